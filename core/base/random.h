@@ -1,0 +1,25 @@
+// Random numbers as a pure function of (seed, stream, draw), from the Philox generator. There is no
+// state to save, and no draw depends on how many others were made. Stored trials name their draw
+// and not its numbers, so this function is part of the storage format.
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum random_stream {
+    RANDOM_SAMPLE = 0,
+    RANDOM_RESTART = 1,
+};
+
+struct random_key {
+    uint64_t seed;
+    enum random_stream stream;
+    uint64_t draw;
+};
+
+// Strictly between 0 and 1.
+void random_uniforms(struct random_key key, double *values, size_t count);
+// The normal quantiles of the same key's uniforms.
+void random_normals(struct random_key key, double *values, size_t count);
+// The inverse of the standard normal distribution function, to a relative error of 1.2e-9.
+double random_normal_quantile(double probability);

@@ -1,0 +1,60 @@
+#include "core/base/vector.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { ALIGNMENT = 64 };
+
+double *vector_new(size_t count) {
+    size_t size = (count * sizeof(double) / ALIGNMENT + 1) * ALIGNMENT;
+    double *values = aligned_alloc(ALIGNMENT, size);
+    if (values) {
+        memset(values, 0, size);
+    }
+    return values;
+}
+
+double *vector_clone(const double *values, size_t count) {
+    double *clone = vector_new(count);
+    if (clone) {
+        vector_copy(clone, values, count);
+    }
+    return clone;
+}
+
+void vector_copy(double *to, const double *from, size_t count) {
+    memcpy(to, from, count * sizeof *to);
+}
+
+void vector_fill(double *values, size_t count, double value) {
+    for (size_t i = 0; i < count; i++) {
+        values[i] = value;
+    }
+}
+
+double vector_squared_length(const double *values, size_t count) {
+    double sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        sum += values[i] * values[i];
+    }
+    return sum;
+}
+
+static int ascending(const void *left, const void *right) {
+    double a = *(const double *)left;
+    double b = *(const double *)right;
+    return (a > b) - (a < b);
+}
+
+void vector_sort(double *values, size_t count) {
+    qsort(values, count, sizeof *values, ascending);
+}
+
+double vector_median(double *values, size_t count) {
+    vector_sort(values, count);
+    return vector_midpoint(values[(count - 1) / 2], values[count / 2]);
+}
+
+double vector_midpoint(double a, double b) {
+    return a == b ? a : a / 2 + b / 2;
+}

@@ -1,0 +1,17 @@
+// Arrays of doubles.
+#pragma once
+
+#include <stddef.h>
+
+// Zeroed, and aligned because some BLAS kernels round differently at other addresses. Release it
+// with free(). NULL if there is no memory.
+double *vector_new(size_t count);
+double *vector_clone(const double *values, size_t count);
+void vector_copy(double *to, const double *from, size_t count);
+void vector_fill(double *values, size_t count, double value);
+double vector_squared_length(const double *values, size_t count);
+void vector_sort(double *values, size_t count);
+// Sorts the values, of which there is at least one.
+double vector_median(double *values, size_t count);
+// The number half-way between two, without overflow.
+double vector_midpoint(double a, double b);

@@ -1,0 +1,190 @@
+// The method table of CMA-ES: options, life cycle, reports and saved state.
+#include "core/base/vector.h"
+#include "core/cma/state.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+// Up to this dimension, a report always has the axis lengths of its own generation.
+enum { MAX_EAGER_DIMENSION = 100 };
+
+static const char *const covariance_names[] = {"full", "diagonal", "none", NULL};
+
+static const struct method_option options_table[CMA_OPTION_COUNT] = {
+    [CMA_OPTION_POPULATION] = {"population", OPTION_INTEGER, 2, METHOD_MAX_POPULATION, NULL, NAN,
+                               "Trials per generation; 4 + floor(3 ln n) by default."},
+    [CMA_OPTION_ACTIVE] = {"active", OPTION_BOOLEAN, 0, 1, NULL, 1,
+                           "Also learn from the worse half, which directions to avoid."},
+    [CMA_OPTION_COVARIANCE] = {"covariance", OPTION_CHOICE, 0, 0, covariance_names, COVARIANCE_FULL,
+                               "Learn correlations, only a scale per variable, or neither."},
+};
+
+static bool cma_complete(double *options, size_t dimension, struct fault *fault) {
+    if (options[CMA_OPTION_COVARIANCE] == COVARIANCE_FULL && dimension > CMA_MAX_FULL_DIMENSION) {
+        fault_describe(fault, FAULT_INVALID, "limit_exceeded",
+                       "A full covariance takes at most %d free variables, not %zu. Set "
+                       "options.covariance to \"diagonal\".",
+                       CMA_MAX_FULL_DIMENSION, dimension);
+        fault_locate(fault, "/options/covariance");
+        return false;
+    }
+    if (isnan(options[CMA_OPTION_POPULATION])) {
+        options[CMA_OPTION_POPULATION] = 4 + floor(3 * log((double)dimension));
+    }
+    return true;
+}
+
+static size_t cma_footprint(const double *options, size_t dimension) {
+    size_t matrix_columns = options[CMA_OPTION_COVARIANCE] == COVARIANCE_FULL ? dimension : 1;
+    return sizeof(struct cma) + (2 * matrix_columns + 8) * dimension * sizeof(double);
+}
+
+static void cma_free(void *state) {
+    struct cma *cma = state;
+    if (!cma) {
+        return;
+    }
+    free(cma->sigma0);
+    free(cma->mean);
+    free(cma->scale);
+    free(cma->path_sigma);
+    free(cma->path_c);
+    free(cma->deviations);
+    free(cma->axis_lengths);
+    free(cma->block.steps);
+    covariance_free(&cma->covariance);
+    cma_rates_free(&cma->rates);
+    free(cma);
+}
+
+// Exact when all the values are equal.
+static double geometric_mean(const double *values, size_t count) {
+    double log_sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        log_sum += log(values[i] / values[0]);
+    }
+    return values[0] * exp(log_sum / (double)count);
+}
+
+static void *cma_create(const struct method_setup *setup) {
+    struct cma *cma = malloc(sizeof *cma);
+    if (!cma) {
+        return NULL;
+    }
+    size_t n = setup->space->dimension;
+    double sigma = geometric_mean(setup->sigma0, n);
+    *cma = (struct cma){
+        .n = n,
+        .space = setup->space,
+        .seed = setup->seed,
+        .active = setup->options[CMA_OPTION_ACTIVE] != 0,
+        .initial_sigma = sigma,
+        .sigma0 = vector_clone(setup->sigma0, n),
+        .sigma = sigma,
+        .mean = vector_clone(setup->start, n),
+        .scale = vector_new(n),
+        .path_sigma = vector_new(n),
+        .path_c = vector_new(n),
+        .deviations = vector_new(n),
+        .axis_lengths = vector_new(n),
+    };
+    enum covariance_kind kind = (enum covariance_kind)setup->options[CMA_OPTION_COVARIANCE];
+    if (!covariance_init(&cma->covariance, kind, n) || !cma->sigma0 || !cma->mean || !cma->scale ||
+        !cma->path_sigma || !cma->path_c || !cma->deviations || !cma->axis_lengths) {
+        cma_free(cma);
+        return NULL;
+    }
+    for (size_t i = 0; i < n; i++) {
+        cma->scale[i] = setup->sigma0[i] / sigma;
+        cma->axis_lengths[i] = 1;
+    }
+    return cma;
+}
+
+double cma_deviation(const struct cma *cma, size_t axis) {
+    return cma->sigma * cma->scale[axis] * sqrt(covariance_entry(&cma->covariance, axis, axis));
+}
+
+static const double *cma_centre(const void *state) {
+    return ((const struct cma *)state)->mean;
+}
+
+// Axis lengths cost n³, many generations' worth in a large dimension, where C also changes slowly.
+static bool axis_lengths_are_due(const struct cma *cma) {
+    bool costly = cma->covariance.kind == COVARIANCE_FULL && cma->n > MAX_EAGER_DIMENSION;
+    return cma->generations - cma->axis_lengths_generation >= (costly ? cma->n / 5 : 1);
+}
+
+static void cma_report(void *state, struct method_report *report) {
+    struct cma *cma = state;
+    if (axis_lengths_are_due(cma)) {
+        double *stretch = cma->deviations;
+        for (size_t i = 0; i < cma->n; i++) {
+            stretch[i] = cma->scale[i] / (cma->sigma0[i] / cma->initial_sigma);
+        }
+        covariance_axis_lengths(&cma->covariance, stretch, cma->axis_lengths);
+        cma->axis_lengths_generation = cma->generations;
+    }
+    for (size_t i = 0; i < cma->n; i++) {
+        cma->deviations[i] = cma_deviation(cma, i);
+    }
+    *report = (struct method_report){
+        .mean = cma->mean,
+        .deviations = cma->deviations,
+        .axis_lengths = cma->axis_lengths,
+        .sigma = cma->sigma,
+        .axis_ratio = cma->axis_lengths[cma->n - 1] / cma->axis_lengths[0],
+        .correlated = cma->covariance.kind == COVARIANCE_FULL,
+    };
+}
+
+static double cma_covariance(const void *state, size_t row, size_t column) {
+    const struct cma *cma = state;
+    return cma->scale[row] * cma->scale[column] * covariance_entry(&cma->covariance, row, column);
+}
+
+static void cma_save(const void *state, struct buffer *out) {
+    const struct cma *cma = state;
+    pack_uint(out, cma->generations);
+    pack_uint(out, cma->axis_lengths_generation);
+    pack_double(out, cma->sigma);
+    pack_double(out, cma->path_variance);
+    pack_doubles(out, cma->mean, cma->n);
+    pack_doubles(out, cma->scale, cma->n);
+    pack_doubles(out, cma->path_sigma, cma->n);
+    pack_doubles(out, cma->path_c, cma->n);
+    pack_doubles(out, cma->axis_lengths, cma->n);
+    covariance_save(&cma->covariance, out);
+}
+
+static void cma_load(void *state, struct unpacker *in) {
+    struct cma *cma = state;
+    cma->generations = unpack_uint(in);
+    cma->axis_lengths_generation = unpack_uint(in);
+    cma->sigma = unpack_double(in);
+    cma->path_variance = unpack_double(in);
+    unpack_doubles(in, cma->mean, cma->n);
+    unpack_doubles(in, cma->scale, cma->n);
+    unpack_doubles(in, cma->path_sigma, cma->n);
+    unpack_doubles(in, cma->path_c, cma->n);
+    unpack_doubles(in, cma->axis_lengths, cma->n);
+    covariance_load(&cma->covariance, in);
+}
+
+const struct method cma_method = {
+    .name = "cma-es",
+    .options = options_table,
+    .option_count = CMA_OPTION_COUNT,
+    .complete = cma_complete,
+    .footprint = cma_footprint,
+    .create = cma_create,
+    .free = cma_free,
+    .ask = cma_sample,
+    .tell = cma_update,
+    .stop_reasons = cma_stop_reasons,
+    .centre = cma_centre,
+    .report = cma_report,
+    .covariance = cma_covariance,
+    .save = cma_save,
+    .load = cma_load,
+};

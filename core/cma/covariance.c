@@ -1,0 +1,243 @@
+#include "core/cma/covariance.h"
+
+#include "core/base/vector.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+#include <math.h>
+#include <stdlib.h>
+
+// A Cholesky factorisation is indifferent to the scale of each variable, so only correlation
+// costs digits, and the variances may spread much further.
+#define MOST_CORRELATION_CONDITION 1e14
+#define MOST_VARIANCE_RATIO 1e24
+#define SMALLEST_VARIANCE 1e-280
+
+static bool is_full(const struct covariance *covariance) {
+    return covariance->kind == COVARIANCE_FULL;
+}
+
+static size_t diagonal_index(const struct covariance *covariance, size_t i) {
+    return is_full(covariance) ? i * (covariance->n + 1) : i;
+}
+
+static void set_unit_diagonal(struct covariance *covariance) {
+    for (size_t i = 0; i < covariance->n; i++) {
+        covariance->matrix[diagonal_index(covariance, i)] = 1;
+        covariance->factor[diagonal_index(covariance, i)] = 1;
+    }
+}
+
+bool covariance_init(struct covariance *covariance, enum covariance_kind kind, size_t n) {
+    size_t size = kind == COVARIANCE_FULL ? n * n : n;
+    *covariance = (struct covariance){
+        .kind = kind, .n = n, .matrix = vector_new(size), .factor = vector_new(size)};
+    if (!covariance->matrix || !covariance->factor) {
+        return false;
+    }
+    set_unit_diagonal(covariance);
+    return true;
+}
+
+void covariance_free(struct covariance *covariance) {
+    free(covariance->matrix);
+    free(covariance->factor);
+}
+
+static double lower_entry(const struct covariance *covariance, const double *values, size_t row,
+                          size_t column) {
+    if (is_full(covariance)) {
+        return row >= column ? values[column * covariance->n + row] : 0;
+    }
+    return row == column ? values[row] : 0;
+}
+
+double covariance_entry(const struct covariance *covariance, size_t row, size_t column) {
+    size_t larger = row > column ? row : column;
+    return lower_entry(covariance, covariance->matrix, larger, row + column - larger);
+}
+
+double covariance_factor_entry(const struct covariance *covariance, size_t row, size_t column) {
+    return lower_entry(covariance, covariance->factor, row, column);
+}
+
+void covariance_colour(const struct covariance *covariance, double *columns, size_t count) {
+    size_t n = covariance->n;
+    if (is_full(covariance)) {
+        cblas_dtrmm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, (int)n,
+                    (int)count, 1, covariance->factor, (int)n, columns, (int)n);
+        return;
+    }
+    for (size_t k = 0; k < count; k++) {
+        for (size_t i = 0; i < n; i++) {
+            columns[k * n + i] *= covariance->factor[i];
+        }
+    }
+}
+
+void covariance_whiten(const struct covariance *covariance, double *vector) {
+    size_t n = covariance->n;
+    if (is_full(covariance)) {
+        cblas_dtrsv(CblasColMajor, CblasLower, CblasNoTrans, CblasNonUnit, (int)n,
+                    covariance->factor, (int)n, vector, 1);
+        return;
+    }
+    for (size_t i = 0; i < n; i++) {
+        vector[i] /= covariance->factor[i];
+    }
+}
+
+static bool factorise(struct covariance *covariance) {
+    size_t n = covariance->n;
+    for (size_t j = 0; j < n; j++) {
+        vector_copy(covariance->factor + j * (n + 1), covariance->matrix + j * (n + 1), n - j);
+    }
+    // A NaN can pass with a status of 0. Wherever it is, it reaches the last pivot.
+    return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', (int)n, covariance->factor, (int)n) == 0 &&
+           isfinite(covariance->factor[n * n - 1]);
+}
+
+// What is left is of no use for searching, but safe to report and to save.
+static void give_up(struct covariance *covariance) {
+    size_t n = covariance->n;
+    size_t size = is_full(covariance) ? n * n : n;
+    vector_fill(covariance->matrix, size, 0);
+    vector_fill(covariance->factor, size, 0);
+    set_unit_diagonal(covariance);
+    covariance->broken = true;
+}
+
+static void refresh_full(struct covariance *covariance) {
+    static const double repairs[] = {1e-12, 1e-9, 1e-6, 1e-3};
+    covariance->staleness = 0;
+    for (size_t attempt = 0; !factorise(covariance); attempt++) {
+        if (attempt == sizeof repairs / sizeof *repairs) {
+            give_up(covariance);
+            return;
+        }
+        for (size_t i = 0; i < covariance->n; i++) {
+            covariance->matrix[diagonal_index(covariance, i)] *= 1 + repairs[attempt];
+        }
+    }
+}
+
+static void update_full(struct covariance *covariance, const struct covariance_change *change) {
+    int n = (int)covariance->n;
+    cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, n, (int)change->positive, 1,
+                change->columns, n, change->decay, covariance->matrix, n);
+    if (change->negative) {
+        cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, n, (int)change->negative, -1,
+                    change->columns + change->positive * covariance->n, n, 1, covariance->matrix,
+                    n);
+    }
+    // Negative weights are bounded against the factor, so a staler one lets C turn indefinite.
+    covariance->staleness += change->rate;
+    if (covariance->staleness * 10 * n >= 1) {
+        refresh_full(covariance);
+    }
+}
+
+static void update_diagonal(struct covariance *covariance, const struct covariance_change *change) {
+    size_t n = covariance->n;
+    double *variances = covariance->matrix;
+    for (size_t i = 0; i < n; i++) {
+        variances[i] *= change->decay;
+    }
+    for (size_t k = 0; k < change->positive + change->negative; k++) {
+        const double *column = change->columns + k * n;
+        double sign = k < change->positive ? 1 : -1;
+        for (size_t i = 0; i < n; i++) {
+            variances[i] += sign * column[i] * column[i];
+        }
+    }
+    for (size_t i = 0; i < n; i++) {
+        if (!(variances[i] > 0 && isfinite(variances[i]))) {
+            give_up(covariance);
+            return;
+        }
+        covariance->factor[i] = sqrt(variances[i]);
+    }
+}
+
+void covariance_update(struct covariance *covariance, const struct covariance_change *change) {
+    if (is_full(covariance)) {
+        update_full(covariance, change);
+    } else if (covariance->kind == COVARIANCE_DIAGONAL) {
+        update_diagonal(covariance, change);
+    }
+}
+
+bool covariance_is_degenerate(const struct covariance *covariance) {
+    double smallest = INFINITY;
+    double largest = 0;
+    for (size_t i = 0; i < covariance->n; i++) {
+        double variance = covariance->matrix[diagonal_index(covariance, i)];
+        double pivot = covariance->factor[diagonal_index(covariance, i)];
+        if (variance > MOST_CORRELATION_CONDITION * pivot * pivot) {
+            return true;
+        }
+        smallest = variance < smallest ? variance : smallest;
+        largest = variance > largest ? variance : largest;
+    }
+    return covariance->broken || smallest < SMALLEST_VARIANCE ||
+           largest > MOST_VARIANCE_RATIO * smallest;
+}
+
+// The factor's singular values keep twice the digits of the shortest axis that C's eigenvalues do.
+static void full_axis_lengths(const struct covariance *covariance, const double *stretch,
+                              double *lengths) {
+    size_t n = covariance->n;
+    size_t work_size = 80 * n;
+    double *matrix = vector_new(n * n + n + work_size);
+    if (!matrix) {
+        return;
+    }
+    double *values = matrix + n * n;
+    for (size_t j = 0; j < n; j++) {
+        for (size_t i = j; i < n; i++) {
+            matrix[j * n + i] = stretch[i] * covariance->factor[j * n + i];
+        }
+    }
+    if (LAPACKE_dgesvd_work(LAPACK_COL_MAJOR, 'N', 'N', (int)n, (int)n, matrix, (int)n, values,
+                            NULL, 1, NULL, 1, values + n, (int)work_size) == 0) {
+        for (size_t i = 0; i < n; i++) {
+            lengths[i] = values[n - 1 - i];
+        }
+    }
+    free(matrix);
+}
+
+void covariance_axis_lengths(const struct covariance *covariance, const double *stretch,
+                             double *lengths) {
+    if (is_full(covariance)) {
+        full_axis_lengths(covariance, stretch, lengths);
+        return;
+    }
+    for (size_t i = 0; i < covariance->n; i++) {
+        lengths[i] = stretch[i] * covariance->factor[i];
+    }
+    vector_sort(lengths, covariance->n);
+}
+
+// A full matrix is kept as the columns of its lower triangle, a diagonal as one such column.
+static size_t stored_columns(const struct covariance *covariance) {
+    return is_full(covariance) ? covariance->n : 1;
+}
+
+void covariance_save(const struct covariance *covariance, struct buffer *out) {
+    pack_double(out, covariance->staleness);
+    pack_uint(out, covariance->broken);
+    for (size_t j = 0; j < stored_columns(covariance); j++) {
+        pack_doubles(out, covariance->matrix + diagonal_index(covariance, j), covariance->n - j);
+        pack_doubles(out, covariance->factor + diagonal_index(covariance, j), covariance->n - j);
+    }
+}
+
+void covariance_load(struct covariance *covariance, struct unpacker *in) {
+    covariance->staleness = unpack_double(in);
+    covariance->broken = unpack_bool(in);
+    for (size_t j = 0; j < stored_columns(covariance); j++) {
+        unpack_doubles(in, covariance->matrix + diagonal_index(covariance, j), covariance->n - j);
+        unpack_doubles(in, covariance->factor + diagonal_index(covariance, j), covariance->n - j);
+    }
+}

@@ -1,0 +1,46 @@
+// The matrix C of the search distribution, with a factor A for sampling: A Aᵀ is C as it stood at
+// the last refresh. Matrices are column-major, and a full C uses its lower triangle only.
+#pragma once
+
+#include "core/base/pack.h"
+
+enum covariance_kind { COVARIANCE_FULL, COVARIANCE_DIAGONAL, COVARIANCE_NONE };
+
+struct covariance {
+    enum covariance_kind kind;
+    size_t n;
+    double *matrix;   // n × n if full, else the diagonal
+    double *factor;   // the Cholesky factor if full, else the roots of the diagonal
+    double staleness; // sum of the learning rates since the last refresh
+    bool broken;      // C stopped being positive definite, past repair
+};
+
+// C = decay C + P Pᵀ - N Nᵀ, where `columns` holds P and then N.
+struct covariance_change {
+    double decay;
+    const double *columns;
+    size_t positive;
+    size_t negative;
+    double rate; // the share of C that this replaces
+};
+
+// Starts from the identity. False if there is no memory; free it even then.
+bool covariance_init(struct covariance *covariance, enum covariance_kind kind, size_t n);
+void covariance_free(struct covariance *covariance);
+
+double covariance_entry(const struct covariance *covariance, size_t row, size_t column);
+double covariance_factor_entry(const struct covariance *covariance, size_t row, size_t column);
+// Replaces each of `count` columns z with A z.
+void covariance_colour(const struct covariance *covariance, double *columns, size_t count);
+// Replaces y with A⁻¹ y.
+void covariance_whiten(const struct covariance *covariance, double *vector);
+// Also refreshes the factor when it is due.
+void covariance_update(struct covariance *covariance, const struct covariance_change *change);
+// True once rounding errors rule the shortest axis.
+bool covariance_is_degenerate(const struct covariance *covariance);
+// The singular values of diag(stretch) A, ascending. Leaves `lengths` alone if it cannot get them.
+void covariance_axis_lengths(const struct covariance *covariance, const double *stretch,
+                             double *lengths);
+
+void covariance_save(const struct covariance *covariance, struct buffer *out);
+void covariance_load(struct covariance *covariance, struct unpacker *in);

@@ -1,0 +1,80 @@
+#include "core/cma/rates.h"
+
+#include "core/base/vector.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static double sum_of(const double *values, size_t count) {
+    double sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        sum += values[i];
+    }
+    return sum;
+}
+
+static double effective_number(const double *weights, size_t count) {
+    double sum = sum_of(weights, count);
+    return sum * sum / vector_squared_length(weights, count);
+}
+
+static void scale_to_sum(double *weights, size_t count, double sum) {
+    double factor = sum / sum_of(weights, count);
+    for (size_t i = 0; i < count; i++) {
+        weights[i] *= factor;
+    }
+}
+
+static void set_learning_rates(struct cma_rates *rates, double n, enum covariance_kind kind) {
+    double mu_eff = rates->mu_eff;
+    rates->c_sigma = (mu_eff + 2) / (n + mu_eff + 5);
+    rates->d_sigma = 1 + 2 * fmax(0, sqrt((mu_eff - 1) / (n + 1)) - 1) + rates->c_sigma;
+    rates->c_c = (4 + mu_eff / n) / (n + 4 + 2 * mu_eff / n);
+
+    // A diagonal has n numbers to learn and not n², so it may learn faster (Ros and Hansen 2008).
+    double speed = kind == COVARIANCE_DIAGONAL ? (n + 2) / 3 : 1;
+    rates->c_1 = speed * 2 / ((n + 1.3) * (n + 1.3) + mu_eff);
+    rates->c_mu = fmin(1 - rates->c_1,
+                       speed * 2 * (0.25 + mu_eff + 1 / mu_eff - 2) / ((n + 2) * (n + 2) + mu_eff));
+}
+
+// The least of three bounds: no net decay of C, no more trust in the worst than in the best, and
+// a positive definite result.
+static double negative_weight_total(const struct cma_rates *rates, double n) {
+    double mu_eff_negative =
+        effective_number(rates->weights + rates->mu, rates->lambda - rates->mu);
+    double alpha_mu = 1 + rates->c_1 / rates->c_mu;
+    double alpha_mu_eff = 1 + 2 * mu_eff_negative / (rates->mu_eff + 2);
+    double alpha_positive_definite = (1 - rates->c_1 - rates->c_mu) / (n * rates->c_mu);
+    return fmax(0, fmin(alpha_mu, fmin(alpha_mu_eff, alpha_positive_definite)));
+}
+
+bool cma_rates_set(struct cma_rates *rates, size_t lambda, size_t dimension,
+                   enum covariance_kind kind, bool active) {
+    if (rates->lambda == lambda) {
+        return true;
+    }
+    double *weights = vector_new(lambda);
+    if (!weights) {
+        return false;
+    }
+    cma_rates_free(rates);
+    size_t mu = lambda / 2;
+    *rates = (struct cma_rates){.lambda = lambda, .mu = mu, .weights = weights};
+    for (size_t i = 0; i < lambda; i++) {
+        weights[i] = log((double)(lambda + 1) / 2) - log((double)(i + 1));
+    }
+    rates->mu_eff = effective_number(weights, mu);
+    set_learning_rates(rates, (double)dimension, kind);
+
+    double negative_total = active ? negative_weight_total(rates, (double)dimension) : 0;
+    scale_to_sum(weights, mu, 1);
+    scale_to_sum(weights + mu, lambda - mu, -negative_total);
+    rates->weight_sum = 1 - negative_total;
+    return true;
+}
+
+void cma_rates_free(struct cma_rates *rates) {
+    free(rates->weights);
+    *rates = (struct cma_rates){0};
+}

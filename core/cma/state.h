@@ -1,0 +1,50 @@
+// The state of one CMA-ES run, shared by the files of this folder. A sample is
+//   x = mean + sigma · scale ∘ (A z),   z standard normal,   A Aᵀ = C.
+#pragma once
+
+#include "core/cma/cma.h"
+#include "core/cma/rates.h"
+
+// Steps A z for consecutive draws.
+struct cma_block {
+    double *steps;
+    size_t capacity;
+    uint64_t first_draw;
+    size_t count; // 0 once the factor may have changed
+};
+
+struct cma {
+    size_t n;
+    const struct space *space;
+    uint64_t seed;
+    bool active;
+    double initial_sigma;
+    double *sigma0;
+
+    uint64_t generations;
+    double sigma;
+    double *mean;
+    double *scale; // sigma0 / initial_sigma, less what bounds took away
+    double *path_sigma;
+    double *path_c;
+    double path_variance; // what each entry of path_sigma has under random ranks
+    struct covariance covariance;
+
+    // For reports alone.
+    double *deviations;
+    double *axis_lengths;
+    uint64_t axis_lengths_generation;
+
+    // Caches.
+    struct cma_rates rates;
+    struct cma_block block;
+};
+
+// The standard deviation of the samples along one axis.
+double cma_deviation(const struct cma *cma, size_t axis);
+void cma_draw_normals(const struct cma *cma, uint64_t draw, double *z);
+
+bool cma_sample(void *state, const struct method_request *request, double *search,
+                struct fault *fault);
+bool cma_update(void *state, const struct method_generation *generation, struct fault *fault);
+unsigned cma_stop_reasons(const void *state, double tol_x);

@@ -1,0 +1,101 @@
+// What an algorithm offers the session layer. A method minimises over unbounded search coordinates
+// and knows nothing of ids, bounds, budgets or restarts.
+#pragma once
+
+#include "core/base/fault.h"
+#include "core/base/pack.h"
+#include "core/methods/stop.h"
+#include "core/space/space.h"
+
+enum { METHOD_MAX_OPTIONS = 16 };
+
+enum option_type { OPTION_INTEGER, OPTION_BOOLEAN, OPTION_CHOICE };
+
+// An option's value is a double: the number, 0 or 1, or the index of the choice. NaN is "not
+// given".
+struct method_option {
+    const char *name;
+    enum option_type type;
+    double min;
+    double max;
+    const char *const *choices; // ends with NULL
+    double fallback;            // NaN if `complete` works it out
+    const char *help;
+};
+
+// Every method's first option is its population.
+enum { METHOD_OPTION_POPULATION = 0, METHOD_MAX_POPULATION = 100000 };
+
+struct method_setup {
+    const struct space *space; // outlives the method's state
+    const double *options;
+    uint64_t seed;
+    const double *start;
+    const double *sigma0;
+};
+
+struct method_request {
+    uint64_t draw;       // names the random numbers of this sample
+    uint64_t first_draw; // of this generation
+    size_t population;
+};
+
+struct method_result {
+    const double *search;
+    uint64_t draw;
+    double cost; // +infinity if the trial failed
+    bool late;   // sampled before the last generation closed
+};
+
+struct method_generation {
+    const struct method_result *ranked; // best first
+    size_t count;                       // at least 2
+    bool plateau;                       // most of them tie with the best
+};
+
+// Its arrays have one number per axis, and last until the next call to the method.
+struct method_report {
+    const double *mean;
+    const double *deviations;
+    const double *axis_lengths; // ascending, with each axis measured in its own sigma0
+    double sigma;
+    double axis_ratio;
+    bool correlated; // the covariance has entries off its diagonal
+};
+
+struct method {
+    const char *name;
+    const struct method_option *options;
+    size_t option_count;
+
+    // Works out the options that depend on the dimension, and refuses what it cannot do.
+    bool (*complete)(double *options, size_t dimension, struct fault *fault);
+    // About how many bytes a state holds.
+    size_t (*footprint)(const double *options, size_t dimension);
+    void *(*create)(const struct method_setup *setup); // NULL if there is no memory
+    void (*free)(void *state);
+
+    // Changes nothing that `save` writes: a replay takes its points from the record.
+    bool (*ask)(void *state, const struct method_request *request, double *search,
+                struct fault *fault);
+    bool (*tell)(void *state, const struct method_generation *generation, struct fault *fault);
+    unsigned (*stop_reasons)(const void *state, double tol_x);
+
+    // The best estimate of the optimum.
+    const double *(*centre)(const void *state);
+    void (*report)(void *state, struct method_report *report);
+    // One entry of the covariance, which times sigma squared is that of the samples.
+    double (*covariance)(const void *state, size_t row, size_t column);
+
+    void (*save)(const void *state, struct buffer *out);
+    // Overwrites a state that was created from the same setup.
+    void (*load)(void *state, struct unpacker *in);
+};
+
+// Ends with NULL.
+extern const struct method *const method_list[];
+
+// The choice of `auto`. Sets those of the method's options that it has an opinion on.
+const struct method *method_choose(size_t dimension, double *options);
+// The largest population that a run in this dimension may have.
+size_t method_population_limit(size_t dimension);

@@ -1,0 +1,66 @@
+// Everything that steers a search is an event. Commands decide which events happen; a replay only
+// applies them, so it follows the same course even where its arithmetic or its policies differ.
+#pragma once
+
+#include "core/session/progress.h"
+#include "core/session/spec.h"
+#include "core/session/trial_list.h"
+
+enum event_kind {
+    EVENT_ASK,
+    EVENT_TELL,
+    EVENT_GENERATION,
+    EVENT_RESTART,
+    EVENT_REVISION,
+    EVENT_KIND_COUNT,
+};
+
+// By kind; ends with NULL. The names are stored.
+extern const char *const event_kind_names[];
+
+// Where and how a run starts.
+struct run_plan {
+    size_t population;
+    double *start; // search coordinates
+    double *sigma0;
+};
+
+// Fields marked "live" are for the journal. They are not packed, and absent in a replay.
+struct event {
+    enum event_kind kind;
+    uint64_t trial; // the first one asked, the one told, or 0
+    union {
+        struct {
+            size_t count;
+            const struct trial_slot *slots; // live
+        } ask;
+        struct {
+            enum trial_status previous;
+            enum trial_status status;
+            double value;
+            const char *note; // live
+        } tell;
+        struct {
+            size_t next_population;
+            struct cost_summary costs; // live
+        } generation;
+        struct {
+            struct run_plan plan;
+            bool automatic;
+        } restart;
+        struct spec_revision revision;
+    };
+};
+
+// False if there is no memory; free it even then.
+bool run_plan_init(struct run_plan *plan, size_t dimension, struct fault *fault);
+void run_plan_free(struct run_plan *plan);
+void run_plan_pack(const struct run_plan *plan, size_t dimension, struct buffer *out);
+void run_plan_unpack(struct run_plan *plan, size_t dimension, struct unpacker *in);
+size_t population_unpack(size_t dimension, struct unpacker *in);
+
+// Packs all but the kind and the trial.
+void event_pack(const struct event *event, size_t dimension, struct buffer *out);
+// Completes an event of which the kind and the trial are set. Release it even on failure.
+bool event_unpack(struct event *event, size_t dimension, struct unpacker *in, struct fault *fault);
+void event_release_unpacked(struct event *event);

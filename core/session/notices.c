@@ -1,0 +1,74 @@
+// Stop reasons and warnings, in words for a person.
+#include "core/session/state.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+struct notices {
+    struct notice *items;
+    size_t count;
+};
+
+PRINTF_LIKE(4)
+static void add_if(struct notices *notices, bool applies, const char *code, const char *format,
+                   ...) {
+    if (!applies) {
+        return;
+    }
+    struct notice *notice = &notices->items[notices->count++];
+    notice->code = code;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(notice->detail, sizeof notice->detail, format, arguments);
+    va_end(arguments);
+}
+
+size_t session_stop_notices(const struct session *session, struct notice *notices) {
+    const struct stop_rules *stop = &session->spec.revision.stop;
+    unsigned reasons = session_stop_reasons(session);
+    struct notices list = {notices, 0};
+    add_if(&list, reasons & STOP_TARGET, "target",
+           "The best value, %.10g, has reached the target of %.10g.", session->best->value,
+           stop->target);
+    add_if(&list, reasons & STOP_MAX_EVALUATIONS, "max_evaluations",
+           "The budget of %" PRIu64 " evaluations is spent. Raise stop.max_evaluations to go on.",
+           stop->max_evaluations);
+    add_if(&list, reasons & STOP_TOL_X, "tol_x",
+           "Converged: the steps in every variable have shrunk below %g of its sigma0.",
+           stop->tol_x);
+    add_if(&list, reasons & STOP_TOL_VALUE, "tol_value",
+           "Converged: the values of the last %" PRIu64 " generations differ by less than %g.",
+           session->run.progress.calm_generations, stop->tol_value);
+    add_if(&list, reasons & STOP_STAGNATION, "stagnation",
+           "Neither the best nor the median value has improved for a long time. The results may be "
+           "noisy or rugged; a restart with a larger population can help.");
+    add_if(&list, reasons & STOP_CONDITION, "condition",
+           "The search has become so much narrower in one direction than in another that rounding "
+           "errors take over. Some variables may have no effect, or only act together.");
+    add_if(&list, reasons & STOP_NO_EFFECT, "no_effect",
+           "The steps have become too small to change a variable in floating-point arithmetic.");
+    add_if(&list, reasons & STOP_FLAT, "flat",
+           "Most trials gave the very same value, even after the search was widened %d times. This "
+           "is a plateau, not a sign of an optimum. Check that the value depends on the "
+           "parameters, report more digits, or restart elsewhere.",
+           PROGRESS_MAX_PLATEAUS);
+    add_if(&list, reasons & STOP_DIVERGED, "diverged",
+           "The steps kept growing: the value seems to improve without end. Check the direction, "
+           "add bounds, or use a much larger sigma0.");
+    add_if(&list, reasons & STOP_ALL_FAILED, "all_failed",
+           "Every trial of the last %d generations failed. Check the evaluator, the start and the "
+           "bounds, then restart.",
+           PROGRESS_MAX_FAILED_GENERATIONS);
+    return list.count;
+}
+
+size_t session_warnings(const struct session *session, struct notice *notices) {
+    const struct progress *progress = &session->run.progress;
+    struct notices list = {notices, 0};
+    add_if(&list, progress->failed_generations > 0, "all_failed",
+           "Every trial of the last generation failed, so nothing was learned from it. That makes "
+           "%" PRIu64 " in a row; the session stops at %d.",
+           progress->failed_generations, PROGRESS_MAX_FAILED_GENERATIONS);
+    return list.count;
+}

@@ -1,0 +1,50 @@
+// What the values of a run say about it: converged, stagnant, on a plateau, or failing. Its size
+// is fixed, however long the run.
+#pragma once
+
+#include "core/methods/method.h"
+
+enum {
+    PROGRESS_SAMPLES = 60,
+    PROGRESS_MAX_PLATEAUS = 10,
+    PROGRESS_MAX_FAILED_GENERATIONS = 20,
+};
+
+// The costs of one generation, without its failures; NaN if there were only failures.
+struct cost_summary {
+    double best;
+    double median;
+    double worst;
+};
+
+struct progress {
+    uint64_t generations;        // with at least one value
+    uint64_t failed_generations; // in a row
+    struct cost_summary latest;  // of the last generation with a value
+    double best_cost;
+
+    double last_gap;   // the latest nonzero lead of a generation's best over its 70th percentile
+    uint64_t plateaus; // since best_cost last improved
+
+    // The generations in a row whose best costs lie within tol_value of each other.
+    uint64_t calm_generations;
+    double calm_low;
+    double calm_high;
+    bool calm_is_long;
+
+    // Rings of best and median costs, evenly spread over the stagnation window.
+    uint64_t samples;
+    uint64_t next_sample;
+    double sampled_best[PROGRESS_SAMPLES];
+    double sampled_median[PROGRESS_SAMPLES];
+    bool stagnant;
+};
+
+void progress_reset(struct progress *progress);
+// Sets generation->plateau, and returns the generation's summary.
+struct cost_summary progress_record(struct progress *progress, struct method_generation *generation,
+                                    size_t dimension, double tol_value);
+unsigned progress_stop_reasons(const struct progress *progress, double tol_value);
+
+void progress_save(const struct progress *progress, struct buffer *out);
+void progress_load(struct progress *progress, struct unpacker *in);

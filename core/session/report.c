@@ -1,0 +1,58 @@
+// Where a session stands.
+#include "core/session/state.h"
+
+#include <math.h>
+
+uint64_t session_evaluations(const struct session *session) {
+    return session->counts[TRIAL_COMPLETED] + session->counts[TRIAL_FAILED];
+}
+
+unsigned session_goal_reasons(const struct session *session, const struct stop_rules *stop) {
+    const struct spec *spec = &session->spec;
+    unsigned reasons = 0;
+    if (session->best->id &&
+        spec_cost(spec, session->best->value) <= spec_cost(spec, stop->target)) {
+        reasons |= STOP_TARGET;
+    }
+    if (stop->max_evaluations && session_evaluations(session) >= stop->max_evaluations) {
+        reasons |= STOP_MAX_EVALUATIONS;
+    }
+    return reasons;
+}
+
+unsigned session_stop_reasons(const struct session *session) {
+    return session_goal_reasons(session, &session->spec.revision.stop) | session->run.stop_reasons;
+}
+
+struct session_status session_status(const struct session *session) {
+    struct session_status status = {
+        .stop_reasons = session_stop_reasons(session),
+        .generation = session->generation.number,
+        .restarts = session->restarts,
+        .population = session->generation.population,
+        .evaluations = session_evaluations(session),
+        .best = session->best->id ? session->best : NULL,
+    };
+    for (size_t i = 0; i < TRIAL_STATUS_COUNT; i++) {
+        status.trials[i] = session->counts[i];
+    }
+    return status;
+}
+
+// Runs compete on the median of their last generation, which one lucky result cannot move.
+void session_recommend(const struct session *session, double *point) {
+    const struct run *run = &session->run;
+    bool earlier_is_better =
+        isfinite(session->earlier_cost) && !(run->progress.latest.median <= session->earlier_cost);
+    const double *centre = earlier_is_better ? session->earlier_centre
+                                             : session->spec.method->centre(run->method_state);
+    space_to_point(&session->spec.space, centre, point);
+}
+
+void session_report(struct session *session, struct method_report *report) {
+    session->spec.method->report(session->run.method_state, report);
+}
+
+double session_covariance(const struct session *session, size_t row, size_t column) {
+    return session->spec.method->covariance(session->run.method_state, row, column);
+}

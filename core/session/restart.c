@@ -1,0 +1,133 @@
+// When and how a session goes on after a run: restarts, and revised stop rules.
+#include "core/base/random.h"
+#include "core/base/vector.h"
+#include "core/session/state.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#define LOCAL_SIGMA_SHARE 0.1
+
+bool session_revise(struct session *session, const struct spec_revision *revision,
+                    struct fault *fault) {
+    struct event event = {.kind = EVENT_REVISION, .revision = *revision};
+    return session_emit(session, &event, fault) && session_settle(session, false, fault);
+}
+
+static size_t grown_population(const struct session *session, double factor) {
+    double limit = (double)method_population_limit(session->spec.space.dimension);
+    return (size_t)fmin(ceil(factor * (double)session->run.plan.population), limit);
+}
+
+static void find_start(const struct session *session, const struct restart_request *request,
+                       double *start) {
+    const struct spec *spec = &session->spec;
+    const struct space *space = &spec->space;
+    if (request->point) {
+        space_to_search(space, request->point, start);
+        return;
+    }
+    switch (request->origin) {
+    case ORIGIN_INITIAL:
+        space_initial_search(space, start);
+        break;
+    case ORIGIN_BEST:
+        space_to_search(space, session->best->point, start);
+        break;
+    case ORIGIN_MEAN:
+        vector_copy(start, spec->method->centre(session->run.method_state), space->dimension);
+        break;
+    case ORIGIN_RANDOM:
+        random_uniforms((struct random_key){spec->seed, RANDOM_RESTART, session->restarts}, start,
+                        space->dimension);
+        space_scatter(space, start);
+        break;
+    }
+}
+
+static bool begin_next_run(struct session *session, const struct restart_request *request,
+                           double sigma_share, bool automatic, struct fault *fault) {
+    const struct space *space = &session->spec.space;
+    struct event event = {.kind = EVENT_RESTART, .restart.automatic = automatic};
+    struct run_plan *plan = &event.restart.plan;
+    bool ok = run_plan_init(plan, space->dimension, fault);
+    if (ok) {
+        plan->population = request->population ? request->population : grown_population(session, 2);
+        find_start(session, request, plan->start);
+        space_sigma0(space, plan->sigma0);
+        for (size_t i = 0; i < space->dimension; i++) {
+            plan->sigma0[i] = request->sigma0 ? request->sigma0[i] : sigma_share * plan->sigma0[i];
+        }
+        ok = session_emit(session, &event, fault);
+    }
+    run_plan_free(plan);
+    return ok;
+}
+
+static bool has_restarts_left(const struct session *session) {
+    const struct spec *spec = &session->spec;
+    if (spec->restarts.strategy == RESTART_NONE) {
+        return false;
+    }
+    if (spec->restarts.max >= 0) {
+        return session->automatic_restarts < (uint64_t)spec->restarts.max;
+    }
+    return spec->revision.stop.max_evaluations ||
+           session->automatic_restarts < SPEC_DEFAULT_MAX_RESTARTS;
+}
+
+// When everything fails, the evaluator is the likely cause, and another run would not help.
+bool session_restart_is_due(const struct session *session) {
+    unsigned reasons = session->run.stop_reasons;
+    return reasons && !(reasons & STOP_ALL_FAILED) && has_restarts_left(session) &&
+           !session_goal_reasons(session, &session->spec.revision.stop);
+}
+
+bool session_restart_automatically(struct session *session, struct fault *fault) {
+    const struct restart_rules *rules = &session->spec.restarts;
+    bool local = rules->strategy == RESTART_LOCAL;
+    struct restart_request request = {
+        .population = grown_population(session, local ? 1 : rules->factor),
+        .origin = local ? ORIGIN_RANDOM : ORIGIN_INITIAL,
+    };
+    return begin_next_run(session, &request, local ? LOCAL_SIGMA_SHARE : 1, true, fault);
+}
+
+static bool check_restart(const struct session *session, const struct restart_request *request,
+                          struct fault *fault) {
+    unsigned reasons =
+        session_goal_reasons(session, request->stop ? request->stop : &session->spec.revision.stop);
+    if (reasons & STOP_MAX_EVALUATIONS) {
+        return FAIL(fault, FAULT_CONFLICT, "budget_spent",
+                    "The budget is spent, so a new run could not begin. Send a new \"stop\" whose "
+                    "max_evaluations is above the %.0f used so far.",
+                    (double)session_evaluations(session));
+    }
+    if (reasons & STOP_TARGET) {
+        return FAIL(fault, FAULT_CONFLICT, "target_met",
+                    "The target is met, so a new run could not begin. Send a new \"stop\" with a "
+                    "harder target, or with none.");
+    }
+    if (!request->point && request->origin == ORIGIN_BEST && session->best->id == 0) {
+        return FAIL(fault, FAULT_CONFLICT, "no_best",
+                    "No trial has a value yet, so there is no best to start from.");
+    }
+    return true;
+}
+
+bool session_restart(struct session *session, const struct restart_request *request,
+                     struct fault *fault) {
+    if (!check_restart(session, request, fault)) {
+        return false;
+    }
+    // Results that make a whole generation still count for the run that ends.
+    if (!session_close_if_due(session, true, fault) ||
+        !begin_next_run(session, request, 1, false, fault)) {
+        return false;
+    }
+    if (!request->stop) {
+        return true;
+    }
+    struct spec_revision revision = {*request->stop, session->spec.revision.description};
+    return session_revise(session, &revision, fault);
+}

@@ -1,0 +1,129 @@
+// A session's life cycle, and the upkeep of its state.
+#include "core/base/vector.h"
+#include "core/session/state.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static bool begin_first_run(struct session *session, struct fault *fault) {
+    const struct spec *spec = &session->spec;
+    struct run_plan plan;
+    bool ok = run_plan_init(&plan, spec->space.dimension, fault);
+    if (ok) {
+        plan.population = (size_t)spec->options[METHOD_OPTION_POPULATION];
+        space_initial_search(&spec->space, plan.start);
+        space_sigma0(&spec->space, plan.sigma0);
+        ok = session_begin_run(session, &plan, fault);
+    }
+    run_plan_free(&plan);
+    return ok;
+}
+
+struct session *session_create(struct spec *spec, struct journal journal, struct fault *fault) {
+    struct session *session = malloc(sizeof *session);
+    if (!session) {
+        spec_free(spec);
+        (void)FAIL_NO_MEMORY(fault);
+        return NULL;
+    }
+    *session = (struct session){
+        .spec = *spec,
+        .journal = journal,
+        .next_id = 1,
+        .next_draw = 1,
+        .best = trial_new(&spec->space),
+        .earlier_cost = INFINITY,
+        .earlier_centre = vector_new(spec->space.dimension),
+    };
+    *spec = (struct spec){0};
+    bool ok = ((session->best && session->earlier_centre) || FAIL_NO_MEMORY(fault)) &&
+              run_plan_init(&session->run.plan, session->spec.space.dimension, fault) &&
+              begin_first_run(session, fault);
+    if (!ok) {
+        session_free(session);
+        return NULL;
+    }
+    return session;
+}
+
+void session_free(struct session *session) {
+    if (!session) {
+        return;
+    }
+    session->spec.method->free(session->run.method_state);
+    run_plan_free(&session->run.plan);
+    trial_list_clear(&session->pending);
+    trial_list_clear(&session->generation.waiting);
+    free(session->best);
+    free(session->earlier_centre);
+    spec_free(&session->spec);
+    free(session);
+}
+
+const struct spec *session_spec(const struct session *session) {
+    return &session->spec;
+}
+
+bool session_begin_run(struct session *session, const struct run_plan *plan, struct fault *fault) {
+    const struct spec *spec = &session->spec;
+    struct run *run = &session->run;
+    struct method_setup setup = {&spec->space, spec->options, spec->seed, plan->start,
+                                 plan->sigma0};
+    spec->method->free(run->method_state);
+    run->method_state = spec->method->create(&setup);
+    if (!run->method_state) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    run->plan.population = plan->population;
+    vector_copy(run->plan.start, plan->start, spec->space.dimension);
+    vector_copy(run->plan.sigma0, plan->sigma0, spec->space.dimension);
+    progress_reset(&run->progress);
+    run->first_id = session->next_id;
+    run->pending = 0;
+    run->stop_reasons = 0;
+    session_open_generation(session, plan->population);
+    return true;
+}
+
+void session_judge_run(struct session *session) {
+    struct run *run = &session->run;
+    const struct stop_rules *stop = &session->spec.revision.stop;
+    run->stop_reasons = progress_stop_reasons(&run->progress, stop->tol_value);
+    // A run that could end before its first generation would restart without end.
+    if (run->progress.generations > 0) {
+        run->stop_reasons |= session->spec.method->stop_reasons(run->method_state, stop->tol_x);
+    }
+}
+
+struct trial *session_fetch(const struct session *session, uint64_t id, struct fault *fault) {
+    struct trial *trial = trial_new(&session->spec.space);
+    if (!trial) {
+        (void)FAIL_NO_MEMORY(fault);
+        return NULL;
+    }
+    trial->id = id;
+    if (!session->journal.fetch(session->journal.context, trial, fault)) {
+        free(trial);
+        return NULL;
+    }
+    return trial;
+}
+
+bool session_add_pending(struct session *session, struct trial *trial, struct fault *fault) {
+    trial->status = TRIAL_PENDING;
+    trial->value = NAN;
+    session->run.pending += trial->id >= session->run.first_id;
+    session->generation.pending += trial->id >= session->generation.first_id;
+    return trial_list_append(&session->pending, trial, fault);
+}
+
+void session_set_best(struct session *session, const struct trial *trial) {
+    struct trial *best = session->best;
+    double *point = best->point;
+    double *search = best->search;
+    vector_copy(point, trial->point, session->spec.space.count);
+    vector_copy(search, trial->search, session->spec.space.dimension);
+    *best = *trial;
+    best->point = point;
+    best->search = search;
+}

@@ -1,0 +1,105 @@
+// One optimisation: its trials, generations, runs and best result.
+//
+// One thread uses a session at a time. A command that fails with FAULT_INVALID, FAULT_NOT_FOUND or
+// FAULT_CONFLICT has changed nothing. After any other fault the session must be freed, and built
+// again from its record.
+#pragma once
+
+#include "core/session/event.h"
+
+struct session;
+
+// The session's record, kept by its owner. Memory holds only the trials that are still in play.
+struct journal {
+    void *context;
+    // Called for each event, once it is applied. Its pointers last only for the call.
+    bool (*record)(void *context, const struct event *event, struct fault *fault);
+    // Fills in the trial that has trial->id, as earlier commands left it.
+    bool (*fetch)(void *context, struct trial *trial, struct fault *fault);
+};
+
+// Takes over what the spec holds, also on failure.
+struct session *session_create(struct spec *spec, struct journal journal, struct fault *fault);
+void session_free(struct session *session);
+const struct spec *session_spec(const struct session *session);
+
+// Commands
+
+struct ask_request {
+    size_t count;          // at most this many
+    bool whole_generation; // and no more than the generation lacks
+};
+
+struct ask_reply {
+    const struct trial_slot *slots; // last until the next command
+    size_t count;
+};
+
+bool session_ask(struct session *session, const struct ask_request *request,
+                 struct ask_reply *reply, struct fault *fault);
+
+struct told_result {
+    uint64_t id;
+    enum trial_status status; // completed, failed or skipped
+    double value;             // finite if completed, else NaN
+    const char *note;         // or NULL
+    bool duplicate;           // set by session_tell
+};
+
+// Applies all of the results or none. On a refusal, *culprit is the index of the one at fault.
+bool session_tell(struct session *session, struct told_result *results, size_t count,
+                  size_t *culprit, struct fault *fault);
+
+enum restart_origin { ORIGIN_INITIAL, ORIGIN_BEST, ORIGIN_MEAN, ORIGIN_RANDOM };
+
+struct restart_request {
+    size_t population; // 0: twice the last
+    enum restart_origin origin;
+    const double *point;           // if not NULL, in place of the origin
+    const double *sigma0;          // one per axis; NULL: the spec's
+    const struct stop_rules *stop; // NULL: as they are
+};
+
+bool session_restart(struct session *session, const struct restart_request *request,
+                     struct fault *fault);
+bool session_revise(struct session *session, const struct spec_revision *revision,
+                    struct fault *fault);
+
+// Reports
+
+struct session_status {
+    unsigned stop_reasons; // 0 while running
+    uint64_t generation;
+    uint64_t restarts;
+    size_t population;
+    uint64_t evaluations;
+    uint64_t trials[TRIAL_STATUS_COUNT];
+    const struct trial *best; // or NULL; lasts until the next command
+};
+
+struct notice {
+    const char *code;
+    char detail[320];
+};
+
+enum { SESSION_MAX_NOTICES = 12 };
+
+// Fails unless a trial has this id.
+bool session_check_id(const struct session *session, uint64_t id, struct fault *fault);
+struct session_status session_status(const struct session *session);
+// These fill in at most SESSION_MAX_NOTICES and return their number.
+size_t session_stop_notices(const struct session *session, struct notice *notices);
+size_t session_warnings(const struct session *session, struct notice *notices);
+void session_recommend(const struct session *session, double *point);
+void session_report(struct session *session, struct method_report *report);
+double session_covariance(const struct session *session, size_t row, size_t column);
+
+// Recovery: create the session from its first spec, load a snapshot if there is one, and replay the
+// events that followed.
+
+// About how many bytes the state takes in memory, and at most in a snapshot.
+size_t session_footprint(const struct session *session);
+void session_save(const struct session *session, struct buffer *out);
+bool session_load(struct session *session, struct unpacker *in, struct fault *fault);
+bool session_replay(struct session *session, enum event_kind kind, uint64_t trial,
+                    struct unpacker *in, struct fault *fault);

@@ -1,0 +1,146 @@
+// A session's state as bytes. Trials appear by id: their points are in the journal already.
+#include "core/session/state.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+size_t session_footprint(const struct session *session) {
+    const struct spec *spec = &session->spec;
+    size_t open_trials = session->pending.count + session->generation.waiting.count;
+    size_t text = spec->revision.description ? strlen(spec->revision.description) : 0;
+    return sizeof *session + spec->method->footprint(spec->options, spec->space.dimension) +
+           3 * spec->space.dimension * sizeof(double) + open_trials * sizeof(struct trial) + text;
+}
+
+static void save_result(const struct trial *trial, struct buffer *out) {
+    pack_uint(out, trial->id);
+    pack_uint(out, trial->status);
+    pack_double(out, trial->value);
+}
+
+static void save_trials(const struct trial_list *list, struct buffer *out) {
+    pack_uint(out, list->count);
+    for (size_t i = 0; i < list->used; i++) {
+        if (list->slots[i].trial) {
+            save_result(list->slots[i].trial, out);
+        }
+    }
+}
+
+void session_save(const struct session *session, struct buffer *out) {
+    size_t dimension = session->spec.space.dimension;
+    spec_revision_pack(&session->spec.revision, out);
+    run_plan_pack(&session->run.plan, dimension, out);
+    pack_uint(out, session->next_id);
+    pack_uint(out, session->next_draw);
+    for (size_t i = 0; i < TRIAL_STATUS_COUNT; i++) {
+        pack_uint(out, session->counts[i]);
+    }
+    pack_uint(out, session->restarts);
+    pack_uint(out, session->automatic_restarts);
+    pack_double(out, session->earlier_cost);
+    pack_doubles(out, session->earlier_centre, dimension);
+    pack_uint(out, session->run.first_id);
+    pack_uint(out, session->generation.number);
+    pack_uint(out, session->generation.first_id);
+    pack_uint(out, session->generation.first_draw);
+    pack_uint(out, session->generation.population);
+    progress_save(&session->run.progress, out);
+    session->spec.method->save(session->run.method_state, out);
+
+    pack_uint(out, session->best->id != 0);
+    if (session->best->id) {
+        save_result(session->best, out);
+    }
+    save_trials(&session->pending, out);
+    save_trials(&session->generation.waiting, out);
+}
+
+static bool check_readable(const struct unpacker *in, struct fault *fault) {
+    return !in->failed || FAIL_DAMAGED(fault, "The snapshot does not read back.");
+}
+
+static bool load_run(struct session *session, struct unpacker *in, struct fault *fault) {
+    size_t dimension = session->spec.space.dimension;
+    free(session->spec.revision.description);
+    session->spec.revision = spec_revision_unpack(in);
+    struct run_plan plan;
+    bool ok = run_plan_init(&plan, dimension, fault);
+    if (ok) {
+        run_plan_unpack(&plan, dimension, in);
+        ok = check_readable(in, fault) && session_begin_run(session, &plan, fault);
+    }
+    run_plan_free(&plan);
+    return ok;
+}
+
+static void load_counters(struct session *session, struct unpacker *in) {
+    size_t dimension = session->spec.space.dimension;
+    session->next_id = unpack_uint(in);
+    session->next_draw = unpack_uint(in);
+    for (size_t i = 0; i < TRIAL_STATUS_COUNT; i++) {
+        session->counts[i] = unpack_uint(in);
+    }
+    session->restarts = unpack_uint(in);
+    session->automatic_restarts = unpack_uint(in);
+    session->earlier_cost = unpack_double(in);
+    unpack_doubles(in, session->earlier_centre, dimension);
+    session->run.first_id = unpack_uint(in);
+    session->generation.number = unpack_uint(in);
+    session->generation.first_id = unpack_uint(in);
+    session->generation.first_draw = unpack_uint(in);
+    session->generation.population = population_unpack(dimension, in);
+}
+
+// The journal has the trial as it is today; the snapshot, its result as it was then.
+static struct trial *load_result(const struct session *session, struct unpacker *in,
+                                 struct fault *fault) {
+    uint64_t id = unpack_uint(in);
+    uint64_t status = unpack_uint_up_to(in, TRIAL_STATUS_COUNT - 1);
+    double value = unpack_double(in);
+    struct trial *trial = check_readable(in, fault) ? session_fetch(session, id, fault) : NULL;
+    if (trial) {
+        trial->status = (enum trial_status)status;
+        trial->value = value;
+    }
+    return trial;
+}
+
+static bool load_trials(struct session *session, struct unpacker *in, struct fault *fault) {
+    if (unpack_bool(in)) {
+        struct trial *best = load_result(session, in, fault);
+        if (!best) {
+            return false;
+        }
+        session_set_best(session, best);
+        free(best);
+    }
+    for (uint64_t left = unpack_uint(in); left > 0; left--) {
+        struct trial *trial = load_result(session, in, fault);
+        if (!trial || !session_add_pending(session, trial, fault)) {
+            return false;
+        }
+    }
+    for (uint64_t left = unpack_uint(in); left > 0; left--) {
+        struct trial *trial = load_result(session, in, fault);
+        if (!trial || !trial_list_append(&session->generation.waiting, trial, fault)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool session_load(struct session *session, struct unpacker *in, struct fault *fault) {
+    if (!load_run(session, in, fault)) {
+        return false;
+    }
+    load_counters(session, in);
+    progress_load(&session->run.progress, in);
+    session->spec.method->load(session->run.method_state, in);
+    if (!load_trials(session, in, fault)) {
+        return false;
+    }
+    session_judge_run(session);
+    in->failed |= in->size != 0;
+    return check_readable(in, fault);
+}

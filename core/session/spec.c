@@ -1,0 +1,36 @@
+#include "core/session/spec.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+struct stop_rules stop_rules_default(void) {
+    return (struct stop_rules){.target = NAN, .tol_x = 1e-11, .tol_value = 1e-11};
+}
+
+void spec_free(struct spec *spec) {
+    space_free(&spec->space);
+    free(spec->revision.description);
+    *spec = (struct spec){0};
+}
+
+double spec_cost(const struct spec *spec, double value) {
+    return spec->maximize ? -value : value;
+}
+
+void spec_revision_pack(const struct spec_revision *revision, struct buffer *out) {
+    pack_double(out, revision->stop.target);
+    pack_uint(out, revision->stop.max_evaluations);
+    pack_double(out, revision->stop.tol_x);
+    pack_double(out, revision->stop.tol_value);
+    pack_text(out, revision->description);
+}
+
+struct spec_revision spec_revision_unpack(struct unpacker *in) {
+    struct spec_revision revision;
+    revision.stop.target = unpack_double(in);
+    revision.stop.max_evaluations = unpack_uint(in);
+    revision.stop.tol_x = unpack_double(in);
+    revision.stop.tol_value = unpack_double(in);
+    revision.description = unpack_text(in);
+    return revision;
+}

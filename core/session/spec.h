@@ -1,0 +1,47 @@
+// What a session is to optimise, and how.
+#pragma once
+
+#include "core/methods/method.h"
+
+enum { SPEC_DEFAULT_MAX_RESTARTS = 9 };
+
+struct stop_rules {
+    double target;            // NaN: none
+    uint64_t max_evaluations; // 0: none
+    double tol_x;
+    double tol_value;
+};
+
+enum restart_strategy { RESTART_NONE, RESTART_IPOP, RESTART_LOCAL };
+
+struct restart_rules {
+    enum restart_strategy strategy;
+    int64_t max; // negative: no limit under a budget, else SPEC_DEFAULT_MAX_RESTARTS
+    double factor;
+};
+
+// The part of a spec that may change during a session.
+struct spec_revision {
+    struct stop_rules stop;
+    char *description; // or NULL
+};
+
+struct spec {
+    struct space space;
+    bool maximize;
+    uint64_t seed;
+    const struct method *method;
+    double options[METHOD_MAX_OPTIONS];
+    struct restart_rules restarts;
+    struct spec_revision revision;
+};
+
+struct stop_rules stop_rules_default(void);
+// Releases what the spec holds, not the struct. Safe on a zeroed one.
+void spec_free(struct spec *spec);
+// A value as something to minimise, and back.
+double spec_cost(const struct spec *spec, double value);
+
+void spec_revision_pack(const struct spec_revision *revision, struct buffer *out);
+// The caller frees the description.
+struct spec_revision spec_revision_unpack(struct unpacker *in);

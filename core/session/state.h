@@ -1,0 +1,74 @@
+// The inside of a session, shared by the files of this folder.
+#pragma once
+
+#include "core/session/session.h"
+
+// From a start or a restart to the next.
+struct run {
+    struct run_plan plan;
+    void *method_state;
+    struct progress progress;
+    uint64_t first_id;
+    size_t pending;
+    unsigned stop_reasons; // follows from the rest: see session_judge_run
+};
+
+// The generation that is open.
+struct generation {
+    uint64_t number;
+    uint64_t first_id;
+    uint64_t first_draw;
+    size_t population;
+    size_t pending;
+    struct trial_list waiting; // results not yet learned from, late ones too
+};
+
+struct session {
+    struct spec spec;
+    struct journal journal;
+
+    uint64_t next_id;
+    uint64_t next_draw;
+    uint64_t counts[TRIAL_STATUS_COUNT];
+    struct trial_list pending;
+    struct trial *best; // its id is 0 while there is none
+
+    struct run run;
+    struct generation generation;
+    uint64_t restarts;
+    uint64_t automatic_restarts;
+
+    // The best of the runs that are over, judged by the median of its last generation.
+    double earlier_cost;
+    double *earlier_centre;
+};
+
+// session.c
+bool session_begin_run(struct session *session, const struct run_plan *plan, struct fault *fault);
+void session_judge_run(struct session *session);
+// A new trial from the journal, or NULL.
+struct trial *session_fetch(const struct session *session, uint64_t id, struct fault *fault);
+// Takes the trial over, also on failure. Its id is above all that are pending.
+bool session_add_pending(struct session *session, struct trial *trial, struct fault *fault);
+void session_set_best(struct session *session, const struct trial *trial);
+
+// apply.c
+// Applies and records.
+bool session_emit(struct session *session, struct event *event, struct fault *fault);
+
+// generation.c
+bool session_close_generation(struct session *session, struct event *event, struct fault *fault);
+void session_open_generation(struct session *session, size_t population);
+bool session_close_if_due(struct session *session, bool asking, struct fault *fault);
+// Closes the generation and restarts, if either is due. Every command ends or begins with it.
+bool session_settle(struct session *session, bool asking, struct fault *fault);
+
+// restart.c
+bool session_restart_is_due(const struct session *session);
+bool session_restart_automatically(struct session *session, struct fault *fault);
+
+// report.c
+uint64_t session_evaluations(const struct session *session);
+// Whether the target is met or the budget spent, under these rules.
+unsigned session_goal_reasons(const struct session *session, const struct stop_rules *stop);
+unsigned session_stop_reasons(const struct session *session);
