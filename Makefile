@@ -1,0 +1,64 @@
+# make            build the programs into build/
+# make run        install what is missing, build, and start the daemon (LISTEN=, DB=)
+# make test       install what is missing, and run the tests, also under the sanitizers
+# make test-full  the same, and the slow tests
+# make lint       check format, lint and types; make format mends the format
+# make bench      measure against the peers
+
+BUILD ?= build
+LISTEN ?= 127.0.0.1:8420
+DB ?= cmaesd.db
+CFLAGS ?= -O2 -g
+CXXFLAGS ?= $(CFLAGS)
+
+DEPENDENCIES := server/packaging/dependencies.sh
+SUBMAKE = $(MAKE) --no-print-directory $(if $(findstring -j,$(MAKEFLAGS)),,-j$(shell nproc))
+
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wformat=2 -Wvla $(if $(WERROR),-Werror)
+INCLUDES = -I. -D_GNU_SOURCE $(patsubst -I%,-isystem %,$(shell pkg-config --cflags openblas))
+# Without contraction, every optimisation level and CPU rounds our own arithmetic alike.
+COMMON_FLAGS = $(INCLUDES) $(WARNINGS) -pthread -ffp-contract=off -fno-math-errno -MMD -MP $(SANITIZE)
+CORE_LIBS = $(shell pkg-config --libs openblas) -llapacke -lm
+SERVER_LIBS = -lmicrohttpd -ljansson -lsqlite3 -lutf8proc -lxxhash $(CORE_LIBS)
+LINK = $(CXX) -pthread $(SANITIZE) $(LDFLAGS) -o $@ $^
+
+sources = $(sort $(shell find $(1) -name '*.c' -o -name '*.cc'))
+objects = $(patsubst %,$(BUILD)/obj/%.o,$(1))
+CORE_OBJECTS := $(call objects,$(call sources,core))
+SERVER_OBJECTS := $(call objects,$(filter-out server/main.c,$(call sources,server)))
+
+.PHONY: all run clean check-dependencies
+.SECONDARY:
+.DELETE_ON_ERROR:
+
+all: $(BUILD)/cmaesd
+
+check-dependencies:
+	@$(DEPENDENCIES) check build
+
+$(BUILD)/obj/%.c.o: %.c | check-dependencies
+	@mkdir -p $(@D)
+	@echo "  CC $<"
+	@$(CC) -std=c11 $(COMMON_FLAGS) $(CPPFLAGS) $(CFLAGS) -c $< -o $@
+
+$(BUILD)/obj/%.cc.o: %.cc | check-dependencies
+	@mkdir -p $(@D)
+	@echo "  CXX $<"
+	@$(CXX) -std=c++17 $(COMMON_FLAGS) $(CPPFLAGS) $(CXXFLAGS) -c $< -o $@
+
+$(BUILD)/cmaesd: $(call objects,server/main.c) $(SERVER_OBJECTS) $(CORE_OBJECTS)
+	@echo "  LINK $@"
+	@$(LINK) $(SERVER_LIBS)
+
+run:
+	@$(DEPENDENCIES) install build run
+	@$(SUBMAKE) all
+	@echo "Starting cmaesd; Ctrl-C stops it. In another terminal, try:"
+	@echo "  curl -X PUT $(LISTEN)/v1/sessions/first -d '{\"dimension\": 2}'"
+	@exec $(BUILD)/cmaesd --listen "$(LISTEN)" --db "$(DB)"
+
+clean:
+	rm -rf $(BUILD)
+
+include tests/tests.mk
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -1,0 +1,29 @@
+// The interface that clients see, apart from how its bytes travel.
+#pragma once
+
+#include "server/api/reply.h"
+#include "server/registry/registry.h"
+
+enum { API_MAX_BODY = 16 << 20 };
+
+struct api {
+    struct registry *registry;
+};
+
+struct request {
+    const char *method;
+    const char *path;         // not decoded
+    const char *query;        // not decoded; "" if there is none
+    const char *content_type; // or NULL
+    struct buffer body;       // followed by a NUL
+};
+
+struct api_call {
+    struct request request;
+    struct reply reply;
+    // Called once, on any thread, when the reply is ready and all that it tells of is on disk.
+    void (*answer)(struct api_call *call);
+};
+
+// Does not block.
+void api_handle(struct api *api, struct api_call *call);

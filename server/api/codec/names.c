@@ -1,0 +1,74 @@
+#include "server/api/codec/names.h"
+
+#include <ctype.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { LONGEST_COMPARED = 64 };
+
+int names_find(const char *const *names, const char *name) {
+    for (int i = 0; names[i]; i++) {
+        if (strcmp(names[i], name) == 0) {
+            return i;
+        }
+    }
+    return -1;
+}
+
+static size_t least(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+static bool same_letter(char a, char b) {
+    return tolower((unsigned char)a) == tolower((unsigned char)b);
+}
+
+// Letters to add, drop, change or swap with a neighbour, whatever their case.
+static size_t edit_distance(const char *a, const char *b) {
+    size_t a_length = strnlen(a, LONGEST_COMPARED);
+    size_t b_length = strnlen(b, LONGEST_COMPARED);
+    size_t table[LONGEST_COMPARED + 1][LONGEST_COMPARED + 1];
+    for (size_t i = 0; i <= a_length; i++) {
+        for (size_t j = 0; j <= b_length; j++) {
+            if (i == 0 || j == 0) {
+                table[i][j] = i + j;
+                continue;
+            }
+            table[i][j] = least(least(table[i - 1][j], table[i][j - 1]) + 1,
+                                table[i - 1][j - 1] + !same_letter(a[i - 1], b[j - 1]));
+            if (i > 1 && j > 1 && same_letter(a[i - 1], b[j - 2]) &&
+                same_letter(a[i - 2], b[j - 1])) {
+                table[i][j] = least(table[i][j], table[i - 2][j - 2] + 1);
+            }
+        }
+    }
+    return table[a_length][b_length];
+}
+
+static bool starts_alike(const char *a, const char *b) {
+    size_t shorter = least(strlen(a), strlen(b));
+    return shorter >= 3 && strncasecmp(a, b, least(shorter, 5)) == 0;
+}
+
+const char *names_nearest(const char *const *names, const char *name) {
+    const char *nearest = NULL;
+    size_t nearest_distance = SIZE_MAX;
+    for (; *names; names++) {
+        size_t distance = edit_distance(*names, name);
+        bool plausible = distance <= 1 + strlen(*names) / 4 || starts_alike(*names, name);
+        if (plausible && distance < nearest_distance) {
+            nearest = *names;
+            nearest_distance = distance;
+        }
+    }
+    return nearest;
+}
+
+void names_join(const char *const *names, char *text, size_t size) {
+    text[0] = '\0';
+    for (size_t i = 0, used = 0; names[i] && used < size; i++) {
+        used += (size_t)snprintf(text + used, size - used, "%s%s", i ? ", " : "", names[i]);
+    }
+}

@@ -1,0 +1,36 @@
+// One function per route. Each runs as a task of the registry, alone on its session, and writes
+// its JSON to `out`. If it fails, what it did and wrote is dropped.
+#pragma once
+
+#include "server/api/codec/emit.h"
+#include "server/api/codec/field.h"
+#include "server/api/reply.h"
+#include "server/api/request_limits.h"
+#include "server/registry/entry.h"
+
+struct context {
+    struct registry *registry;
+    struct entry *entry;
+    struct session *session; // if the route's scope is a session
+    uint64_t trial_id;       // if the path has one
+    struct field input;      // the fields of the query and the body
+    struct field list;       // the body, if it is a list
+    struct reply *reply;     // its status starts at 200
+    struct buffer *out;
+    struct fault *fault;
+};
+
+bool handle_health(struct context *context);
+bool handle_list(struct context *context);
+bool handle_create(struct context *context);
+bool handle_get_spec(struct context *context);
+bool handle_patch(struct context *context);
+bool handle_delete(struct context *context);
+bool handle_ask(struct context *context);
+bool handle_tell(struct context *context);
+bool handle_restart(struct context *context);
+bool handle_status(struct context *context);
+bool handle_trials(struct context *context);
+bool handle_trial(struct context *context);
+bool handle_history(struct context *context);
+bool handle_distribution(struct context *context);

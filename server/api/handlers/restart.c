@@ -1,0 +1,74 @@
+// Starting a new run on request.
+#include "core/base/vector.h"
+#include "server/api/handlers/shared.h"
+#include "server/api/spec/space_read.h"
+#include "server/api/spec/spec_read.h"
+
+#include <stdlib.h>
+
+static bool read_start(const struct field *input, const struct space *space, double *point,
+                       struct restart_request *request) {
+    static const char *const origins[] = {"initial", "best", "mean", "random", NULL};
+    struct field from = field_member(input, "from");
+    struct field start = field_member(input, space->named ? "params" : "x0");
+    struct field other_form = field_member(input, space->named ? "x0" : "params");
+    if (field_is_given(&other_form)) {
+        return field_refuse(&other_form, "does not fit this session. Give \"%s\".", start.key);
+    }
+    int origin = ORIGIN_INITIAL;
+    if (!field_choice(&from, origins, &origin)) {
+        return false;
+    }
+    request->origin = (enum restart_origin)origin;
+    if (!field_is_given(&start)) {
+        return true;
+    }
+    if (field_is_given(&from)) {
+        return field_refuse(&from, "cannot stand beside \"%s\". Give one start.", start.key);
+    }
+    if (space->named && !json_is_object(start.value)) {
+        return field_expect(&start, "an object of settings by name");
+    }
+    for (size_t i = 0; i < space->count; i++) {
+        point[i] = space->parameters[i].initial;
+    }
+    request->point = point;
+    return space_read_point(&start, space, point);
+}
+
+static bool read_sigma0(const struct field *field, const struct space *space, double *sigma0) {
+    for (size_t i = 0; i < space->count; i++) {
+        sigma0[i] = space->parameters[i].sigma0;
+    }
+    if (!space_read_sigma0(field, space, sigma0)) {
+        return false;
+    }
+    space_keep_free(space, sigma0);
+    return true;
+}
+
+bool handle_restart(struct context *context) {
+    static const char *const known[] = {"population", "sigma0", "from", "x0",
+                                        "params",     "stop",   NULL};
+    const struct field *input = &context->input;
+    const struct space *space = context_space(context);
+    double *numbers = vector_new(2 * space->count);
+    if (!numbers) {
+        return FAIL_NO_MEMORY(context->fault);
+    }
+    double *sigma0 = numbers + space->count;
+    struct stop_rules stop = stop_rules_default();
+    struct restart_request request = {.sigma0 = sigma0,
+                                      .stop = field_is_given(MEMBER(input, "stop")) ? &stop : NULL};
+    uint64_t population = 0;
+    bool ok = field_object(input, known) &&
+              field_integer(MEMBER(input, "population"), 2,
+                            method_population_limit(space->dimension), &population) &&
+              read_start(input, space, numbers, &request) &&
+              read_sigma0(MEMBER(input, "sigma0"), space, sigma0) &&
+              spec_read_stop(MEMBER(input, "stop"), &stop);
+    request.population = population;
+    ok = ok && session_restart(context->session, &request, context->fault);
+    free(numbers);
+    return ok && handle_status(context);
+}

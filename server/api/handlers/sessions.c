@@ -1,0 +1,72 @@
+// Creating, reading, changing and deleting a session.
+#include "server/api/handlers/handlers.h"
+#include "server/api/spec/spec_compare.h"
+#include "server/api/spec/spec_read.h"
+#include "server/api/spec/spec_write.h"
+
+bool handle_get_spec(struct context *context) {
+    spec_write(context->out, session_spec(context->session));
+    return true;
+}
+
+static bool confirm_existing(struct context *context) {
+    context->session = entry_session(context->entry, context->fault);
+    struct buffer text = {0};
+    struct spec first = {0};
+    bool ok = context->session && entry_read_first_spec(context->entry, &text, context->fault) &&
+              spec_read_stored(text.data ? text.data : "", &first, context->fault) &&
+              spec_compare(&context->input, &first, session_spec(context->session));
+    spec_free(&first);
+    buffer_free(&text);
+    return ok && handle_get_spec(context);
+}
+
+bool handle_create(struct context *context) {
+    if (entry_exists(context->entry)) {
+        return confirm_existing(context);
+    }
+    struct spec spec;
+    if (!spec_read(&context->input, &spec)) {
+        return false;
+    }
+    spec_write(context->out, &spec);
+    const char *text = buffer_terminate(context->out);
+    if (!text) {
+        spec_free(&spec);
+        return FAIL_NO_MEMORY(context->fault);
+    }
+    context->reply->status = 201;
+    return entry_create(context->entry, &spec, text, context->fault);
+}
+
+static bool check_changeable(const struct field *patch) {
+    static const char *const changeable[] = {"stop", "description", NULL};
+    const char *key;
+    json_t *value;
+    json_object_foreach(patch->value, key, value) {
+        if (names_find(spec_field_names, key) >= 0 && names_find(changeable, key) < 0) {
+            return field_refuse(MEMBER(patch, key),
+                                "cannot change once a session exists; only stop and description "
+                                "can. Restart the session, or create another.");
+        }
+    }
+    return field_object(patch, changeable);
+}
+
+bool handle_patch(struct context *context) {
+    const struct field *patch = &context->input;
+    struct spec_revision revision = session_spec(context->session)->revision;
+    struct field description = field_member(patch, "description");
+    const char *text = description.value ? NULL : revision.description;
+    if (!check_changeable(patch) || !spec_read_stop(MEMBER(patch, "stop"), &revision.stop) ||
+        !field_text(&description, LIMIT_DESCRIPTION, &text)) {
+        return false;
+    }
+    revision.description = (char *)text;
+    return session_revise(context->session, &revision, context->fault) && handle_get_spec(context);
+}
+
+bool handle_delete(struct context *context) {
+    context->reply->status = 204;
+    return entry_delete(context->entry, context->fault);
+}

@@ -1,0 +1,74 @@
+#include "server/api/handlers/shared.h"
+
+#include <stdio.h>
+#include <string.h>
+
+const struct space *context_space(const struct context *context) {
+    return &session_spec(context->session)->space;
+}
+
+size_t rows_that_fit(size_t numbers_per_row) {
+    size_t rows = LIMIT_NUMBERS / numbers_per_row;
+    return rows < LIMIT_ROWS ? rows : LIMIT_ROWS;
+}
+
+bool check_uid(const struct context *context, const struct field *object) {
+    const struct session_identity *identity = entry_identity(context->entry);
+    struct field field = field_member(object, "uid");
+    const char *uid = identity->uid;
+    if (!field_text(&field, LIMIT_NOTE, &uid)) {
+        return false;
+    }
+    if (strcmp(uid, identity->uid) == 0) {
+        return true;
+    }
+    fault_describe(context->fault, FAULT_CONFLICT, "uid_conflict",
+                   "This uid is not that of the session \"%s\": the one that it came from was "
+                   "deleted, and its trials with it.",
+                   identity->name);
+    return field_blame(&field);
+}
+
+void write_point(struct buffer *out, const struct space *space, const double *point) {
+    if (!space->named) {
+        emit_numbers(out, "x", point, space->count);
+        return;
+    }
+    emit_object(out, "params");
+    for (size_t i = 0; i < space->count; i++) {
+        emit_number(out, space->parameters[i].name, point[i]);
+    }
+    emit_end_object(out);
+}
+
+void write_variables(struct buffer *out, const struct space *space) {
+    emit_list(out, "variables");
+    for (size_t i = 0; i < space->dimension; i++) {
+        size_t index = space->axes[i].parameter;
+        char label[32];
+        snprintf(label, sizeof label, "x[%zu]", index);
+        emit_text(out, NULL, space->named ? space->parameters[index].name : label);
+    }
+    emit_end_list(out);
+}
+
+void write_notices(struct buffer *out, const char *key, const struct notice *notices,
+                   size_t count) {
+    emit_list(out, key);
+    for (size_t i = 0; i < count; i++) {
+        emit_object(out, NULL);
+        emit_text(out, "code", notices[i].code);
+        emit_text(out, "detail", notices[i].detail);
+        emit_end_object(out);
+    }
+    emit_end_list(out);
+}
+
+void write_state(const struct context *context, bool always) {
+    struct notice reasons[SESSION_MAX_NOTICES];
+    size_t count = session_stop_notices(context->session, reasons);
+    emit_text(context->out, "state", count ? "stopped" : "running");
+    if (count || always) {
+        write_notices(context->out, "stop_reasons", reasons, count);
+    }
+}

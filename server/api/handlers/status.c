@@ -1,0 +1,103 @@
+// Where the search stands.
+#include "core/base/vector.h"
+#include "server/api/handlers/shared.h"
+
+#include <stdlib.h>
+
+static void write_counts(struct buffer *out, const struct session_status *status) {
+    emit_count(out, "evaluations", status->evaluations);
+    emit_object(out, "trials");
+    for (size_t i = 0; i < TRIAL_STATUS_COUNT; i++) {
+        emit_count(out, trial_status_names[i], status->trials[i]);
+    }
+    emit_end_object(out);
+}
+
+static void write_best(struct buffer *out, const struct space *space, const struct trial *best) {
+    if (!best) {
+        emit_null(out, "best");
+        return;
+    }
+    emit_object(out, "best");
+    emit_count(out, "id", best->id);
+    emit_number(out, "value", best->value);
+    write_point(out, space, best->point);
+    emit_end_object(out);
+}
+
+static bool write_recommended(struct context *context) {
+    const struct space *space = context_space(context);
+    double *point = vector_new(space->count);
+    if (!point) {
+        return FAIL_NO_MEMORY(context->fault);
+    }
+    session_recommend(context->session, point);
+    emit_object(context->out, "recommended");
+    write_point(context->out, space, point);
+    emit_end_object(context->out);
+    free(point);
+    return true;
+}
+
+bool handle_status(struct context *context) {
+    const struct session_identity *identity = entry_identity(context->entry);
+    const struct spec *spec = session_spec(context->session);
+    struct session_status status = session_status(context->session);
+    struct notice warnings[SESSION_MAX_NOTICES];
+    struct method_report report;
+    session_report(context->session, &report);
+
+    struct buffer *out = context->out;
+    emit_object(out, NULL);
+    emit_text(out, "name", identity->name);
+    write_state(context, true);
+    write_notices(out, "warnings", warnings, session_warnings(context->session, warnings));
+    emit_text(out, "algorithm", spec->method->name);
+    emit_count(out, "dimension", spec->space.count);
+    emit_count(out, "generation", status.generation);
+    emit_count(out, "restarts", status.restarts);
+    emit_count(out, "population", status.population);
+    emit_number(out, "sigma", report.sigma);
+    emit_number(out, "axis_ratio", report.axis_ratio);
+    write_counts(out, &status);
+    write_best(out, &spec->space, status.best);
+    if (!write_recommended(context)) {
+        return false;
+    }
+    emit_text(out, "uid", identity->uid);
+    emit_time(out, "created_at", identity->created_at);
+    emit_time(out, "updated_at", identity->updated_at);
+    emit_end_object(out);
+    return true;
+}
+
+static void write_covariance(const struct context *context, size_t dimension, bool correlated) {
+    struct buffer *out = context->out;
+    emit_list(out, correlated ? "covariance" : "variances");
+    for (size_t row = 0; row < dimension; row++) {
+        if (!correlated) {
+            emit_number(out, NULL, session_covariance(context->session, row, row));
+            continue;
+        }
+        emit_list(out, NULL);
+        for (size_t column = 0; column < dimension; column++) {
+            emit_number(out, NULL, session_covariance(context->session, row, column));
+        }
+        emit_end_list(out);
+    }
+    emit_end_list(out);
+}
+
+bool handle_distribution(struct context *context) {
+    const struct space *space = context_space(context);
+    struct method_report report;
+    session_report(context->session, &report);
+    struct buffer *out = context->out;
+    emit_object(out, NULL);
+    write_variables(out, space);
+    emit_numbers(out, "mean", report.mean, space->dimension);
+    emit_number(out, "sigma", report.sigma);
+    write_covariance(context, space->dimension, report.correlated);
+    emit_end_object(out);
+    return true;
+}

@@ -1,0 +1,95 @@
+#include "server/api/input.h"
+
+#include "server/api/codec/encoding.h"
+#include "server/api/codec/field.h"
+#include "server/api/codec/form.h"
+#include "server/api/codec/json_read.h"
+
+#include <string.h>
+
+// Form fields that stay text though they may look like numbers.
+static const char *const text_fields[] = {"note", "uid", "status", "from", "after", NULL};
+
+#define REFUSE(...) FAIL(fault, FAULT_INVALID, "bad_body", __VA_ARGS__)
+
+// The Content-Type is no guide: curl -d calls everything a form.
+static bool looks_like_json(const char *text) {
+    text += text[0] == '\'';
+    return text[0] == '{' || text[0] == '[';
+}
+
+static bool read_json(const struct buffer *body, enum input_kind kind, struct input *input,
+                      struct fault *fault) {
+    json_t *root = json_read(body->data, body->size, fault);
+    if (!root) {
+        return false;
+    }
+    if (json_is_object(root)) {
+        json_decref(input->fields);
+        input->fields = root;
+        return true;
+    }
+    input->list = root;
+    // R writes an empty object as [].
+    return kind == INPUT_FIELDS_OR_LIST || (kind == INPUT_FIELDS && json_array_size(root) == 0) ||
+           REFUSE("The body must be a JSON object, in braces, and not a list.");
+}
+
+static bool has_type(const struct request *request, const char *type) {
+    return request->content_type && strncasecmp(request->content_type, type, strlen(type)) == 0;
+}
+
+static bool read_body(struct request *request, enum input_kind kind, struct input *input,
+                      struct fault *fault) {
+    struct buffer *body = &request->body;
+    if (!encoding_to_utf8(body, fault)) {
+        return false;
+    }
+    size_t blank = strspn(body->data, " \t\r\n");
+    const char *text = body->data + blank;
+    size_t size = body->size - blank;
+    if (looks_like_json(text)) {
+        return read_json(body, kind, input, fault);
+    }
+    if (kind == INPUT_DOCUMENT) {
+        return REFUSE("The body must be a JSON object, in braces. To send a file, use curl -d "
+                      "@file.json.");
+    }
+    if (has_type(request, "multipart/") || (size > 0 && !memchr(text, '=', size))) {
+        return REFUSE("The body is neither a JSON object nor form fields such as id=1&value=2.5.");
+    }
+    while (size > 0 && (text[size - 1] == '\n' || text[size - 1] == '\r')) {
+        size--;
+    }
+    return form_read(text, size, text_fields, input->fields, fault);
+}
+
+// A route that reads no query refuses one like any unknown field.
+static bool refuse_query(const char *query, struct fault *fault) {
+    struct field fields = field_root(json_object(), fault);
+    bool ok = (fields.value || FAIL_NO_MEMORY(fault)) &&
+              form_read(query, strlen(query), text_fields, fields.value, fault) &&
+              field_object(&fields, (const char *[]){NULL});
+    json_decref(fields.value);
+    return ok;
+}
+
+bool input_read(struct request *request, enum input_kind kind, struct input *input,
+                struct fault *fault) {
+    *input = (struct input){.fields = json_object()};
+    if (!input->fields) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    if (kind != INPUT_NONE && kind != INPUT_QUERY && !read_body(request, kind, input, fault)) {
+        return false;
+    }
+    if (kind == INPUT_NONE || kind == INPUT_DOCUMENT) {
+        return !request->query[0] || refuse_query(request->query, fault);
+    }
+    return form_read(request->query, strlen(request->query), text_fields, input->fields, fault);
+}
+
+void input_free(struct input *input) {
+    json_decref(input->fields);
+    json_decref(input->list);
+}

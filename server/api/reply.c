@@ -1,0 +1,53 @@
+#include "server/api/reply.h"
+
+#include "server/api/codec/emit.h"
+
+#include <assert.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+static const struct {
+    unsigned status;
+    const char *title;
+} problems[] = {
+    [FAULT_NONE] = {500, "Internal Server Error"},
+    [FAULT_INVALID] = {400, "Bad Request"},
+    [FAULT_FORBIDDEN] = {403, "Forbidden"},
+    [FAULT_NOT_FOUND] = {404, "Not Found"},
+    [FAULT_NOT_ALLOWED] = {405, "Method Not Allowed"},
+    [FAULT_CONFLICT] = {409, "Conflict"},
+    [FAULT_TOO_LARGE] = {413, "Content Too Large"},
+    [FAULT_DAMAGED] = {500, "Internal Server Error"},
+    [FAULT_UNAVAILABLE] = {503, "Service Unavailable"},
+    [FAULT_EXHAUSTED] = {507, "Insufficient Storage"},
+};
+
+void reply_add_header(struct reply *reply, const char *name, const char *format, ...) {
+    assert(reply->header_count < REPLY_MAX_HEADERS);
+    struct reply_header *header = &reply->headers[reply->header_count++];
+    header->name = name;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(header->value, sizeof header->value, format, arguments);
+    va_end(arguments);
+}
+
+void reply_problem(struct reply *reply, const struct fault *fault) {
+    buffer_free(&reply->body);
+    *reply = (struct reply){.status = problems[fault->kind].status,
+                            .content_type = "application/problem+json"};
+    if (fault->kind == FAULT_UNAVAILABLE) {
+        reply_add_header(reply, "Retry-After", "1");
+    }
+    struct buffer *out = &reply->body;
+    emit_object(out, NULL);
+    emit_count(out, "status", reply->status);
+    emit_text(out, "title", problems[fault->kind].title);
+    emit_text(out, "code", fault->code);
+    emit_text(out, "detail", fault->detail);
+    if (fault->field[0]) {
+        emit_text(out, "field", fault->field);
+    }
+    emit_end_object(out);
+    buffer_append_byte(out, '\n');
+}

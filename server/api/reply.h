@@ -1,0 +1,25 @@
+// A reply, ready to send.
+#pragma once
+
+#include "core/base/buffer.h"
+#include "core/base/fault.h"
+
+enum { REPLY_MAX_HEADERS = 4 };
+
+struct reply_header {
+    const char *name;
+    char value[128];
+};
+
+struct reply {
+    unsigned status;
+    const char *content_type; // NULL without a body
+    struct reply_header headers[REPLY_MAX_HEADERS];
+    size_t header_count;
+    struct buffer body;
+};
+
+void reply_add_header(struct reply *reply, const char *name, const char *format, ...)
+    PRINTF_LIKE(3);
+// Replaces the reply with an RFC 9457 problem.
+void reply_problem(struct reply *reply, const struct fault *fault);

@@ -1,0 +1,17 @@
+// The limits on what a request may hold or bring about.
+#pragma once
+
+enum {
+    LIMIT_JSON_VALUES = 1000000,
+    LIMIT_JSON_DEPTH = 32,
+    LIMIT_FORM_FIELDS = 64,
+    LIMIT_ROWS = 10000,      // trials in one ask; rows of one page
+    LIMIT_NUMBERS = 1000000, // in the points of one ask or one page
+    LIMIT_NOTE = 4096,       // bytes
+    LIMIT_DESCRIPTION = 65536,
+    LIMIT_UNIT = 256,
+    LIMIT_NAME_CHARACTERS = 64,
+};
+
+// Whole numbers up to this survive a JSON reader that uses doubles.
+#define LIMIT_INTEGER 9007199254740991ULL

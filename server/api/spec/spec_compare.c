@@ -1,0 +1,145 @@
+// All three specs are written out and read back, so that what is compared is their meaning and not
+// their spelling. The request's own JSON only says which fields to look at.
+#include "server/api/spec/spec_compare.h"
+
+#include "server/api/codec/json_read.h"
+#include "server/api/spec/spec_read.h"
+#include "server/api/spec/spec_write.h"
+
+#include <string.h>
+
+// The same place in each spec.
+struct versions {
+    json_t *wanted;
+    json_t *first;
+    json_t *current;
+};
+
+static json_t *to_json(const struct spec *spec, struct fault *fault) {
+    struct buffer text = {0};
+    spec_write(&text, spec);
+    json_t *json = NULL;
+    if (buffer_terminate(&text) || FAIL_NO_MEMORY(fault)) {
+        json = json_read_own(text.data, text.size, fault);
+    }
+    buffer_free(&text);
+    return json;
+}
+
+static bool is_same_value(const json_t *a, const json_t *b) {
+    return json_equal(a ? a : json_null(), b ? b : json_null());
+}
+
+// A bound or a sigma0 may be one number in one spec and a list in the other.
+static bool is_same(const json_t *a, const json_t *b) {
+    if (json_is_array(a) == json_is_array(b)) {
+        return is_same_value(a, b);
+    }
+    const json_t *list = json_is_array(a) ? a : b;
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        if (!is_same_value(json_array_get(list, i), list == a ? b : a)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool refuse_difference(const struct field *given) {
+    field_refuse(given, "differs from the spec of the session that has this name. Choose another "
+                        "name, change the session with PATCH, or DELETE it first.");
+    given->fault->kind = FAULT_CONFLICT;
+    given->fault->code = "spec_conflict";
+    return false;
+}
+
+static bool compare_value(const struct field *given, struct versions at) {
+    return is_same(at.wanted, at.first) || is_same(at.wanted, at.current) ||
+           refuse_difference(given);
+}
+
+typedef bool comparison(const struct field *given, struct versions at);
+
+static bool compare_members(const struct field *given, struct versions at, comparison *compare) {
+    const char *key;
+    json_t *value;
+    json_object_foreach(given->value, key, value) {
+        struct versions inside = {json_object_get(at.wanted, key), json_object_get(at.first, key),
+                                  json_object_get(at.current, key)};
+        if (!compare(MEMBER(given, key), inside)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool compare_parameters(const struct field *given, struct versions at) {
+    if (json_array_size(at.wanted) != json_array_size(at.current)) {
+        return refuse_difference(given);
+    }
+    for (size_t i = 0; i < json_array_size(at.wanted); i++) {
+        struct field item = field_item(given, i);
+        struct versions inside = {json_array_get(at.wanted, i), json_array_get(at.first, i),
+                                  json_array_get(at.current, i)};
+        if (!compare_members(&item, inside, compare_value)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+// These leave the choice to the server, which has made it.
+static bool is_left_open(const struct field *given) {
+    const char *text = json_string_value(field_scalar(given));
+    if (strcmp(given->key, "algorithm") == 0) {
+        return !text || strcmp(text, "auto") == 0;
+    }
+    return !field_is_given(given) &&
+           names_find((const char *[]){"seed", "options", NULL}, given->key) >= 0;
+}
+
+static bool compare_top_field(const struct field *given, struct versions at) {
+    if (is_left_open(given)) {
+        return true;
+    }
+    if (strcmp(given->key, "parameters") == 0) {
+        return compare_parameters(given, at);
+    }
+    if (json_is_object(at.wanted) && field_is_given(given)) {
+        return compare_members(given, at, compare_value);
+    }
+    return compare_value(given, at);
+}
+
+// A body without a search space speaks of the session's own.
+static json_t *read_wanted(const struct field *given, json_t *current) {
+    struct field whole = field_root(json_copy(given->value), given->fault);
+    if (!whole.value) {
+        (void)FAIL_NO_MEMORY(given->fault);
+        return NULL;
+    }
+    if (!field_is_given(MEMBER(given, "parameters")) && !field_is_given(MEMBER(given, "x0")) &&
+        !field_is_given(MEMBER(given, "dimension"))) {
+        const char *key = json_object_get(current, "parameters") ? "parameters" : "dimension";
+        json_object_set(whole.value, key, json_object_get(current, key));
+    }
+    struct spec spec;
+    json_t *wanted = NULL;
+    if (spec_read(&whole, &spec)) {
+        wanted = to_json(&spec, given->fault);
+        spec_free(&spec);
+    }
+    json_decref(whole.value);
+    return wanted;
+}
+
+bool spec_compare(const struct field *given, const struct spec *first, const struct spec *current) {
+    struct versions specs = {NULL, to_json(first, given->fault), to_json(current, given->fault)};
+    if (specs.first && specs.current) {
+        specs.wanted = read_wanted(given, specs.current);
+    }
+    bool ok = specs.wanted && compare_members(given, specs, compare_top_field);
+    json_decref(specs.wanted);
+    json_decref(specs.first);
+    json_decref(specs.current);
+    return ok;
+}

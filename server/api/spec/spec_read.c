@@ -1,0 +1,149 @@
+#include "server/api/spec/spec_read.h"
+
+#include "server/api/codec/json_read.h"
+#include "server/api/request_limits.h"
+#include "server/api/spec/space_read.h"
+#include "server/support/entropy.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+enum { MOST_METHODS = 32, MOST_RESTART_FACTOR = 100 };
+
+const char *const spec_field_names[] = {
+    "parameters", "x0",        "dimension", "lower", "upper",    "sigma0",      "direction",
+    "seed",       "algorithm", "options",   "stop",  "restarts", "description", NULL};
+const char *const spec_direction_names[] = {"minimize", "maximize", NULL};
+const char *const spec_strategy_names[] = {"none", "ipop", "local", NULL};
+
+static bool patch_number(const struct field *field, double min, double fallback, double *number) {
+    if (field->value) {
+        *number = fallback;
+    }
+    return field_number(field, min, DBL_MAX, number);
+}
+
+bool spec_read_stop(const struct field *field, struct stop_rules *stop) {
+    static const char *const known[] = {"target", "max_evaluations", "tol_x", "tol_value", NULL};
+    struct stop_rules defaults = stop_rules_default();
+    struct field budget = field_member(field, "max_evaluations");
+    if (json_is_null(field->value)) {
+        *stop = defaults;
+    }
+    if (budget.value) {
+        stop->max_evaluations = defaults.max_evaluations;
+    }
+    return field_object(field, known) &&
+           patch_number(MEMBER(field, "target"), -DBL_MAX, defaults.target, &stop->target) &&
+           field_integer(&budget, 1, LIMIT_INTEGER, &stop->max_evaluations) &&
+           patch_number(MEMBER(field, "tol_x"), 0, defaults.tol_x, &stop->tol_x) &&
+           patch_number(MEMBER(field, "tol_value"), 0, defaults.tol_value, &stop->tol_value);
+}
+
+static bool read_restarts(const struct field *field, const struct stop_rules *stop,
+                          struct restart_rules *rules) {
+    static const char *const known[] = {"strategy", "max", "factor", NULL};
+    int strategy = stop->max_evaluations || !isnan(stop->target) ? RESTART_IPOP : RESTART_NONE;
+    uint64_t max = SPEC_DEFAULT_MAX_RESTARTS;
+    rules->factor = 2;
+    if (!field_object(field, known) ||
+        !field_choice(MEMBER(field, "strategy"), spec_strategy_names, &strategy) ||
+        !field_integer(MEMBER(field, "max"), 0, LIMIT_INTEGER, &max) ||
+        !field_number(MEMBER(field, "factor"), 1, MOST_RESTART_FACTOR, &rules->factor)) {
+        return false;
+    }
+    // An explicit null survives, so that a spec whose budget was removed reads back as it is.
+    const struct field *given = MEMBER(field, "max");
+    bool open_ended = !field_is_given(given) && (stop->max_evaluations || given->value);
+    rules->strategy = (enum restart_strategy)strategy;
+    rules->max = open_ended ? -1 : (int64_t)max;
+    return true;
+}
+
+static bool read_option(const struct field *field, const struct method_option *option,
+                        double *value) {
+    uint64_t integer = 0;
+    bool boolean = false;
+    int choice = 0;
+    if (!field_is_given(field)) {
+        *value = isnan(*value) ? option->fallback : *value;
+        return true;
+    }
+    bool ok = false;
+    switch (option->type) {
+    case OPTION_INTEGER:
+        ok = field_integer(field, (uint64_t)option->min, (uint64_t)option->max, &integer);
+        *value = (double)integer;
+        break;
+    case OPTION_BOOLEAN:
+        ok = field_boolean(field, &boolean);
+        *value = boolean;
+        break;
+    case OPTION_CHOICE:
+        ok = field_choice(field, option->choices, &choice);
+        *value = choice;
+        break;
+    }
+    return ok;
+}
+
+static bool read_options(const struct field *field, struct spec *spec) {
+    const struct method *method = spec->method;
+    const char *known[METHOD_MAX_OPTIONS + 1] = {0};
+    for (size_t i = 0; i < method->option_count; i++) {
+        known[i] = method->options[i].name;
+    }
+    bool ok = field_object(field, known);
+    for (size_t i = 0; ok && i < method->option_count; i++) {
+        ok = read_option(MEMBER(field, known[i]), &method->options[i], &spec->options[i]);
+    }
+    uint64_t population = 0;
+    return ok && method->complete(spec->options, spec->space.dimension, field->fault) &&
+           field_integer(MEMBER(field, known[METHOD_OPTION_POPULATION]), 1,
+                         method_population_limit(spec->space.dimension), &population);
+}
+
+static bool read_method(const struct field *root, struct spec *spec) {
+    const char *names[MOST_METHODS + 2] = {"auto"};
+    for (size_t i = 0; i < MOST_METHODS && method_list[i]; i++) {
+        names[i + 1] = method_list[i]->name;
+    }
+    struct field options = field_member(root, "options");
+    int choice = field_is_given(&options) ? names_find(names, "cma-es") : 0;
+    if (!field_choice(MEMBER(root, "algorithm"), names, &choice)) {
+        return false;
+    }
+    for (size_t i = 0; i < METHOD_MAX_OPTIONS; i++) {
+        spec->options[i] = NAN;
+    }
+    spec->method =
+        choice > 0 ? method_list[choice - 1] : method_choose(spec->space.dimension, spec->options);
+    return read_options(&options, spec);
+}
+
+bool spec_read(const struct field *root, struct spec *spec) {
+    *spec = (struct spec){.seed = entropy_draw() & LIMIT_INTEGER,
+                          .revision.stop = stop_rules_default()};
+    struct spec_revision *revision = &spec->revision;
+    int direction = 0;
+    bool ok =
+        field_object(root, spec_field_names) && space_read(root, &spec->space) &&
+        field_choice(MEMBER(root, "direction"), spec_direction_names, &direction) &&
+        field_integer(MEMBER(root, "seed"), 0, LIMIT_INTEGER, &spec->seed) &&
+        read_method(root, spec) && spec_read_stop(MEMBER(root, "stop"), &revision->stop) &&
+        read_restarts(MEMBER(root, "restarts"), &revision->stop, &spec->restarts) &&
+        field_copy_text(MEMBER(root, "description"), LIMIT_DESCRIPTION, &revision->description);
+    spec->maximize = direction == 1;
+    if (!ok) {
+        spec_free(spec);
+    }
+    return ok;
+}
+
+bool spec_read_stored(const char *text, struct spec *spec, struct fault *fault) {
+    struct field root = field_root(json_read_own(text, strlen(text), fault), fault);
+    bool ok = root.value && spec_read(&root, spec);
+    json_decref(root.value);
+    return ok;
+}

@@ -1,0 +1,15 @@
+// A spec from its JSON: checked, and with the defaults filled in.
+#pragma once
+
+#include "core/session/spec.h"
+#include "server/api/codec/field.h"
+
+extern const char *const spec_field_names[];
+extern const char *const spec_direction_names[];
+extern const char *const spec_strategy_names[];
+
+// On failure there is nothing to free.
+bool spec_read(const struct field *root, struct spec *spec);
+bool spec_read_stored(const char *text, struct spec *spec, struct fault *fault);
+// As a merge patch: what is missing stays, and what is null goes back to its default.
+bool spec_read_stop(const struct field *field, struct stop_rules *stop);

@@ -1,0 +1,114 @@
+#include "server/api/spec/spec_write.h"
+
+#include "server/api/codec/emit.h"
+#include "server/api/spec/spec_read.h"
+
+#include <math.h>
+
+static void emit_number_if_finite(struct buffer *out, const char *key, double value) {
+    if (isfinite(value)) {
+        emit_number(out, key, value);
+    }
+}
+
+static void write_named(struct buffer *out, const struct space *space) {
+    emit_list(out, "parameters");
+    for (size_t i = 0; i < space->count; i++) {
+        const struct parameter *parameter = &space->parameters[i];
+        emit_object(out, NULL);
+        emit_text(out, "name", parameter->name);
+        emit_number_if_finite(out, "min", parameter->min);
+        emit_number_if_finite(out, "max", parameter->max);
+        emit_number(out, "initial", parameter->initial);
+        emit_number(out, "sigma0", parameter->sigma0);
+        emit_text(out, "scale", parameter->log_scale ? "log" : "linear");
+        if (parameter->unit) {
+            emit_text(out, "unit", parameter->unit);
+        }
+        emit_end_object(out);
+    }
+    emit_end_list(out);
+}
+
+static double number_at(const struct space *space, size_t index, size_t offset) {
+    return *(const double *)((const char *)&space->parameters[index] + offset);
+}
+
+// One number of every parameter, the one at `offset` in its struct.
+static void write_column(struct buffer *out, const char *key, const struct space *space,
+                         size_t offset, bool as_list) {
+    for (size_t i = 1; !as_list && i < space->count; i++) {
+        as_list = number_at(space, i, offset) != number_at(space, 0, offset);
+    }
+    if (!as_list) {
+        emit_number(out, key, number_at(space, 0, offset));
+        return;
+    }
+    emit_list(out, key);
+    for (size_t i = 0; i < space->count; i++) {
+        emit_number(out, NULL, number_at(space, i, offset));
+    }
+    emit_end_list(out);
+}
+
+static void write_vector(struct buffer *out, const struct space *space) {
+    emit_count(out, "dimension", space->count);
+    write_column(out, "x0", space, offsetof(struct parameter, initial), true);
+    write_column(out, "lower", space, offsetof(struct parameter, min), space->listed.lower);
+    write_column(out, "upper", space, offsetof(struct parameter, max), space->listed.upper);
+    write_column(out, "sigma0", space, offsetof(struct parameter, sigma0), space->listed.sigma0);
+}
+
+static void write_options(struct buffer *out, const struct spec *spec) {
+    emit_object(out, "options");
+    for (size_t i = 0; i < spec->method->option_count; i++) {
+        const struct method_option *option = &spec->method->options[i];
+        double value = spec->options[i];
+        if (option->type == OPTION_BOOLEAN) {
+            emit_boolean(out, option->name, value != 0);
+        } else if (option->type == OPTION_CHOICE) {
+            emit_text(out, option->name, option->choices[(size_t)value]);
+        } else {
+            emit_number(out, option->name, value);
+        }
+    }
+    emit_end_object(out);
+}
+
+static void write_stop(struct buffer *out, const struct stop_rules *stop) {
+    emit_object(out, "stop");
+    emit_number_if_finite(out, "target", stop->target);
+    if (stop->max_evaluations) {
+        emit_count(out, "max_evaluations", stop->max_evaluations);
+    }
+    emit_number(out, "tol_x", stop->tol_x);
+    emit_number(out, "tol_value", stop->tol_value);
+    emit_end_object(out);
+}
+
+static void write_restarts(struct buffer *out, const struct restart_rules *rules) {
+    emit_object(out, "restarts");
+    emit_text(out, "strategy", spec_strategy_names[rules->strategy]);
+    emit_number(out, "max", rules->max < 0 ? NAN : (double)rules->max);
+    emit_number(out, "factor", rules->factor);
+    emit_end_object(out);
+}
+
+void spec_write(struct buffer *out, const struct spec *spec) {
+    emit_object(out, NULL);
+    if (spec->revision.description) {
+        emit_text(out, "description", spec->revision.description);
+    }
+    emit_text(out, "direction", spec_direction_names[spec->maximize]);
+    if (spec->space.named) {
+        write_named(out, &spec->space);
+    } else {
+        write_vector(out, &spec->space);
+    }
+    emit_count(out, "seed", spec->seed);
+    emit_text(out, "algorithm", spec->method->name);
+    write_options(out, spec);
+    write_stop(out, &spec->revision.stop);
+    write_restarts(out, &spec->restarts);
+    emit_end_object(out);
+}

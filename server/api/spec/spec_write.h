@@ -1,0 +1,6 @@
+// A spec as JSON, with every default spelt out. It reads back as the same spec.
+#pragma once
+
+#include "core/session/spec.h"
+
+void spec_write(struct buffer *out, const struct spec *spec);

@@ -1,0 +1,33 @@
+// The inside of the HTTP server, shared by the files of this folder.
+#pragma once
+
+#include "server/http/linger.h"
+#include "server/http/server.h"
+
+#include <microhttpd.h>
+#include <pthread.h>
+
+struct exchange;
+
+struct http_server {
+    struct api *api;
+    struct MHD_Daemon *daemon;
+    struct linger_list linger;
+    size_t exchanges; // from the request line to the end of the reply
+    size_t suspended;
+    bool stopping;
+
+    int wake_signal;
+    pthread_mutex_t mutex; // guards what follows
+    struct exchange *answered;
+};
+
+// libmicrohttpd's callbacks, each with the server as its first argument.
+void *exchange_begin(void *server, const char *target, struct MHD_Connection *connection);
+enum MHD_Result exchange_advance(void *server, struct MHD_Connection *connection, const char *url,
+                                 const char *method, const char *version, const char *upload,
+                                 size_t *upload_size, void **state);
+void exchange_end(void *server, struct MHD_Connection *connection, void **state,
+                  enum MHD_RequestTerminationCode reason);
+
+void exchange_resume_answered(struct http_server *server);

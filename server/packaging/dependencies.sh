@@ -1,0 +1,61 @@
+#!/bin/sh
+# Finds, and on request installs, the Debian or Ubuntu packages that a make target needs.
+#   dependencies.sh check|install GROUP...
+set -eu
+
+# group, package, and how to tell that it is there: a command, a header or a Python module.
+table='
+build gcc command cc
+build g++ command c++
+build pkg-config command pkg-config
+build libc6-dev header stdio.h
+build libmicrohttpd-dev header microhttpd.h
+build libjansson-dev header jansson.h
+build libsqlite3-dev header sqlite3.h
+build liblapacke-dev header lapacke.h
+build libopenblas-dev library openblas
+build librandom123-dev header Random123/philox.h
+build libutf8proc-dev header utf8proc.h
+build libxxhash-dev header xxhash.h
+run curl command curl
+python python3-venv module ensurepip
+test libcmocka-dev library cmocka
+test curl command curl
+test jq command jq
+test sqlite3 command sqlite3
+'
+
+is_present() {
+    case $1 in
+    command) command -v "$2" ;;
+    header) printf '#if !__has_include(<%s>)\n#error\n#endif\n' "$2" | cc -E - ;;
+    library) pkg-config --exists "$2" ;;
+    module) python3 -c "import $2" ;;
+    esac >/dev/null 2>&1
+}
+
+find_missing() {
+    echo "$table" | while read -r group package kind name; do
+        case " $* " in
+        *" $group "*) [ -z "$group" ] || is_present "$kind" "$name" || echo "$package" ;;
+        esac
+    done | sort -u | tr '\n' ' ' | sed 's/ $//'
+}
+
+action=$1
+shift
+missing=$(find_missing "$@")
+[ -n "$missing" ] || exit 0
+
+if [ "$action" = check ] || ! command -v apt-get >/dev/null; then
+    echo "Missing packages, by their Debian names: $missing" >&2
+    echo "On Debian or Ubuntu, 'make run' installs them, or: sudo apt-get install $missing" >&2
+    exit 1
+fi
+
+sudo=
+[ "$(id -u)" -eq 0 ] || sudo=sudo
+echo "Installing missing packages with ${sudo:+sudo }apt-get: $missing"
+$sudo apt-get update -qq || echo "The package lists could not all be updated; trying with those at hand."
+# shellcheck disable=SC2086 # one word per package
+$sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing

@@ -1,0 +1,185 @@
+// One name's session, while a task runs on it.
+#include "server/registry/state.h"
+#include "server/support/clock.h"
+#include "server/support/entropy.h"
+#include "server/support/log.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+// Small sessions would otherwise write a snapshot every few trials.
+enum { LEAST_BYTES_PER_SNAPSHOT = 8192 };
+
+bool entry_exists(const struct entry *entry) {
+    return entry->key != 0;
+}
+
+static bool check_exists(const struct entry *entry, struct fault *fault) {
+    return entry_exists(entry) ||
+           FAIL(fault, FAULT_NOT_FOUND, "session_not_found",
+                "There is no session \"%s\". Create it with PUT /v1/sessions/%s.",
+                entry->identity.name, entry->identity.name);
+}
+
+struct session *entry_session(struct entry *entry, struct fault *fault) {
+    if (check_exists(entry, fault) && entry->damage) {
+        (void)FAIL_DAMAGED(fault, "The session is damaged and cannot go on. %s",
+                           entry->damage->detail);
+    }
+    return entry->session;
+}
+
+const struct session_identity *entry_identity(const struct entry *entry) {
+    return &entry->identity;
+}
+
+void entry_forget(struct entry *entry) {
+    session_free(entry->session);
+    free(entry->damage);
+    entry->session = NULL;
+    entry->damage = NULL;
+    entry->key = 0;
+    entry->sequence = 0;
+    entry->unsaved_bytes = 0;
+}
+
+bool entry_create(struct entry *entry, struct spec *spec, const char *text, struct fault *fault) {
+    entry->session = session_create(spec, entry_journal(entry), fault);
+    if (!entry->session) {
+        return false;
+    }
+    struct session_identity *identity = &entry->identity;
+    entry->key = ++entry->registry->last_key;
+    identity->created_at = entry->now;
+    identity->updated_at = entry->now;
+    snprintf(identity->uid, sizeof identity->uid, "%016" PRIx64 "%016" PRIx64, entropy_draw(),
+             entropy_draw());
+    struct session_record record = {entry->key, identity->name, identity->uid, text, entry->now};
+    store_add_session(entry->batch, &record);
+    LOG_INFO("session %s: created", identity->name);
+    return true;
+}
+
+bool entry_delete(struct entry *entry, struct fault *fault) {
+    if (!check_exists(entry, fault)) {
+        return false;
+    }
+    store_delete_session(entry->batch, entry->key);
+    entry_forget(entry);
+    LOG_INFO("session %s: deleted", entry->identity.name);
+    return true;
+}
+
+static bool copy_spec(void *text, const struct session_record *record, struct fault *fault) {
+    buffer_append_text(text, record->spec);
+    return buffer_terminate(text) || FAIL_NO_MEMORY(fault);
+}
+
+bool entry_read_first_spec(struct entry *entry, struct buffer *text, struct fault *fault) {
+    struct store *store = entry->registry->store;
+    return store_wait(store, &entry->stream, fault) &&
+           store_read_sessions(store, entry->identity.name, copy_spec, text, fault);
+}
+
+bool entry_read_trials(struct entry *entry, const struct trial_filter *filter, trial_visitor *visit,
+                       void *context, struct fault *fault) {
+    struct store *store = entry->registry->store;
+    return store_wait(store, &entry->stream, fault) &&
+           store_read_trials(store, entry->key, &session_spec(entry->session)->space, filter, visit,
+                             context, fault);
+}
+
+bool entry_read_generation(struct entry *entry, uint64_t generation, generation_visitor *visit,
+                           void *context, struct fault *fault) {
+    struct store *store = entry->registry->store;
+    return store_wait(store, &entry->stream, fault) &&
+           store_read_generation(store, entry->key, generation,
+                                 session_spec(entry->session)->space.dimension, visit, context,
+                                 fault);
+}
+
+struct session_summary entry_summarise(const struct entry *entry) {
+    struct session_summary summary = {
+        .identity = entry->identity, .exists = entry_exists(entry), .damaged = entry->damage};
+    if (entry->session) {
+        const struct spec *spec = session_spec(entry->session);
+        struct session_status status = session_status(entry->session);
+        summary.stopped = status.stop_reasons != 0;
+        summary.algorithm = spec->method->name;
+        summary.dimension = spec->space.count;
+        summary.evaluations = status.evaluations;
+        summary.pending = status.trials[TRIAL_PENDING];
+        summary.best_value = status.best ? status.best->value : NAN;
+    }
+    return summary;
+}
+
+static bool agree_with_file(struct entry *entry, bool reads_only, struct fault *fault) {
+    struct store *store = entry->registry->store;
+    if (reads_only) {
+        // A failure shows again just below, where it is mended.
+        store_wait(store, &entry->stream, fault);
+    }
+    entry->stale |= store_resume(store, &entry->stream);
+    return !entry->stale || entry_reload(entry, fault);
+}
+
+static void add_snapshot_if_due(struct entry *entry) {
+    if (entry->session && entry->unsaved_bytes >= LEAST_BYTES_PER_SNAPSHOT &&
+        entry->unsaved_bytes >= session_footprint(entry->session)) {
+        entry_add_snapshot(entry);
+    }
+}
+
+static bool is_stopped(const struct entry *entry) {
+    return entry->session && session_status(entry->session).stop_reasons;
+}
+
+static void log_stop(const struct entry *entry) {
+    struct notice notices[SESSION_MAX_NOTICES];
+    size_t count = session_stop_notices(entry->session, notices);
+    for (size_t i = 0; i < count; i++) {
+        LOG_INFO("session %s: stopped (%s). %s", entry->identity.name, notices[i].code,
+                 notices[i].detail);
+    }
+}
+
+static bool run_task(struct entry *entry, struct task *task) {
+    bool was_stopped = is_stopped(entry);
+    if (!task->run(task, entry, &task->fault)) {
+        return false;
+    }
+    if (task->batch.statements.size > 0) {
+        add_snapshot_if_due(entry);
+    }
+    if (!was_stopped && is_stopped(entry)) {
+        log_stop(entry);
+    }
+    return !task->batch.statements.failed || FAIL_NO_MEMORY(&task->fault);
+}
+
+// A refusal that recorded nothing changed nothing. After any other failure, only the file is right.
+static void undo_task(struct entry *entry, struct task *task) {
+    bool refusal = task->fault.kind < FAULT_DAMAGED;
+    if (task->batch.statements.size > 0 || (!refusal && !task->reads_only && !entry->damage)) {
+        entry->stale = true;
+    }
+    buffer_free(&task->batch.statements);
+}
+
+void entry_run(struct entry *entry, struct task *task) {
+    entry->batch = &task->batch;
+    entry->now = clock_wall();
+    task->succeeded =
+        agree_with_file(entry, task->reads_only, &task->fault) && run_task(entry, task);
+    if (!task->succeeded) {
+        undo_task(entry, task);
+    }
+    task->wrote = task->batch.statements.size > 0;
+    if (task->wrote) {
+        task->summary = entry_summarise(entry);
+    }
+    entry->batch = NULL;
+}

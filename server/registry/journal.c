@@ -1,0 +1,94 @@
+// A session's events, as rows of the running task's batch.
+#include "core/base/vector.h"
+#include "server/registry/state.h"
+#include "server/support/log.h"
+
+#include <stdlib.h>
+
+static bool add_generation(struct entry *entry, const struct event *event, struct fault *fault) {
+    const struct spec *spec = session_spec(entry->session);
+    const struct space *space = &spec->space;
+    double *mean = vector_new(space->count);
+    if (!mean) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    struct method_report report;
+    session_report(entry->session, &report);
+    space_to_point(space, report.mean, mean);
+    space_keep_free(space, mean);
+    struct session_status status = session_status(entry->session);
+    struct generation_record record = {
+        .generation = status.generation - 1,
+        .restarts = status.restarts,
+        .evaluations = status.evaluations,
+        .best = spec_cost(spec, event->generation.costs.best),
+        .median = spec_cost(spec, event->generation.costs.median),
+        .worst = spec_cost(spec, event->generation.costs.worst),
+        .sigma = report.sigma,
+        .axis_ratio = report.axis_ratio,
+        .dimension = space->dimension,
+        .mean = mean,
+        .deviations = report.deviations,
+        .axis_lengths = report.axis_lengths,
+    };
+    store_add_generation(entry->batch, entry->key, &record);
+    free(mean);
+    return true;
+}
+
+// The rows that users read, beside the event itself.
+static bool add_readable_rows(struct entry *entry, const struct event *event, struct fault *fault) {
+    const struct space *space = &session_spec(entry->session)->space;
+    switch (event->kind) {
+    case EVENT_ASK:
+        for (size_t i = 0; i < event->ask.count; i++) {
+            store_add_trial(entry->batch, entry->key, space, event->ask.slots[i].trial, entry->now);
+        }
+        return true;
+    case EVENT_TELL:
+        store_set_result(entry->batch, entry->key, event, entry->now);
+        return true;
+    case EVENT_GENERATION:
+        return add_generation(entry, event, fault);
+    case EVENT_RESTART:
+        LOG_INFO("session %s: %s restart, population %zu", entry->identity.name,
+                 event->restart.automatic ? "automatic" : "requested",
+                 event->restart.plan.population);
+        return true;
+    default:
+        return true;
+    }
+}
+
+static bool record_event(void *context, const struct event *event, struct fault *fault) {
+    struct entry *entry = context;
+    size_t size_before = entry->batch->statements.size;
+    struct event_stamp stamp = {++entry->sequence, entry->now};
+    store_add_event(entry->batch, entry->key, stamp, event,
+                    session_spec(entry->session)->space.dimension);
+    bool ok = add_readable_rows(entry, event, fault);
+    entry->identity.updated_at = entry->now;
+    entry->unsaved_bytes += entry->batch->statements.size - size_before;
+    return ok;
+}
+
+static bool fetch_trial(void *context, struct trial *trial, struct fault *fault) {
+    struct entry *entry = context;
+    struct store *store = entry->registry->store;
+    return store_wait(store, &entry->stream, fault) &&
+           store_read_trial(store, entry->key, &session_spec(entry->session)->space, trial, fault);
+}
+
+struct journal entry_journal(struct entry *entry) {
+    return (struct journal){entry, record_event, fetch_trial};
+}
+
+static void save_session(const void *session, struct buffer *out) {
+    session_save(session, out);
+}
+
+void entry_add_snapshot(struct entry *entry) {
+    struct event_stamp stamp = {entry->sequence, entry->identity.updated_at};
+    store_set_snapshot(entry->batch, entry->key, stamp, save_session, entry->session);
+    entry->unsaved_bytes = 0;
+}

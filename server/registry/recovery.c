@@ -1,0 +1,96 @@
+// Building a session from the file: its first spec, its snapshot, and the events since.
+#include "server/registry/state.h"
+#include "server/support/log.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+static void advance(struct entry *entry, struct event_stamp stamp) {
+    entry->sequence = stamp.sequence;
+    entry->identity.updated_at = stamp.at;
+}
+
+static bool load_snapshot(void *context, struct snapshot_record *record, struct fault *fault) {
+    struct entry *entry = context;
+    advance(entry, record->stamp);
+    return session_load(entry->session, &record->state, fault);
+}
+
+static bool replay_event(void *context, struct event_record *record, struct fault *fault) {
+    struct entry *entry = context;
+    if (record->stamp.sequence != entry->sequence + 1) {
+        return FAIL_DAMAGED(fault, "Event %" PRIu64 " is missing.", entry->sequence + 1);
+    }
+    advance(entry, record->stamp);
+    // About what it once added, so that repeated crashes cannot make the replay ever longer.
+    entry->unsaved_bytes += 128 + sizeof(double) * session_spec(entry->session)->space.count;
+    return session_replay(entry->session, record->kind, record->trial, &record->data, fault);
+}
+
+static bool parse_spec(const struct entry *entry, const char *text, struct spec *spec,
+                       struct fault *fault) {
+    struct fault cause;
+    if (entry->registry->parse(text, spec, &cause)) {
+        return true;
+    }
+    return cause.kind == FAULT_EXHAUSTED
+               ? FAIL_NO_MEMORY(fault)
+               : FAIL_DAMAGED(fault, "The stored spec does not read back: %s", cause.detail);
+}
+
+static bool rebuild(struct entry *entry, const struct session_record *record, bool use_snapshot,
+                    struct fault *fault) {
+    struct store *store = entry->registry->store;
+    entry_forget(entry);
+    entry->key = record->key;
+    advance(entry, (struct event_stamp){0, record->created_at});
+    struct spec spec;
+    if (!parse_spec(entry, record->spec, &spec, fault)) {
+        return false;
+    }
+    entry->session = session_create(&spec, entry_journal(entry), fault);
+    return entry->session &&
+           (!use_snapshot || store_read_snapshot(store, entry->key, load_snapshot, entry, fault)) &&
+           store_read_events(store, entry->key, entry->sequence, replay_event, entry, fault);
+}
+
+static bool note_damage(struct entry *entry, struct fault *fault) {
+    LOG_ERROR("session %s is damaged. %s", entry->identity.name, fault->detail);
+    session_free(entry->session);
+    entry->session = NULL;
+    entry->damage = malloc(sizeof *entry->damage);
+    if (!entry->damage) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    *entry->damage = *fault;
+    return true;
+}
+
+bool entry_load(struct entry *entry, const struct session_record *record, struct fault *fault) {
+    snprintf(entry->identity.uid, sizeof entry->identity.uid, "%s", record->uid);
+    entry->identity.created_at = record->created_at;
+    if (rebuild(entry, record, true, fault)) {
+        return true;
+    }
+    if (fault->kind != FAULT_DAMAGED) {
+        return false;
+    }
+    LOG_WARNING("session %s: rebuilding it from its first event. %s", record->name, fault->detail);
+    return rebuild(entry, record, false, fault) ||
+           (fault->kind == FAULT_DAMAGED && note_damage(entry, fault));
+}
+
+static bool load_record(void *entry, const struct session_record *record, struct fault *fault) {
+    return entry_load(entry, record, fault);
+}
+
+bool entry_reload(struct entry *entry, struct fault *fault) {
+    struct store *store = entry->registry->store;
+    // Whether the batches under way succeed or not, the file is what counts.
+    store_wait(store, &entry->stream, fault);
+    store_resume(store, &entry->stream);
+    entry_forget(entry);
+    entry->stale = !store_read_sessions(store, entry->identity.name, load_record, entry, fault);
+    return !entry->stale;
+}

@@ -1,0 +1,122 @@
+// Starting and stopping.
+#include "server/registry/state.h"
+#include "server/support/log.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+// More than there are cores, so that long computations leave threads for the other sessions.
+static size_t wanted_workers(void) {
+    long cores = sysconf(_SC_NPROCESSORS_ONLN);
+    size_t wanted = 12 + 2 * (size_t)(cores > 0 ? cores : 1);
+    return wanted < REGISTRY_MAX_WORKERS ? wanted : REGISTRY_MAX_WORKERS;
+}
+
+static bool load_session(void *context, const struct session_record *record, struct fault *fault) {
+    struct registry *registry = context;
+    struct entry *entry = registry_find_or_add(registry, record->name);
+    if (!entry) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    if (record->key > registry->last_key) {
+        registry->last_key = record->key;
+    }
+    if (!entry_load(entry, record, fault)) {
+        return false;
+    }
+    entry->summary = entry_summarise(entry);
+    return true;
+}
+
+static bool start_workers(struct registry *registry, struct fault *fault) {
+    for (size_t wanted = wanted_workers(); registry->worker_count < wanted;) {
+        if (pthread_create(&registry->workers[registry->worker_count], NULL, registry_worker_main,
+                           registry) != 0) {
+            return FAIL_NO_MEMORY(fault);
+        }
+        registry->worker_count++;
+    }
+    return true;
+}
+
+struct registry *registry_open(struct store *store, spec_parser *parse, struct fault *fault) {
+    struct registry *registry = malloc(sizeof *registry);
+    if (!registry) {
+        (void)FAIL_NO_MEMORY(fault);
+        return NULL;
+    }
+    *registry = (struct registry){
+        .store = store,
+        .parse = parse,
+        .mutex = PTHREAD_MUTEX_INITIALIZER,
+        .work_arrived = PTHREAD_COND_INITIALIZER,
+        .task_ended = PTHREAD_COND_INITIALIZER,
+        .ready_end = &registry->ready,
+    };
+    if (!store_read_sessions(store, NULL, load_session, registry, fault) ||
+        !start_workers(registry, fault)) {
+        registry_close(registry);
+        return NULL;
+    }
+    LOG_INFO("sessions loaded: %zu", registry->count);
+    return registry;
+}
+
+static void await_tasks(struct registry *registry) {
+    pthread_mutex_lock(&registry->mutex);
+    while (registry->tasks > 0) {
+        pthread_cond_wait(&registry->task_ended, &registry->mutex);
+    }
+    pthread_mutex_unlock(&registry->mutex);
+}
+
+static bool save_snapshot(struct task *task, struct entry *entry, struct fault *fault) {
+    (void)task;
+    (void)fault;
+    if (entry->session && entry->unsaved_bytes > 0) {
+        entry_add_snapshot(entry);
+    }
+    return true;
+}
+
+// A snapshot that fails loses nothing: the next start replays more.
+static void free_task(struct task *task, const struct fault *failure) {
+    (void)failure;
+    free(task);
+}
+
+static void save_snapshots(struct registry *registry) {
+    struct session_summary summary = {0};
+    struct session_identity last = {0};
+    while (registry_list(registry, last.name, 1, &summary)) {
+        last = summary.identity;
+        struct task *task = malloc(sizeof *task);
+        if (task) {
+            *task = (struct task){.run = save_snapshot, .done = free_task};
+            registry_submit(registry, last.name, task);
+        }
+    }
+}
+
+void registry_close(struct registry *registry) {
+    if (!registry) {
+        return;
+    }
+    if (registry->worker_count > 0) {
+        save_snapshots(registry);
+        await_tasks(registry);
+    }
+    pthread_mutex_lock(&registry->mutex);
+    registry->closing = true;
+    pthread_cond_broadcast(&registry->work_arrived);
+    pthread_mutex_unlock(&registry->mutex);
+    for (size_t i = 0; i < registry->worker_count; i++) {
+        pthread_join(registry->workers[i], NULL);
+    }
+    for (size_t i = 0; i < registry->count; i++) {
+        entry_forget(registry->entries[i]);
+        free(registry->entries[i]);
+    }
+    free(registry->entries);
+    free(registry);
+}

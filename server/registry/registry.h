@@ -1,0 +1,66 @@
+// The sessions in memory, by name.
+//
+// Work on a name is a task. The tasks of one name run one at a time and in order, on a pool of
+// threads, so a session needs no lock and a busy one occupies a single thread. A task is done only
+// once its changes, and all that it could have seen, are on disk.
+#pragma once
+
+#include "core/session/session.h"
+#include "server/store/store.h"
+
+enum { SESSION_NAME_SIZE = 65, SESSION_UID_SIZE = 33 };
+
+struct registry;
+struct entry;
+
+struct session_identity {
+    char name[SESSION_NAME_SIZE];
+    char uid[SESSION_UID_SIZE];
+    int64_t created_at;
+    int64_t updated_at;
+};
+
+// A session as of its last commit.
+struct session_summary {
+    struct session_identity identity;
+    bool exists;
+    bool damaged; // then what follows is zero
+    bool stopped;
+    const char *algorithm;
+    size_t dimension;
+    uint64_t evaluations;
+    uint64_t pending;
+    double best_value; // or NaN
+};
+
+struct task {
+    // Returning false undoes all that it did to the entry.
+    bool (*run)(struct task *task, struct entry *entry, struct fault *fault);
+    // Called once, on any thread, and the last use of the task. `failure` is NULL on success.
+    void (*done)(struct task *task, const struct fault *failure);
+    // It then runs on committed state, so a failed write of another task cannot fail it.
+    bool reads_only;
+
+    // The registry's own.
+    struct task *next;
+    struct entry *entry;
+    struct store_batch batch;
+    bool succeeded;
+    struct fault fault;
+    bool wrote;
+    struct session_summary summary;
+};
+
+// Reads a stored spec. The registry knows no JSON.
+typedef bool spec_parser(const char *text, struct spec *spec, struct fault *fault);
+
+// Loads every session. A damaged one is listed as such, and does not fail the others.
+struct registry *registry_open(struct store *store, spec_parser *parse, struct fault *fault);
+// Finishes the tasks that were submitted, and saves snapshots.
+void registry_close(struct registry *registry);
+
+// `name` is a valid session name, or "" for work on no session.
+void registry_submit(struct registry *registry, const char *name, struct task *task);
+// Fills in up to `limit` summaries, by name, and returns their number.
+size_t registry_list(struct registry *registry, const char *after, size_t limit,
+                     struct session_summary *summaries);

@@ -1,0 +1,77 @@
+// The inside of the registry, shared by the files of this folder.
+#pragma once
+
+#include "server/registry/entry.h"
+
+#include <pthread.h>
+
+// OpenBLAS has buffers for a fixed number of concurrent callers.
+enum { REGISTRY_MAX_WORKERS = 48 };
+
+struct entry {
+    struct registry *registry;
+    struct store_stream stream;
+
+    // Guarded by the registry's mutex.
+    struct session_summary summary;
+    struct task *queue;
+    struct task **queue_end;
+    struct entry *next_ready;
+    bool scheduled; // ready, or with a worker
+    size_t tasks;   // queued, running or awaiting their commit
+
+    // The running task's. Only the name is fixed.
+    struct session_identity identity;
+    int64_t key; // 0 if there is no session
+    struct session *session;
+    struct fault *damage; // why a stored session did not load, or NULL
+    bool stale;           // memory may differ from the file
+    uint64_t sequence;    // of the last event
+    size_t unsaved_bytes; // of rows since the last snapshot
+    struct store_batch *batch;
+    int64_t now;
+};
+
+struct registry {
+    struct store *store;
+    spec_parser *parse;
+    _Atomic int64_t last_key;
+    pthread_t workers[REGISTRY_MAX_WORKERS];
+    size_t worker_count;
+
+    pthread_mutex_t mutex; // guards what follows
+    pthread_cond_t work_arrived;
+    pthread_cond_t task_ended;
+    struct entry **entries; // by name
+    size_t count;
+    size_t capacity;
+    struct entry *ready;
+    struct entry **ready_end;
+    size_t tasks;
+    bool closing;
+};
+
+// names.c: the caller holds the mutex.
+// NULL if there is no memory.
+struct entry *registry_find_or_add(struct registry *registry, const char *name);
+// Frees the entry if it has neither a committed session nor work.
+void registry_drop_if_unused(struct registry *registry, struct entry *entry);
+
+// workers.c
+void *registry_worker_main(void *registry);
+
+// entry.c
+// Runs the task, and leaves its outcome, batch and summary in it.
+void entry_run(struct entry *entry, struct task *task);
+// Frees what memory holds of the session.
+void entry_forget(struct entry *entry);
+struct session_summary entry_summarise(const struct entry *entry);
+
+// journal.c
+struct journal entry_journal(struct entry *entry);
+void entry_add_snapshot(struct entry *entry);
+
+// recovery.c
+// Fails only if the file cannot be read at present. Damage is noted in the entry.
+bool entry_load(struct entry *entry, const struct session_record *record, struct fault *fault);
+bool entry_reload(struct entry *entry, struct fault *fault);

@@ -1,0 +1,261 @@
+// Committed rows, as records. The columns follow the order in statements.c.
+#include "core/base/vector.h"
+#include "server/store/blob.h"
+#include "server/store/records.h"
+#include "server/store/state.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+// Every read is: query_open, bind, `while (query_next)` with its outcome in `ok`, query_close.
+struct query {
+    struct store *store;
+    struct connection *reader;
+    sqlite3_stmt *row;
+    struct fault *fault;
+    bool ok;
+};
+
+static struct query query_open(struct store *store, enum statement statement, struct fault *fault) {
+    struct query query = {store, store_borrow_reader(store, fault), NULL, fault, false};
+    if (query.reader) {
+        int code = connection_prepare(query.reader, statement, &query.row);
+        query.ok = code == SQLITE_OK || store_fail(code, fault);
+    }
+    return query;
+}
+
+static void query_bind(struct query *query, int position, uint64_t value) {
+    if (query->ok) {
+        sqlite3_bind_int64(query->row, position, (int64_t)value);
+    }
+}
+
+static void query_bind_text(struct query *query, int position, const char *text) {
+    if (query->ok) {
+        sqlite3_bind_text(query->row, position, text, -1, SQLITE_STATIC);
+    }
+}
+
+static struct query query_session(struct store *store, enum statement statement, int64_t session,
+                                  struct fault *fault) {
+    struct query query = query_open(store, statement, fault);
+    query_bind(&query, 1, (uint64_t)session);
+    return query;
+}
+
+static bool query_next(struct query *query) {
+    int code = query->ok ? sqlite3_step(query->row) : SQLITE_DONE;
+    if (code != SQLITE_ROW && code != SQLITE_DONE) {
+        query->ok = store_fail(code, query->fault);
+    }
+    return code == SQLITE_ROW;
+}
+
+static bool query_close(struct query *query) {
+    if (query->reader) {
+        sqlite3_reset(query->row);
+        store_return_reader(query->store, query->reader);
+    }
+    return query->ok;
+}
+
+static uint64_t column_count(const struct query *query, int column) {
+    return (uint64_t)sqlite3_column_int64(query->row, column);
+}
+
+static double column_real(const struct query *query, int column) {
+    bool missing = sqlite3_column_type(query->row, column) == SQLITE_NULL;
+    return missing ? NAN : sqlite3_column_double(query->row, column);
+}
+
+static const char *column_text_or_null(const struct query *query, int column) {
+    return (const char *)sqlite3_column_text(query->row, column);
+}
+
+static const char *column_text(const struct query *query, int column) {
+    const char *text = column_text_or_null(query, column);
+    return text ? text : "";
+}
+
+static bool column_name(const struct query *query, int column, const char *const *names,
+                        int *index) {
+    const char *text = column_text(query, column);
+    for (*index = 0; names[*index]; ++*index) {
+        if (strcmp(names[*index], text) == 0) {
+            return true;
+        }
+    }
+    return FAIL_DAMAGED(query->fault, "A stored row has an unknown %s.",
+                        sqlite3_column_name(query->row, column));
+}
+
+static bool column_blob(const struct query *query, int column, const char *what,
+                        struct unpacker *content) {
+    const void *data = sqlite3_column_blob(query->row, column);
+    size_t size = data ? (size_t)sqlite3_column_bytes(query->row, column) : 0;
+    return blob_open(data, size, what, content, query->fault);
+}
+
+static struct event_stamp column_stamp(const struct query *query) {
+    return (struct event_stamp){column_count(query, 0), sqlite3_column_int64(query->row, 1)};
+}
+
+bool store_read_sessions(struct store *store, const char *name, session_visitor *visit,
+                         void *context, struct fault *fault) {
+    struct query query = query_open(store, name ? SQL_SESSION_BY_NAME : SQL_SESSIONS, fault);
+    if (name) {
+        query_bind_text(&query, 1, name);
+    }
+    while (query_next(&query)) {
+        struct session_record record = {
+            .key = sqlite3_column_int64(query.row, 0),
+            .name = column_text(&query, 1),
+            .uid = column_text(&query, 2),
+            .spec = column_text(&query, 3),
+            .created_at = sqlite3_column_int64(query.row, 4),
+        };
+        query.ok = visit(context, &record, fault);
+    }
+    return query_close(&query);
+}
+
+static bool decode_trial(const struct query *query, const struct space *space,
+                         struct trial *trial) {
+    int status;
+    struct unpacker numbers;
+    if (!column_name(query, 3, trial_status_names, &status) ||
+        !column_blob(query, 8, "point", &numbers)) {
+        return false;
+    }
+    trial->id = column_count(query, 0);
+    trial->generation = column_count(query, 1);
+    trial->draw = column_count(query, 2);
+    trial->status = (enum trial_status)status;
+    trial->value = column_real(query, 4);
+    unpack_doubles(&numbers, trial->point, space->count);
+    if (numbers.size == 0 && space->count == space->dimension) {
+        vector_copy(trial->search, trial->point, space->count);
+    } else {
+        unpack_doubles(&numbers, trial->search, space->dimension);
+    }
+    return unpack_finished(&numbers) ||
+           FAIL_DAMAGED(query->fault, "The point of trial %" PRIu64 " has the wrong size.",
+                        trial->id);
+}
+
+static struct query query_trials(struct store *store, int64_t session,
+                                 const struct trial_filter *filter, struct fault *fault) {
+    enum statement statement = SQL_TRIALS;
+    if (filter->status != TRIAL_ANY_STATUS) {
+        statement = filter->status == TRIAL_COMPLETED ? SQL_TRIALS_COMPLETED : SQL_TRIALS_OTHER;
+    }
+    struct query query = query_session(store, statement, session, fault);
+    query_bind(&query, 2, filter->after);
+    query_bind(&query, 3, filter->limit);
+    if (filter->status != TRIAL_ANY_STATUS) {
+        query_bind_text(&query, 4, trial_status_names[filter->status]);
+    }
+    return query;
+}
+
+bool store_read_trials(struct store *store, int64_t session, const struct space *space,
+                       const struct trial_filter *filter, trial_visitor *visit, void *context,
+                       struct fault *fault) {
+    struct trial *trial = trial_new(space);
+    if (!trial) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    struct query query = query_trials(store, session, filter, fault);
+    while (query_next(&query)) {
+        struct trial_record record = {
+            .trial = trial,
+            .note = column_text_or_null(&query, 5),
+            .asked_at = sqlite3_column_int64(query.row, 6),
+            .told_at = sqlite3_column_int64(query.row, 7),
+        };
+        query.ok = decode_trial(&query, space, trial) && visit(context, &record, fault);
+    }
+    free(trial);
+    return query_close(&query);
+}
+
+bool store_read_trial(struct store *store, int64_t session, const struct space *space,
+                      struct trial *trial, struct fault *fault) {
+    struct trial_filter filter = {TRIAL_ANY_STATUS, trial->id - 1, 1};
+    struct query query = query_trials(store, session, &filter, fault);
+    if (query_next(&query) && column_count(&query, 0) == trial->id) {
+        query.ok = decode_trial(&query, space, trial);
+    } else if (query.ok) {
+        query.ok = FAIL_DAMAGED(fault, "Trial %" PRIu64 " is missing from the file.", trial->id);
+    }
+    return query_close(&query);
+}
+
+bool store_read_events(struct store *store, int64_t session, uint64_t after, event_visitor *visit,
+                       void *context, struct fault *fault) {
+    struct query query = query_session(store, SQL_EVENTS, session, fault);
+    query_bind(&query, 2, after);
+    while (query_next(&query)) {
+        struct event_record record = {column_stamp(&query), .trial = column_count(&query, 3)};
+        int kind;
+        query.ok = column_name(&query, 2, event_kind_names, &kind) &&
+                   column_blob(&query, 4, "event", &record.data);
+        record.kind = (enum event_kind)kind;
+        query.ok = query.ok && visit(context, &record, fault);
+    }
+    return query_close(&query);
+}
+
+bool store_read_snapshot(struct store *store, int64_t session, snapshot_visitor *visit,
+                         void *context, struct fault *fault) {
+    struct query query = query_session(store, SQL_SNAPSHOT, session, fault);
+    while (query_next(&query)) {
+        struct snapshot_record record = {.stamp = column_stamp(&query)};
+        query.ok =
+            column_blob(&query, 2, "snapshot", &record.state) && visit(context, &record, fault);
+    }
+    return query_close(&query);
+}
+
+static bool decode_vectors(const struct query *query, double *vectors, size_t count) {
+    struct unpacker numbers;
+    if (!column_blob(query, 8, "generation", &numbers)) {
+        return false;
+    }
+    unpack_doubles(&numbers, vectors, count);
+    return unpack_finished(&numbers) ||
+           FAIL_DAMAGED(query->fault, "A stored generation has the wrong size.");
+}
+
+bool store_read_generation(struct store *store, int64_t session, uint64_t generation,
+                           size_t dimension, generation_visitor *visit, void *context,
+                           struct fault *fault) {
+    double *vectors = vector_new(3 * dimension);
+    if (!vectors) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    struct query query = query_session(store, SQL_GENERATION, session, fault);
+    query_bind(&query, 2, generation);
+    while (query_next(&query)) {
+        struct generation_record record = {
+            .generation = column_count(&query, 0),
+            .restarts = column_count(&query, 1),
+            .evaluations = column_count(&query, 2),
+            .best = column_real(&query, 3),
+            .median = column_real(&query, 4),
+            .worst = column_real(&query, 5),
+            .sigma = column_real(&query, 6),
+            .axis_ratio = column_real(&query, 7),
+            .dimension = dimension,
+            .mean = vectors,
+            .deviations = vectors + dimension,
+            .axis_lengths = vectors + 2 * dimension,
+        };
+        query.ok = decode_vectors(&query, vectors, 3 * dimension) && visit(context, &record, fault);
+    }
+    free(vectors);
+    return query_close(&query);
+}

@@ -1,0 +1,104 @@
+// The rows of a session: adding them to a batch, and reading those that are committed.
+// Sessions go by their key. Times are milliseconds since 1970.
+#pragma once
+
+#include "core/session/event.h"
+#include "server/store/store.h"
+
+struct session_record {
+    int64_t key;
+    const char *name;
+    const char *uid;
+    const char *spec; // the first one
+    int64_t created_at;
+};
+
+struct trial_record {
+    struct trial *trial;
+    const char *note; // or NULL
+    int64_t asked_at;
+    int64_t told_at; // 0 if not told
+};
+
+// The stamp of an event, or of the last event that a snapshot includes.
+struct event_stamp {
+    uint64_t sequence;
+    int64_t at;
+};
+
+struct event_record {
+    struct event_stamp stamp;
+    enum event_kind kind;
+    uint64_t trial;
+    struct unpacker data;
+};
+
+struct snapshot_record {
+    struct event_stamp stamp;
+    struct unpacker state;
+};
+
+// A closed generation's values, and the distribution that came of them.
+struct generation_record {
+    uint64_t generation;
+    uint64_t restarts;
+    uint64_t evaluations;
+    double best;
+    double median;
+    double worst;
+    double sigma;
+    double axis_ratio;
+    size_t dimension;
+    const double *mean;
+    const double *deviations;
+    const double *axis_lengths;
+};
+
+// Writing. Running out of memory marks the batch's statements as failed.
+
+void store_add_session(struct store_batch *batch, const struct session_record *record);
+void store_delete_session(struct store_batch *batch, int64_t session);
+void store_add_trial(struct store_batch *batch, int64_t session, const struct space *space,
+                     const struct trial *trial, int64_t at);
+void store_set_result(struct store_batch *batch, int64_t session, const struct event *tell,
+                      int64_t at);
+void store_add_event(struct store_batch *batch, int64_t session, struct event_stamp stamp,
+                     const struct event *event, size_t dimension);
+void store_add_generation(struct store_batch *batch, int64_t session,
+                          const struct generation_record *record);
+void store_set_snapshot(struct store_batch *batch, int64_t session, struct event_stamp stamp,
+                        void (*save)(const void *state, struct buffer *out), const void *state);
+
+// Reading. A visitor sees each row in order, for the length of its call, and may read further. It
+// returns false, with the fault set, to fail the whole read.
+
+typedef bool session_visitor(void *context, const struct session_record *, struct fault *);
+typedef bool trial_visitor(void *context, const struct trial_record *, struct fault *);
+typedef bool event_visitor(void *context, struct event_record *, struct fault *);
+typedef bool snapshot_visitor(void *context, struct snapshot_record *, struct fault *);
+typedef bool generation_visitor(void *context, const struct generation_record *, struct fault *);
+
+enum { TRIAL_ANY_STATUS = -1 };
+
+struct trial_filter {
+    int status;
+    uint64_t after;
+    size_t limit;
+};
+
+// The one with this name, or all if it is NULL.
+bool store_read_sessions(struct store *store, const char *name, session_visitor *visit,
+                         void *context, struct fault *fault);
+bool store_read_trials(struct store *store, int64_t session, const struct space *space,
+                       const struct trial_filter *filter, trial_visitor *visit, void *context,
+                       struct fault *fault);
+// Fills in the trial that has trial->id, which must be there.
+bool store_read_trial(struct store *store, int64_t session, const struct space *space,
+                      struct trial *trial, struct fault *fault);
+bool store_read_events(struct store *store, int64_t session, uint64_t after, event_visitor *visit,
+                       void *context, struct fault *fault);
+bool store_read_snapshot(struct store *store, int64_t session, snapshot_visitor *visit,
+                         void *context, struct fault *fault);
+bool store_read_generation(struct store *store, int64_t session, uint64_t generation,
+                           size_t dimension, generation_visitor *visit, void *context,
+                           struct fault *fault);

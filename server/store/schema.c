@@ -1,0 +1,143 @@
+#include "server/store/schema.h"
+
+#include <stdio.h>
+
+// "cmae", in the file's header.
+#define APPLICATION_ID 1668112741
+
+// Entry i turns format i into format i + 1. A released entry never changes.
+static const char *const migrations[] = {
+    "CREATE TABLE sessions (\n"
+    "  id INTEGER PRIMARY KEY,\n"
+    "  name TEXT NOT NULL UNIQUE,\n"
+    "  uid TEXT NOT NULL,\n"
+    "  created_at INTEGER NOT NULL,\n"
+    "  spec TEXT NOT NULL\n"
+    ");\n"
+    "CREATE TABLE trials (\n"
+    "  session INTEGER NOT NULL,\n"
+    "  id INTEGER NOT NULL,\n"
+    "  generation INTEGER NOT NULL,\n"
+    "  status TEXT NOT NULL,\n"
+    "  value REAL,\n"
+    "  asked_at INTEGER NOT NULL,\n"
+    "  told_at INTEGER,\n"
+    "  note TEXT,\n"
+    "  draw INTEGER NOT NULL,\n"
+    "  point BLOB NOT NULL,\n"
+    "  PRIMARY KEY (session, id)\n"
+    ") WITHOUT ROWID;\n"
+    "CREATE INDEX trials_not_completed ON trials (session, status, id)\n"
+    "  WHERE status <> 'completed';\n"
+    "CREATE TABLE events (\n"
+    "  session INTEGER NOT NULL,\n"
+    "  sequence INTEGER NOT NULL,\n"
+    "  at INTEGER NOT NULL,\n"
+    "  kind TEXT NOT NULL,\n"
+    "  trial INTEGER NOT NULL,\n"
+    "  data BLOB NOT NULL,\n"
+    "  PRIMARY KEY (session, sequence)\n"
+    ") WITHOUT ROWID;\n"
+    "CREATE TABLE generations (\n"
+    "  session INTEGER NOT NULL,\n"
+    "  generation INTEGER NOT NULL,\n"
+    "  restarts INTEGER NOT NULL,\n"
+    "  evaluations INTEGER NOT NULL,\n"
+    "  best REAL,\n"
+    "  median REAL,\n"
+    "  worst REAL,\n"
+    "  sigma REAL,\n"
+    "  axis_ratio REAL,\n"
+    "  vectors BLOB NOT NULL,\n"
+    "  PRIMARY KEY (session, generation)\n"
+    ") WITHOUT ROWID;\n"
+    "CREATE TABLE snapshots (\n"
+    "  session INTEGER PRIMARY KEY,\n"
+    "  sequence INTEGER NOT NULL,\n"
+    "  at INTEGER NOT NULL,\n"
+    "  state BLOB NOT NULL\n"
+    ");\n"
+    "CREATE TRIGGER delete_session AFTER DELETE ON sessions BEGIN\n"
+    "  DELETE FROM trials WHERE session = old.id;\n"
+    "  DELETE FROM events WHERE session = old.id;\n"
+    "  DELETE FROM generations WHERE session = old.id;\n"
+    "  DELETE FROM snapshots WHERE session = old.id;\n"
+    "END;\n",
+};
+
+enum { CURRENT_FORMAT = sizeof migrations / sizeof *migrations };
+
+// In WAL mode only synchronous=FULL survives a loss of power. auto_vacuum can be chosen only
+// before the first table exists.
+static const char settings[] = "PRAGMA auto_vacuum = INCREMENTAL;"
+                               "PRAGMA journal_mode = WAL;"
+                               "PRAGMA synchronous = FULL;"
+                               "PRAGMA secure_delete = FAST;"
+                               "PRAGMA journal_size_limit = 67108864;";
+
+struct identity {
+    int application;
+    int format;
+    int objects;
+};
+
+static int read_identity(sqlite3 *db, struct identity *identity) {
+    sqlite3_stmt *query;
+    int code = sqlite3_prepare_v2(db,
+                                  "SELECT application_id, user_version, "
+                                  "(SELECT count(*) FROM sqlite_master) "
+                                  "FROM pragma_application_id, pragma_user_version",
+                                  -1, &query, NULL);
+    if (code != SQLITE_OK) {
+        return code;
+    }
+    if (sqlite3_step(query) == SQLITE_ROW) {
+        *identity = (struct identity){sqlite3_column_int(query, 0), sqlite3_column_int(query, 1),
+                                      sqlite3_column_int(query, 2)};
+    }
+    return sqlite3_finalize(query);
+}
+
+static bool execute(sqlite3 *db, const char *statements) {
+    return sqlite3_exec(db, statements, NULL, NULL, NULL) == SQLITE_OK;
+}
+
+// All in one transaction: a failure leaves the old format whole.
+static bool migrate(sqlite3 *db, int format) {
+    if (format == CURRENT_FORMAT) {
+        return true;
+    }
+    bool ok = execute(db, "BEGIN IMMEDIATE");
+    for (; ok && format < CURRENT_FORMAT; format++) {
+        ok = execute(db, migrations[format]);
+    }
+    char stamp[96];
+    snprintf(stamp, sizeof stamp, "PRAGMA application_id = %d; PRAGMA user_version = %d; COMMIT",
+             APPLICATION_ID, CURRENT_FORMAT);
+    return ok && execute(db, stamp);
+}
+
+#define REFUSE(...) FAIL(fault, FAULT_INVALID, "bad_database", __VA_ARGS__)
+
+bool schema_prepare(sqlite3 *db, const char *path, struct fault *fault) {
+    struct identity identity = {0};
+    if (read_identity(db, &identity) != SQLITE_OK) {
+        return REFUSE("Cannot read %s: %s.", path, sqlite3_errmsg(db));
+    }
+    bool empty = identity.application == 0 && identity.format == 0 && identity.objects == 0;
+    if (!empty && (identity.application != APPLICATION_ID || identity.format < 1)) {
+        return REFUSE("%s is the database of another program. Choose another file with --db.",
+                      path);
+    }
+    if (identity.format > CURRENT_FORMAT) {
+        return REFUSE("%s has format %d, from a newer cmaesd; this one reads up to format %d.",
+                      path, identity.format, CURRENT_FORMAT);
+    }
+    if (sqlite3_db_readonly(db, "main")) {
+        return REFUSE("Cannot write to %s: check its owner and permissions.", path);
+    }
+    if (!execute(db, settings) || !migrate(db, identity.format)) {
+        return REFUSE("Cannot set up %s: %s.", path, sqlite3_errmsg(db));
+    }
+    return true;
+}

@@ -1,0 +1,30 @@
+// The inside of the store, shared by the files of this folder.
+#pragma once
+
+#include "server/store/statements.h"
+#include "server/store/store.h"
+
+#include <pthread.h>
+
+struct store {
+    char *path;
+    int lock_file;
+    struct connection *writer;
+    pthread_t writer_thread;
+    bool writer_started;
+    int last_failure; // the writer's own, to log a fault once
+
+    pthread_mutex_t mutex; // guards what follows, and every stream
+    pthread_cond_t submitted;
+    pthread_cond_t committed;
+    struct store_batch *waiting;
+    struct store_batch **waiting_end;
+    bool closing;
+    struct connection *idle_readers;
+};
+
+void *store_writer_main(void *store);
+
+// A read-only connection for the caller alone, or NULL.
+struct connection *store_borrow_reader(struct store *store, struct fault *fault);
+void store_return_reader(struct store *store, struct connection *reader);

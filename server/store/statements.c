@@ -1,0 +1,111 @@
+#include "server/store/statements.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+enum { BUSY_TIMEOUT_MS = 5000 };
+
+#define SELECT_SESSIONS "SELECT id, name, uid, spec, created_at FROM sessions "
+#define SELECT_TRIALS                                                                              \
+    "SELECT id, generation, draw, status, value, note, asked_at, told_at, point FROM trials "
+#define TRIAL_PAGE "session = ?1 AND id > ?2 ORDER BY id LIMIT ?3"
+
+static const char *const sql[SQL_COUNT] = {
+    [SQL_BEGIN] = "BEGIN IMMEDIATE",
+    [SQL_COMMIT] = "COMMIT",
+    [SQL_ROLLBACK] = "ROLLBACK",
+    [SQL_ADD_SESSION] =
+        "INSERT INTO sessions (id, name, uid, spec, created_at) VALUES (?, ?, ?, ?, ?)",
+    [SQL_ADD_TRIAL] = "INSERT INTO trials (session, id, generation, draw, asked_at, point, status) "
+                      "VALUES (?, ?, ?, ?, ?, ?, 'pending')",
+    [SQL_SET_RESULT] = "UPDATE trials SET status = ?3, value = ?4, note = coalesce(?5, note), "
+                       "told_at = ?6 WHERE session = ?1 AND id = ?2",
+    [SQL_ADD_EVENT] =
+        "INSERT INTO events (session, sequence, at, kind, trial, data) VALUES (?, ?, ?, ?, ?, ?)",
+    [SQL_ADD_GENERATION] =
+        "INSERT INTO generations (session, generation, restarts, evaluations, best, median, worst, "
+        "sigma, axis_ratio, vectors) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+    [SQL_SET_SNAPSHOT] =
+        "INSERT INTO snapshots (session, sequence, at, state) VALUES (?1, ?2, ?3, ?4) "
+        "ON CONFLICT (session) DO UPDATE SET sequence = ?2, at = ?3, state = ?4",
+    [SQL_DELETE_SESSION] = "DELETE FROM sessions WHERE id = ?",
+    [SQL_SESSIONS] = SELECT_SESSIONS "ORDER BY name",
+    [SQL_SESSION_BY_NAME] = SELECT_SESSIONS "WHERE name = ?",
+    [SQL_TRIALS] = SELECT_TRIALS "WHERE " TRIAL_PAGE,
+    [SQL_TRIALS_COMPLETED] = SELECT_TRIALS "WHERE status = ?4 AND " TRIAL_PAGE,
+    [SQL_TRIALS_OTHER] = SELECT_TRIALS "INDEXED BY trials_not_completed WHERE status = ?4 AND "
+                                       "status <> 'completed' AND " TRIAL_PAGE,
+    [SQL_EVENTS] = "SELECT sequence, at, kind, trial, data FROM events "
+                   "WHERE session = ? AND sequence > ? ORDER BY sequence",
+    [SQL_SNAPSHOT] = "SELECT sequence, at, state FROM snapshots WHERE session = ?",
+    [SQL_GENERATION] = "SELECT generation, restarts, evaluations, best, median, worst, sigma, "
+                       "axis_ratio, vectors FROM generations WHERE session = ? AND generation = ?",
+};
+
+int connection_open(const char *path, int flags, struct connection **connection) {
+    *connection = calloc(1, sizeof **connection);
+    if (!*connection) {
+        return SQLITE_NOMEM;
+    }
+    int code = sqlite3_open_v2(path, &(*connection)->db, flags | SQLITE_OPEN_NOMUTEX, NULL);
+    if (code != SQLITE_OK) {
+        connection_close(*connection);
+        *connection = NULL;
+        return code;
+    }
+    return sqlite3_busy_timeout((*connection)->db, BUSY_TIMEOUT_MS);
+}
+
+int connection_prepare(struct connection *connection, enum statement statement,
+                       sqlite3_stmt **prepared) {
+    int code = SQLITE_OK;
+    if (!connection->prepared[statement]) {
+        code = sqlite3_prepare_v3(connection->db, sql[statement], -1, SQLITE_PREPARE_PERSISTENT,
+                                  &connection->prepared[statement], NULL);
+    }
+    *prepared = connection->prepared[statement];
+    return code;
+}
+
+int statement_run(sqlite3_stmt *prepared) {
+    while (sqlite3_step(prepared) == SQLITE_ROW) {
+    }
+    return sqlite3_reset(prepared);
+}
+
+void connection_close(struct connection *connection) {
+    if (!connection) {
+        return;
+    }
+    for (size_t i = 0; i < SQL_COUNT; i++) {
+        sqlite3_finalize(connection->prepared[i]);
+    }
+    sqlite3_close(connection->db);
+    free(connection);
+}
+
+static bool means_full(int cause) {
+    return cause == ENOSPC || cause == EDQUOT || cause == EFBIG;
+}
+
+int connection_classify(const struct connection *connection, int code) {
+    // SQLite does not keep the cause of an error in a commit, but errno still has it.
+    bool full = means_full(errno) || means_full(sqlite3_system_errno(connection->db));
+    return code == SQLITE_IOERR && full ? SQLITE_FULL : code;
+}
+
+bool store_fail(int code, struct fault *fault) {
+    if (code == SQLITE_NOMEM) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    if (code == SQLITE_FULL) {
+        return FAIL(fault, FAULT_EXHAUSTED, "disk_full",
+                    "The server's disk is full. Repeat the request once there is space.");
+    }
+    if (code == SQLITE_CORRUPT) {
+        return FAIL_DAMAGED(fault, "The database file is damaged.");
+    }
+    return FAIL(fault, FAULT_UNAVAILABLE, "storage_error",
+                "The database could not be used (%s). It is safe to repeat the request.",
+                sqlite3_errstr(code));
+}

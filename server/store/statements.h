@@ -1,0 +1,48 @@
+// Every statement that runs after start-up, and a connection that keeps them prepared.
+#pragma once
+
+#include "core/base/fault.h"
+
+#include <sqlite3.h>
+
+enum statement {
+    SQL_BEGIN,
+    SQL_COMMIT,
+    SQL_ROLLBACK,
+    SQL_ADD_SESSION,
+    SQL_ADD_TRIAL,
+    SQL_SET_RESULT,
+    SQL_ADD_EVENT,
+    SQL_ADD_GENERATION,
+    SQL_SET_SNAPSHOT,
+    SQL_DELETE_SESSION,
+    SQL_SESSIONS,
+    SQL_SESSION_BY_NAME,
+    SQL_TRIALS,
+    SQL_TRIALS_COMPLETED,
+    SQL_TRIALS_OTHER,
+    SQL_EVENTS,
+    SQL_SNAPSHOT,
+    SQL_GENERATION,
+    SQL_COUNT,
+};
+
+// One thread uses a connection at a time.
+struct connection {
+    sqlite3 *db;
+    sqlite3_stmt *prepared[SQL_COUNT];
+    struct connection *next_idle;
+};
+
+// These return SQLite's result code.
+int connection_open(const char *path, int flags, struct connection **connection);
+int connection_prepare(struct connection *connection, enum statement statement,
+                       sqlite3_stmt **prepared);
+// Steps to the end and resets: a statement left open would keep the WAL from ever shrinking.
+int statement_run(sqlite3_stmt *prepared);
+void connection_close(struct connection *connection);
+
+// SQLITE_FULL also for the I/O errors that mean it.
+int connection_classify(const struct connection *connection, int code);
+// Says what a result code means for the client, and returns false.
+bool store_fail(int code, struct fault *fault);

@@ -1,0 +1,41 @@
+// The SQLite file. One thread writes, and commits together all the batches that wait; any thread
+// reads. Every function here may be called from any thread.
+#pragma once
+
+#include "core/base/buffer.h"
+#include "core/base/fault.h"
+
+struct store;
+
+// Batches that build on one another. Once one fails, the later ones fail too, until store_resume.
+// It starts zeroed, and its fields are the store's.
+struct store_stream {
+    size_t outstanding;
+    int failure;
+};
+
+// Changes that are kept whole or not at all. Fill it with the functions of records.h.
+struct store_batch {
+    struct buffer statements;
+    // Called once it is on disk (failure is NULL) or has failed, on the writer's thread or the
+    // submitter's. The statements are already freed.
+    void (*done)(void *context, const struct fault *failure);
+    void *context;
+
+    struct store_stream *stream;
+    struct store_batch *next;
+    int failure;
+};
+
+// Creates the file if need be. Refuses one that another daemon has open, one of a newer format and
+// one that is not ours, and leaves it as it is.
+struct store *store_open(const char *path, struct fault *fault);
+// Commits what was submitted first.
+void store_close(struct store *store);
+
+// An empty batch is done when those before it in its stream are.
+void store_submit(struct store *store, struct store_stream *stream, struct store_batch *batch);
+// Blocks until the stream's batches are done. False if one of them failed.
+bool store_wait(struct store *store, struct store_stream *stream, struct fault *fault);
+// If the stream has failed: waits for its batches, lets it write again, and returns true.
+bool store_resume(struct store *store, struct store_stream *stream);

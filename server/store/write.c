@@ -1,0 +1,98 @@
+// Rows, as statements of a batch. The arguments follow the order in statements.c.
+#include "server/store/batch.h"
+#include "server/store/records.h"
+
+#include <string.h>
+
+static void begin(struct store_batch *batch, enum statement statement, int64_t session) {
+    batch_statement(batch, statement);
+    batch_integer(batch, session);
+}
+
+static void batch_count(struct store_batch *batch, uint64_t count) {
+    batch_integer(batch, (int64_t)count);
+}
+
+void store_add_session(struct store_batch *batch, const struct session_record *record) {
+    begin(batch, SQL_ADD_SESSION, record->key);
+    batch_text(batch, record->name);
+    batch_text(batch, record->uid);
+    batch_text(batch, record->spec);
+    batch_integer(batch, record->created_at);
+}
+
+void store_delete_session(struct store_batch *batch, int64_t session) {
+    begin(batch, SQL_DELETE_SESSION, session);
+}
+
+// The point, and then the search coordinates unless they are the same numbers.
+static void add_point(struct store_batch *batch, const struct space *space,
+                      const struct trial *trial) {
+    size_t blob = batch_begin_blob(batch);
+    pack_doubles(&batch->statements, trial->point, space->count);
+    if (space->count != space->dimension ||
+        memcmp(trial->point, trial->search, space->count * sizeof(double)) != 0) {
+        pack_doubles(&batch->statements, trial->search, space->dimension);
+    }
+    batch_end_blob(batch, blob);
+}
+
+void store_add_trial(struct store_batch *batch, int64_t session, const struct space *space,
+                     const struct trial *trial, int64_t at) {
+    begin(batch, SQL_ADD_TRIAL, session);
+    batch_count(batch, trial->id);
+    batch_count(batch, trial->generation);
+    batch_count(batch, trial->draw);
+    batch_integer(batch, at);
+    add_point(batch, space, trial);
+}
+
+void store_set_result(struct store_batch *batch, int64_t session, const struct event *tell,
+                      int64_t at) {
+    begin(batch, SQL_SET_RESULT, session);
+    batch_count(batch, tell->trial);
+    batch_text(batch, trial_status_names[tell->tell.status]);
+    batch_real(batch, tell->tell.value);
+    batch_text(batch, tell->tell.note);
+    batch_integer(batch, at);
+}
+
+void store_add_event(struct store_batch *batch, int64_t session, struct event_stamp stamp,
+                     const struct event *event, size_t dimension) {
+    begin(batch, SQL_ADD_EVENT, session);
+    batch_count(batch, stamp.sequence);
+    batch_integer(batch, stamp.at);
+    batch_text(batch, event_kind_names[event->kind]);
+    batch_count(batch, event->trial);
+    size_t blob = batch_begin_blob(batch);
+    event_pack(event, dimension, &batch->statements);
+    batch_end_blob(batch, blob);
+}
+
+void store_add_generation(struct store_batch *batch, int64_t session,
+                          const struct generation_record *record) {
+    begin(batch, SQL_ADD_GENERATION, session);
+    batch_count(batch, record->generation);
+    batch_count(batch, record->restarts);
+    batch_count(batch, record->evaluations);
+    batch_real(batch, record->best);
+    batch_real(batch, record->median);
+    batch_real(batch, record->worst);
+    batch_real(batch, record->sigma);
+    batch_real(batch, record->axis_ratio);
+    size_t blob = batch_begin_blob(batch);
+    pack_doubles(&batch->statements, record->mean, record->dimension);
+    pack_doubles(&batch->statements, record->deviations, record->dimension);
+    pack_doubles(&batch->statements, record->axis_lengths, record->dimension);
+    batch_end_blob(batch, blob);
+}
+
+void store_set_snapshot(struct store_batch *batch, int64_t session, struct event_stamp stamp,
+                        void (*save)(const void *state, struct buffer *out), const void *state) {
+    begin(batch, SQL_SET_SNAPSHOT, session);
+    batch_count(batch, stamp.sequence);
+    batch_integer(batch, stamp.at);
+    size_t blob = batch_begin_blob(batch);
+    save(state, &batch->statements);
+    batch_end_blob(batch, blob);
+}

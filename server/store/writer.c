@@ -1,0 +1,144 @@
+// Group commit. While one transaction syncs, batches queue up, and the next transaction takes them
+// all. If it fails, every batch in it fails, and so does whatever their streams built on them.
+#include "server/store/batch.h"
+#include "server/store/state.h"
+#include "server/support/log.h"
+
+#include <errno.h>
+
+static int run_plain(struct connection *connection, enum statement statement) {
+    sqlite3_stmt *prepared;
+    int code = connection_prepare(connection, statement, &prepared);
+    return code == SQLITE_OK ? statement_run(prepared) : code;
+}
+
+static bool has_work(const struct store_batch *batch) {
+    return !batch->failure && batch->statements.size > 0;
+}
+
+static void log_change(struct store *store, int code) {
+    if (code != SQLITE_OK && code != store->last_failure) {
+        LOG_ERROR("cannot write to %s: %s", store->path, sqlite3_errstr(code));
+    } else if (code == SQLITE_OK && store->last_failure != SQLITE_OK) {
+        LOG_INFO("writing to %s works again", store->path);
+    }
+    store->last_failure = code;
+}
+
+static int commit_group(struct store *store, const struct store_batch *batch) {
+    while (batch && !has_work(batch)) {
+        batch = batch->next;
+    }
+    if (!batch) {
+        return SQLITE_OK;
+    }
+    struct connection *writer = store->writer;
+    errno = 0;
+    int code = run_plain(writer, SQL_BEGIN);
+    for (; code == SQLITE_OK && batch; batch = batch->next) {
+        code = has_work(batch) ? batch_run(batch, writer) : SQLITE_OK;
+    }
+    if (code == SQLITE_OK) {
+        code = run_plain(writer, SQL_COMMIT);
+    }
+    code = connection_classify(writer, code);
+    // Some errors roll back by themselves.
+    if (!sqlite3_get_autocommit(writer->db)) {
+        run_plain(writer, SQL_ROLLBACK);
+    }
+    log_change(store, code);
+    return code;
+}
+
+static void finish(struct store_batch *batch) {
+    struct fault fault;
+    if (batch->failure) {
+        store_fail(batch->failure, &fault);
+    }
+    buffer_free(&batch->statements);
+    batch->done(batch->context, batch->failure ? &fault : NULL);
+}
+
+// NULL once the store is closing and nothing waits.
+static struct store_batch *take_group(struct store *store) {
+    pthread_mutex_lock(&store->mutex);
+    while (!store->waiting && !store->closing) {
+        pthread_cond_wait(&store->submitted, &store->mutex);
+    }
+    struct store_batch *group = store->waiting;
+    store->waiting = NULL;
+    store->waiting_end = &store->waiting;
+    for (struct store_batch *batch = group; batch; batch = batch->next) {
+        batch->failure = batch->stream->failure;
+    }
+    pthread_mutex_unlock(&store->mutex);
+    return group;
+}
+
+static void finish_group(struct store *store, struct store_batch *group, int code) {
+    pthread_mutex_lock(&store->mutex);
+    for (struct store_batch *batch = group; batch; batch = batch->next) {
+        if (has_work(batch) && code != SQLITE_OK) {
+            batch->stream->failure = code;
+        }
+        batch->failure = batch->stream->failure;
+        batch->stream->outstanding--;
+    }
+    pthread_cond_broadcast(&store->committed);
+    pthread_mutex_unlock(&store->mutex);
+    while (group) {
+        struct store_batch *next = group->next;
+        finish(group);
+        group = next;
+    }
+}
+
+void *store_writer_main(void *store) {
+    for (struct store_batch *group; (group = take_group(store));) {
+        finish_group(store, group, commit_group(store, group));
+    }
+    return NULL;
+}
+
+void store_submit(struct store *store, struct store_stream *stream, struct store_batch *batch) {
+    batch->stream = stream;
+    batch->next = NULL;
+    pthread_mutex_lock(&store->mutex);
+    batch->failure = stream->failure;
+    bool queued = batch->statements.size > 0 || stream->outstanding > 0;
+    if (queued) {
+        stream->outstanding++;
+        *store->waiting_end = batch;
+        store->waiting_end = &batch->next;
+        pthread_cond_signal(&store->submitted);
+    }
+    pthread_mutex_unlock(&store->mutex);
+    if (!queued) {
+        finish(batch);
+    }
+}
+
+static void drain(struct store *store, const struct store_stream *stream) {
+    while (stream->outstanding > 0) {
+        pthread_cond_wait(&store->committed, &store->mutex);
+    }
+}
+
+bool store_wait(struct store *store, struct store_stream *stream, struct fault *fault) {
+    pthread_mutex_lock(&store->mutex);
+    drain(store, stream);
+    int failure = stream->failure;
+    pthread_mutex_unlock(&store->mutex);
+    return !failure || store_fail(failure, fault);
+}
+
+bool store_resume(struct store *store, struct store_stream *stream) {
+    pthread_mutex_lock(&store->mutex);
+    bool failed = stream->failure != SQLITE_OK;
+    if (failed) {
+        drain(store, stream);
+        stream->failure = SQLITE_OK;
+    }
+    pthread_mutex_unlock(&store->mutex);
+    return failed;
+}

@@ -1,0 +1,3 @@
+#pragma once
+
+#define CMAESD_VERSION "0.1.0"
