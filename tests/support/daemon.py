@@ -1,0 +1,190 @@
+"""The real daemon on a free loopback port, and a plain HTTP client for it."""
+
+import http.client
+import json
+import os
+import signal
+import socket
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = ROOT / os.environ.get("CMAESD_BUILD", "build")
+CMAESD = BUILD / "cmaesd"
+SANITIZER_REPORTS = ("Sanitizer", "runtime error:")
+
+
+def _refuse_constant(word):
+    raise AssertionError(f"{word} is not strict JSON")
+
+
+@dataclass
+class Reply:
+    status: int
+    headers: http.client.HTTPMessage
+    body: bytes
+
+    @property
+    def json(self):
+        return json.loads(self.body, parse_constant=_refuse_constant)
+
+    def expect(self, status=200):
+        """The JSON of a reply that must have this status."""
+        assert self.status == status, f"{self.status}: {self.body[:500]!r}"
+        return self.json if self.body else None
+
+
+class Client:
+    """One kept-alive connection. Not for use by two threads."""
+
+    def __init__(self, port, timeout=120):
+        self.connection = http.client.HTTPConnection("127.0.0.1", port, timeout=timeout)
+
+    def request(self, method, path, body=None, headers=None):
+        """`body` is sent as it is if it is text or bytes, and otherwise as JSON."""
+        if body is not None and not isinstance(body, (str, bytes)):
+            body = json.dumps(body)
+        if isinstance(body, str):
+            body = body.encode()
+        try:
+            if self.connection.sock is None:
+                self.connection.connect()
+                self.connection.sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            self.connection.request(method, path, body, headers or {})
+            response = self.connection.getresponse()
+            return Reply(response.status, response.headers, response.read())
+        except BaseException:
+            self.close()
+            raise
+
+    def session(self, name):
+        return Session(self, name)
+
+    def create(self, name="s", **spec):
+        session = self.session(name)
+        session.spec = session.request("PUT", "", spec).expect(201)
+        return session
+
+    def close(self):
+        self.connection.close()
+
+
+class Session:
+    """The routes of one session. All but `request` expect success and return the JSON."""
+
+    def __init__(self, client, name):
+        self.client = client
+        self.name = name
+        self.path = f"/v1/sessions/{name}"
+        self.spec = None
+
+    def request(self, method, route="", body=None, headers=None):
+        return self.client.request(method, self.path + route, body, headers)
+
+    def get(self, route=""):
+        return self.request("GET", route).expect()
+
+    def post(self, route, body=None):
+        return self.request("POST", route, body).expect()
+
+    def status(self):
+        return self.get("/status")
+
+    def ask(self, count=1, **fields):
+        return self.post("/ask", {"count": count, **fields})["trials"]
+
+    def tell(self, body):
+        return self.post("/tell", body)
+
+    def all_trials(self):
+        trials, after = [], 0
+        while after is not None:
+            page = self.get(f"/trials?limit=10000&after={after}")
+            trials += page["trials"]
+            after = page["next"]
+        return trials
+
+    def optimise(self, function, generations=100_000):
+        """Whole generations until the session stops. Returns the trials that were handed out."""
+        handed_out = []
+        for _ in range(generations):
+            trials = self.ask("generation")
+            if not trials:
+                break
+            handed_out += trials
+            self.tell([{"id": t["id"], "value": function(setting(t))} for t in trials])
+        return handed_out
+
+
+def setting(trial):
+    return trial["x"] if "x" in trial else trial["params"]
+
+
+class Daemon:
+    """Keeps its file, its log and its port from one start to the next."""
+
+    def __init__(self, folder, *arguments, **popen):
+        self.db = Path(folder) / "test.db"
+        self.log_path = Path(folder) / "daemon.log"
+        self.arguments = arguments
+        self.popen = popen
+        self.port = 0
+        self.process = None
+        self.clients = []
+
+    @property
+    def url(self):
+        return f"http://127.0.0.1:{self.port}"
+
+    @property
+    def log(self):
+        return self.log_path.read_text(errors="replace")
+
+    def start(self):
+        command = [CMAESD, "--listen", f"127.0.0.1:{self.port}", "--db", self.db, *self.arguments]
+        with self.log_path.open("ab") as log:
+            self.process = subprocess.Popen(
+                command, stdout=subprocess.PIPE, stderr=log, text=True, **self.popen
+            )
+        line = self.process.stdout.readline()
+        assert line.startswith("cmaesd listening on http"), self.log
+        self.port = int(line.rsplit(":", 1)[1])
+        return self
+
+    def client(self, **options):
+        self.clients.append(Client(self.port, **options))
+        return self.clients[-1]
+
+    def _end(self, number):
+        self.process.send_signal(number)
+        try:
+            status = self.process.wait(timeout=60)
+        finally:
+            self.process.kill()
+            self.process.stdout.close()
+            self.process = None
+        assert not any(report in self.log for report in SANITIZER_REPORTS), self.log
+        return status
+
+    def stop(self, number=signal.SIGTERM):
+        assert self._end(number) == 0, self.log
+
+    def kill(self):
+        assert self._end(signal.SIGKILL) == -signal.SIGKILL, self.log
+
+    def restart(self, crash=False):
+        """Only while no other thread uses a client: they are made to reconnect."""
+        self.kill() if crash else self.stop()
+        for client in self.clients:
+            client.close()
+        self.start()
+
+    def __enter__(self):
+        return self.start()
+
+    def __exit__(self, *_):
+        for client in self.clients:
+            client.close()
+        if self.process:
+            self.stop()

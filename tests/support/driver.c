@@ -1,0 +1,186 @@
+#include "tests/support/driver.h"
+
+#include "core/base/vector.h"
+#include "server/api/spec/spec_read.h"
+
+#include <cblas.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+void driver_require(bool ok, const struct fault *fault) {
+    if (!ok) {
+        fprintf(stderr, "unexpected fault: %s\n", fault ? fault->detail : "no memory");
+        abort();
+    }
+}
+
+static void copy_trial(struct trial *to, const struct trial *from, const struct space *space) {
+    struct trial arrays = *to;
+    *to = *from;
+    to->point = arrays.point;
+    to->search = arrays.search;
+    vector_copy(to->point, from->point, space->count);
+    vector_copy(to->search, from->search, space->dimension);
+}
+
+static void keep_event(struct driver *driver, const struct event *event, size_t dimension) {
+    size_t count = driver->event_count++;
+    if ((count & (count - 1)) == 0) {
+        struct kept_event *events = realloc(driver->events, (2 * count + 1) * sizeof *events);
+        driver_require(events, NULL);
+        driver->events = events;
+    }
+    driver->events[count] = (struct kept_event){.kind = event->kind, .trial = event->trial};
+    event_pack(event, dimension, &driver->events[count].data);
+}
+
+static bool record(void *context, const struct event *event, struct fault *fault) {
+    struct driver *driver = context;
+    const struct space *space = &session_spec(driver->session)->space;
+    keep_event(driver, event, space->dimension);
+    for (size_t i = 0; event->kind == EVENT_ASK && i < event->ask.count; i++) {
+        struct trial *trial = trial_new(space);
+        driver_require(trial, NULL);
+        copy_trial(trial, event->ask.slots[i].trial, space);
+        driver_require(trial_list_append(&driver->trials, trial, fault), fault);
+    }
+    if (event->kind == EVENT_TELL) {
+        struct trial *trial = trial_list_find(&driver->trials, event->trial);
+        trial->status = event->tell.status;
+        trial->value = event->tell.value;
+    }
+    return true;
+}
+
+static bool fetch(void *context, struct trial *trial, struct fault *fault) {
+    struct driver *driver = context;
+    const struct trial *kept = trial_list_find(&driver->trials, trial->id);
+    if (!kept) {
+        return FAIL_DAMAGED(fault, "There is no such trial.");
+    }
+    copy_trial(trial, kept, &session_spec(driver->session)->space);
+    return true;
+}
+
+static void create_session(struct driver *driver) {
+    struct fault fault;
+    struct spec spec;
+    driver_require(spec_read_stored(driver->spec_text, &spec, &fault), &fault);
+    driver->session = session_create(&spec, (struct journal){driver, record, fetch}, &fault);
+    driver_require(driver->session, &fault);
+}
+
+struct driver *driver_new(const char *format, ...) {
+    openblas_set_num_threads(1);
+    struct driver *driver = calloc(1, sizeof *driver);
+    driver_require(driver, NULL);
+    va_list arguments;
+    va_start(arguments, format);
+    driver_require(vasprintf(&driver->spec_text, format, arguments) >= 0, NULL);
+    va_end(arguments);
+    for (char *quote = driver->spec_text; (quote = strchr(quote, '\''));) {
+        *quote = '"';
+    }
+    create_session(driver);
+    return driver;
+}
+
+void driver_free(struct driver *driver) {
+    session_free(driver->session);
+    trial_list_clear(&driver->trials);
+    for (size_t i = 0; i < driver->event_count; i++) {
+        buffer_free(&driver->events[i].data);
+    }
+    free(driver->events);
+    free(driver->spec_text);
+    free(driver);
+}
+
+static struct unpacker unpacker_of(const struct buffer *bytes) {
+    return (struct unpacker){.data = (const unsigned char *)bytes->data, .size = bytes->size};
+}
+
+void driver_recover(struct driver *driver, const struct buffer *snapshot, size_t first) {
+    struct fault fault;
+    session_free(driver->session);
+    create_session(driver);
+    if (snapshot) {
+        struct unpacker in = unpacker_of(snapshot);
+        driver_require(session_load(driver->session, &in, &fault), &fault);
+    }
+    for (size_t i = first; i < driver->event_count; i++) {
+        const struct kept_event *event = &driver->events[i];
+        struct unpacker in = unpacker_of(&event->data);
+        driver_require(session_replay(driver->session, event->kind, event->trial, &in, &fault),
+                       &fault);
+    }
+}
+
+static size_t ask(struct driver *driver, struct ask_request request) {
+    struct fault fault;
+    struct ask_reply reply;
+    driver_require(session_ask(driver->session, &request, &reply, &fault), &fault);
+    return reply.count;
+}
+
+size_t driver_ask(struct driver *driver, size_t count) {
+    return ask(driver, (struct ask_request){.count = count});
+}
+
+size_t driver_ask_generation(struct driver *driver) {
+    return ask(driver, (struct ask_request){.count = SIZE_MAX, .whole_generation = true});
+}
+
+uint64_t driver_last_id(const struct driver *driver) {
+    return driver->trials.count;
+}
+
+const struct trial *driver_trial(const struct driver *driver, uint64_t id) {
+    return driver->trials.slots[id - 1].trial;
+}
+
+static void tell(struct driver *driver, struct told_result result) {
+    struct fault fault;
+    size_t culprit;
+    driver_require(session_tell(driver->session, &result, 1, &culprit, &fault), &fault);
+}
+
+void driver_tell(struct driver *driver, uint64_t id, double value) {
+    bool failed = !isfinite(value);
+    tell(driver, (struct told_result){.id = id,
+                                      .status = failed ? TRIAL_FAILED : TRIAL_COMPLETED,
+                                      .value = failed ? NAN : value});
+}
+
+void driver_skip(struct driver *driver, uint64_t id) {
+    tell(driver, (struct told_result){.id = id, .status = TRIAL_SKIPPED, .value = NAN});
+}
+
+void driver_evaluate(struct driver *driver, uint64_t id, objective *function) {
+    size_t count = session_spec(driver->session)->space.count;
+    driver_tell(driver, id, function(driver_trial(driver, id)->point, count));
+}
+
+bool driver_step(struct driver *driver, objective *function) {
+    size_t count = driver_ask_generation(driver);
+    for (size_t left = count; left > 0; left--) {
+        driver_evaluate(driver, driver_last_id(driver) + 1 - left, function);
+    }
+    return count > 0;
+}
+
+struct session_status driver_run(struct driver *driver, objective *function) {
+    while (driver_ask(driver, 1)) {
+        driver_evaluate(driver, driver_last_id(driver), function);
+    }
+    return session_status(driver->session);
+}
+
+struct method_report driver_report(struct driver *driver) {
+    struct method_report report;
+    session_report(driver->session, &report);
+    return report;
+}

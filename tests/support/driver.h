@@ -1,0 +1,44 @@
+// A session with its record in memory, for tests and benchmarks of the core. Any fault that the
+// caller did not ask for ends the program with its message.
+#pragma once
+
+#include "core/session/session.h"
+#include "tests/support/functions.h"
+
+struct kept_event {
+    enum event_kind kind;
+    uint64_t trial;
+    struct buffer data;
+};
+
+struct driver {
+    struct session *session;
+    char *spec_text;
+    struct trial_list trials; // every one, as the store would have it
+    struct kept_event *events;
+    size_t event_count;
+};
+
+void driver_require(bool ok, const struct fault *fault);
+
+// The spec is JSON, with ' for ".
+struct driver *driver_new(const char *format, ...) PRINTF_LIKE(1);
+void driver_free(struct driver *driver);
+// Replaces the session with one built from a snapshot (or NULL) and the events from `first` on.
+void driver_recover(struct driver *driver, const struct buffer *snapshot, size_t first);
+
+// Both return how many were handed out; their ids end at driver_last_id.
+size_t driver_ask(struct driver *driver, size_t count);
+size_t driver_ask_generation(struct driver *driver);
+uint64_t driver_last_id(const struct driver *driver);
+const struct trial *driver_trial(const struct driver *driver, uint64_t id);
+
+// A value that is not finite is a failure.
+void driver_tell(struct driver *driver, uint64_t id, double value);
+void driver_skip(struct driver *driver, uint64_t id);
+void driver_evaluate(struct driver *driver, uint64_t id, objective *function);
+// One whole generation; false once the session has stopped.
+bool driver_step(struct driver *driver, objective *function);
+// One trial at a time, until the session stops.
+struct session_status driver_run(struct driver *driver, objective *function);
+struct method_report driver_report(struct driver *driver);

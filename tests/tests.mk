@@ -1,0 +1,80 @@
+# Tests, linters and benchmarks. Python tools live in a virtual environment under build/.
+
+VENV := $(BUILD)/venv
+PYTHON := $(VENV)/bin/python
+PYTEST := $(PYTHON) -m pytest -c tests/pytest.ini -n 3
+ASAN := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -fno-omit-frame-pointer
+TSAN := -fsanitize=thread
+
+SUPPORT_OBJECTS := $(call objects,$(call sources,tests/support))
+UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
+BENCH_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
+
+tracked = $(shell find core server clients tests $(1) -not -path '*/vendor/*' -not -path '*/node_modules/*' 2>/dev/null | sort)
+C_FILES = $(call tracked,-name '*.c')
+FORMATTED_FILES = $(C_FILES) $(call tracked,-name '*.h') $(call tracked,-name '*.cc')
+SHELL_FILES = .ci/run $(call tracked,-name '*.sh')
+
+.PHONY: test test-full test-tools unit-tests run-unit-tests lint format bench bench-programs
+
+$(BUILD)/tests/unit/%: $(BUILD)/obj/tests/unit/%.c.o $(SUPPORT_OBJECTS) $(SERVER_OBJECTS) $(CORE_OBJECTS)
+	@mkdir -p $(@D)
+	@$(LINK) -lcmocka $(SERVER_LIBS)
+
+$(BUILD)/tests/bench/%: $(BUILD)/obj/tests/bench/%.c.o $(SUPPORT_OBJECTS) $(SERVER_OBJECTS) $(CORE_OBJECTS)
+	@mkdir -p $(@D)
+	@$(LINK) $(SERVER_LIBS)
+
+$(VENV)/%.installed: tests/%.txt
+	@$(DEPENDENCIES) install python
+	@echo "Installing the Python packages of $< into $(VENV)"
+	@test -x $(PYTHON) || python3 -m venv $(VENV)
+	@$(PYTHON) -m pip install --quiet -r $<
+	@touch $@
+
+test-tools:
+	@$(DEPENDENCIES) install build test
+	@$(SUBMAKE) $(VENV)/requirements.installed
+
+unit-tests: $(UNIT_TESTS)
+bench-programs: $(BENCH_PROGRAMS)
+
+run-unit-tests: $(UNIT_TESTS)
+	@for program in $^; do $$program || exit 1; done
+
+test: test-tools
+	@$(SUBMAKE) all unit-tests
+	@$(SUBMAKE) BUILD=$(BUILD)/asan SANITIZE='$(ASAN)' CFLAGS='-O1 -g' all unit-tests
+	@$(SUBMAKE) BUILD=$(BUILD)/tsan SANITIZE='$(TSAN)' CFLAGS='-O1 -g' all
+	@$(SUBMAKE) run-unit-tests
+	@$(SUBMAKE) BUILD=$(BUILD)/asan run-unit-tests
+	CMAESD_BUILD=$(BUILD) $(PYTEST) -m 'not slow' tests
+	CMAESD_BUILD=$(BUILD)/asan $(PYTEST) -m 'not slow and not unsanitized' tests
+	CMAESD_BUILD=$(BUILD)/tsan $(PYTEST) -m 'concurrent and not slow and not unsanitized' tests
+
+test-full: test
+	@$(DEPENDENCIES) install test-full
+	CMAESD_BUILD=$(BUILD) $(PYTEST) -m slow tests
+
+lint:
+	@$(DEPENDENCIES) install build test
+	@$(SUBMAKE) $(VENV)/requirements-lint.installed
+	$(VENV)/bin/ruff check --quiet .
+	$(VENV)/bin/ruff format --quiet --check .
+	$(VENV)/bin/shellcheck $(SHELL_FILES)
+	@echo clang-format
+	@$(VENV)/bin/clang-format --dry-run --Werror $(FORMATTED_FILES)
+	@$(SUBMAKE) -s BUILD=$(BUILD)/strict WERROR=1 all unit-tests bench-programs >/dev/null
+	@echo clang-tidy
+	@printf '%s\n' $(C_FILES) | xargs -P $$(nproc) -I {} $(VENV)/bin/clang-tidy --quiet {} -- -std=c11 $(INCLUDES)
+	@$(VENV)/bin/clang-tidy --quiet $(call tracked,-name '*.cc') -- -std=c++17 $(INCLUDES)
+
+format: $(VENV)/requirements-lint.installed
+	@$(VENV)/bin/clang-format -i $(FORMATTED_FILES)
+	@$(VENV)/bin/ruff format --quiet .
+
+# BENCH=name runs only tests/bench/bench_name.py.
+bench: test-tools
+	@$(SUBMAKE) $(VENV)/requirements-bench.installed
+	@$(SUBMAKE) all bench-programs
+	CMAESD_BUILD=$(BUILD) PYTHONPATH=tests $(PYTHON) -m bench $(BENCH)
