@@ -23,3 +23,13 @@
 
 #define assert_near(value, expected, tolerance)                                                    \
     assert_between(value, (expected) - (tolerance), (expected) + (tolerance))
+
+// Of two drivers of tests/support/driver.h, to the bit.
+#define assert_same_points(a, b)                                                                   \
+    do {                                                                                           \
+        assert_int_equal(driver_last_id(a), driver_last_id(b));                                    \
+        for (uint64_t id_ = 1; id_ <= driver_last_id(a); id_++) {                                  \
+            assert_memory_equal(driver_trial(a, id_)->point, driver_trial(b, id_)->point,          \
+                                session_spec((a)->session)->space.count * sizeof(double));         \
+        }                                                                                          \
+    } while (0)
