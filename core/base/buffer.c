@@ -43,11 +43,11 @@ void buffer_append_byte(struct buffer *buffer, char byte) {
 }
 
 char *buffer_terminate(struct buffer *buffer) {
-    char *end = buffer_reserve(buffer, 1);
-    if (!end) {
+    buffer_append_byte(buffer, '\0');
+    if (buffer->failed) {
         return NULL;
     }
-    *end = '\0';
+    buffer->size--;
     return buffer->data;
 }
 

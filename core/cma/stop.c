@@ -21,7 +21,7 @@ static bool direction_has_no_effect(const struct cma *cma) {
 
 unsigned cma_stop_reasons(const void *state, double tol_x) {
     const struct cma *cma = state;
-    unsigned reasons = 0;
+    unsigned reasons = direction_has_no_effect(cma) ? STOP_NO_EFFECT : 0;
     bool within_tol_x = true;
     for (size_t i = 0; i < cma->n; i++) {
         double deviation = cma_deviation(cma, i);
@@ -37,9 +37,6 @@ unsigned cma_stop_reasons(const void *state, double tol_x) {
     }
     if (within_tol_x) {
         reasons |= STOP_TOL_X;
-    }
-    if (direction_has_no_effect(cma)) {
-        reasons |= STOP_NO_EFFECT;
     }
     if (covariance_is_degenerate(&cma->covariance)) {
         reasons |= STOP_CONDITION;
