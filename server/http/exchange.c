@@ -10,7 +10,7 @@
 // limit is read to its end and refused, unless it passes this too.
 #define MOST_DISCARDED (4 * (size_t)API_MAX_BODY)
 
-enum stage { STAGE_HEADERS, STAGE_BODY, STAGE_ANSWERED };
+enum stage { STAGE_HEADERS, STAGE_BODY, STAGE_RECEIVED, STAGE_ANSWERED };
 
 struct exchange {
     struct api_call call; // first, so that a call leads back to its exchange
@@ -171,6 +171,13 @@ static enum MHD_Result on_complete(struct exchange *exchange) {
         !(buffer_terminate(&exchange->call.request.body) || FAIL_NO_MEMORY(&fault))) {
         return refuse(exchange, &fault);
     }
+    // Suspended in this call, the connection would be read again when it resumes, and dropped
+    // without its reply if the client has closed its side. The next call comes at once.
+    exchange->stage = STAGE_RECEIVED;
+    return MHD_YES;
+}
+
+static enum MHD_Result hand_over(struct exchange *exchange) {
     exchange->stage = STAGE_ANSWERED;
     exchange->call.answer = on_answer;
     exchange->server->suspended++;
@@ -197,6 +204,8 @@ enum MHD_Result exchange_advance(void *server, struct MHD_Connection *connection
         return on_headers(exchange, method);
     case STAGE_BODY:
         return size ? on_upload(exchange, upload, size) : on_complete(exchange);
+    case STAGE_RECEIVED:
+        return hand_over(exchange);
     default:
         return send_reply(exchange);
     }
