@@ -7,6 +7,7 @@
 
 #include <cblas.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <getopt.h>
 #include <signal.h>
 #include <stdio.h>
@@ -68,6 +69,17 @@ static int read_options(int argc, char **argv, struct options *options) {
     return KEEP_GOING;
 }
 
+// The next file to be opened would take the number of a closed one, and get the logs.
+static void fill_standard_streams(void) {
+    int file;
+    do {
+        file = open("/dev/null", O_RDWR);
+    } while (file >= 0 && file <= STDERR_FILENO);
+    if (file >= 0) {
+        close(file);
+    }
+}
+
 static int stop_signal = -1;
 
 static void on_stop_signal(int number) {
@@ -112,6 +124,7 @@ int main(int argc, char **argv) {
     if (status != KEEP_GOING) {
         return status;
     }
+    fill_standard_streams();
     // Its own threads slow concurrent callers a hundredfold, and their number changes the bits.
     openblas_set_num_threads(1);
 

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static bool refuse_path(const char *action, const char *path, struct fault *fault) {
@@ -18,12 +19,17 @@ static bool refuse_path(const char *action, const char *path, struct fault *faul
 
 // The full path also keeps SQLite from reading a name such as ":memory:" as anything but a file.
 static bool resolve_path(struct store *store, const char *path, struct fault *fault) {
-    if (access(path, F_OK) != 0) {
+    struct stat found;
+    if (stat(path, &found) != 0) {
         int file = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0644);
         if (file < 0) {
             return refuse_path("create", path, fault);
         }
         close(file);
+    } else if (!S_ISREG(found.st_mode)) {
+        return FAIL(fault, FAULT_INVALID, "bad_database",
+                    "%s is not a regular file. Give --db the name of one, such as cmaesd.db.",
+                    path);
     }
     store->path = realpath(path, NULL);
     return store->path || refuse_path("open", path, fault);
