@@ -83,6 +83,17 @@ static struct field entry_of(const struct field *list, size_t index) {
     return field_item(list, field_length(list) > 1 ? index : 0);
 }
 
+// In a list of coordinates, a null is a lost number and not a wish for the default.
+static bool check_no_gaps(const struct field *point) {
+    for (size_t i = 0; field_length(point) > 1 && i < field_length(point); i++) {
+        struct field entry = field_item(point, i);
+        if (!field_is_given(&entry)) {
+            return field_expect(&entry, "a finite number");
+        }
+    }
+    return true;
+}
+
 static bool read_vector(const struct field *spec, struct space *space) {
     struct parameter_fields lists = {field_member(spec, "lower"), field_member(spec, "upper"),
                                      field_member(spec, "x0"), field_member(spec, "sigma0")};
@@ -96,15 +107,13 @@ static bool read_vector(const struct field *spec, struct space *space) {
     if (!field_integer(&dimension, 1, SPACE_MAX_PARAMETERS, &count) ||
         !check_count(&lists.initial, count) || !check_length(&lists.initial, count) ||
         !check_length(&lists.min, count) || !check_length(&lists.max, count) ||
-        !check_length(&lists.sigma0, count) || !space_init(space, count, spec->fault)) {
+        !check_length(&lists.sigma0, count) || !check_no_gaps(&lists.initial) ||
+        !space_init(space, count, spec->fault)) {
         return false;
     }
     for (size_t i = 0; i < count; i++) {
         struct parameter_fields fields = {entry_of(&lists.min, i), entry_of(&lists.max, i),
                                           entry_of(&lists.initial, i), entry_of(&lists.sigma0, i)};
-        if (field_length(&lists.initial) > 1 && !field_is_given(&fields.initial)) {
-            return field_expect(&fields.initial, "a finite number");
-        }
         if (!read_numbers(&fields, &space->parameters[i])) {
             return false;
         }
@@ -216,7 +225,7 @@ static bool read_each(const struct field *field, const struct space *space, entr
 }
 
 bool space_read_point(const struct field *field, const struct space *space, double *values) {
-    return read_each(field, space, read_setting, values);
+    return check_no_gaps(field) && read_each(field, space, read_setting, values);
 }
 
 bool space_read_sigma0(const struct field *field, const struct space *space, double *values) {

@@ -110,6 +110,19 @@ static bool compare_top_field(const struct field *given, struct versions at) {
     return compare_value(given, at);
 }
 
+// Fills in the options that the body leaves out, unless it names another algorithm.
+static bool borrow_options(const struct field *whole, json_t *current) {
+    const char *algorithm = json_string_value(field_scalar(MEMBER(whole, "algorithm")));
+    if (algorithm &&
+        strcmp(algorithm, json_string_value(json_object_get(current, "algorithm"))) != 0) {
+        return false;
+    }
+    json_t *given = json_object_get(whole->value, "options");
+    json_t *options = json_copy(json_object_get(current, "options"));
+    bool merged = !given || json_object_update(options, given) == 0;
+    return json_object_set_new(whole->value, "options", options) == 0 && merged;
+}
+
 // A body without a search space speaks of the session's own.
 static json_t *read_wanted(const struct field *given, json_t *current) {
     struct field whole = field_root(json_copy(given->value), given->fault);
@@ -124,7 +137,8 @@ static json_t *read_wanted(const struct field *given, json_t *current) {
     }
     struct spec spec;
     json_t *wanted = NULL;
-    if (spec_read(&whole, &spec)) {
+    // A default may not fit where the session's own choice does, as a full covariance does not.
+    if (spec_read(&whole, &spec) || (borrow_options(&whole, current) && spec_read(&whole, &spec))) {
         wanted = to_json(&spec, given->fault);
         spec_free(&spec);
     }
