@@ -1,8 +1,10 @@
 """The real daemon on a free loopback port, and a plain HTTP client for it."""
 
+import contextlib
 import http.client
 import json
 import os
+import select
 import signal
 import socket
 import subprocess
@@ -17,6 +19,13 @@ SANITIZER_REPORTS = ("Sanitizer", "runtime error:")
 
 def _refuse_constant(word):
     raise AssertionError(f"{word} is not strict JSON")
+
+
+def _encode(body):
+    """A body is sent as it is if it is text or bytes, and otherwise as JSON."""
+    if body is not None and not isinstance(body, (str, bytes)):
+        body = json.dumps(body)
+    return body.encode() if isinstance(body, str) else body
 
 
 @dataclass
@@ -42,16 +51,11 @@ class Client:
         self.connection = http.client.HTTPConnection("127.0.0.1", port, timeout=timeout)
 
     def request(self, method, path, body=None, headers=None):
-        """`body` is sent as it is if it is text or bytes, and otherwise as JSON."""
-        if body is not None and not isinstance(body, (str, bytes)):
-            body = json.dumps(body)
-        if isinstance(body, str):
-            body = body.encode()
         try:
             if self.connection.sock is None:
                 self.connection.connect()
                 self.connection.sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            self.connection.request(method, path, body, headers or {})
+            self.connection.request(method, path, _encode(body), headers or {})
             response = self.connection.getresponse()
             return Reply(response.status, response.headers, response.read())
         except BaseException:
@@ -68,6 +72,40 @@ class Client:
 
     def close(self):
         self.connection.close()
+
+
+class Wire:
+    """A bare connection, on which sending a request and reading its reply are separate steps."""
+
+    def __init__(self, port):
+        # Shorter than the daemon's idle timeout, which would wake a stalled server.
+        self.socket = socket.create_connection(("127.0.0.1", port), timeout=60)
+        self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.file = self.socket.makefile("rb")
+
+    def send(self, method, path, body=None, headers=None):
+        body = _encode(body) or b""
+        length = {"Content-Length": len(body)} if body else {}
+        fields = {"Host": "localhost", **length, **(headers or {})}
+        lines = [f"{method} {path} HTTP/1.1", *(f"{k}: {v}" for k, v in fields.items()), "", ""]
+        self.socket.sendall("\r\n".join(lines).encode() + body)
+        return self
+
+    def has_reply(self, within=0):
+        watch = select.poll()
+        watch.register(self.socket, select.POLLIN)
+        return bool(watch.poll(1000 * within))
+
+    def reply(self):
+        line = self.file.readline()
+        assert line, "closed without a reply"
+        headers = http.client.parse_headers(self.file)
+        body = self.file.read(int(headers.get("Content-Length", 0)))
+        return Reply(int(line.split()[1]), headers, body)
+
+    def close(self):
+        self.file.close()
+        self.socket.close()
 
 
 class Session:
@@ -155,6 +193,28 @@ class Daemon:
     def client(self, **options):
         self.clients.append(Client(self.port, **options))
         return self.clients[-1]
+
+    def wire(self):
+        self.clients.append(Wire(self.port))
+        return self.clients[-1]
+
+    def queue(self, method, path, body=None):
+        """Returns a wire whose request the daemon has read, so that later ones come after it."""
+        wire = self.wire().send(method, path, body)
+        # It reads every ready socket in one turn, and replies in a later one.
+        with contextlib.closing(Wire(self.port)) as probe:
+            probe.send("GET", "/healthz").reply().expect()
+        return wire
+
+    @contextlib.contextmanager
+    def paused(self):
+        """What is sent meanwhile is all ready at the same moment."""
+        self.process.send_signal(signal.SIGSTOP)
+        try:
+            os.waitpid(self.process.pid, os.WUNTRACED)
+            yield
+        finally:
+            self.process.send_signal(signal.SIGCONT)
 
     def _end(self, number):
         self.process.send_signal(number)

@@ -1,0 +1,90 @@
+"""What the API tests share."""
+
+import contextlib
+import sqlite3
+import time
+
+from support.daemon import setting
+
+
+def sphere(point):
+    return sum(v * v for v in (point.values() if isinstance(point, dict) else point))
+
+
+def results(trials, function=sphere):
+    return [{"id": t["id"], "value": function(setting(t))} for t in trials]
+
+
+def ids(trials):
+    return [t["id"] for t in trials]
+
+
+def codes(notices):
+    assert all(notice["detail"] for notice in notices), notices
+    return [notice["code"] for notice in notices]
+
+
+def holds(found, wanted):
+    """Whether `found` has all that `wanted` has. Its objects may have more."""
+    if isinstance(wanted, dict):
+        return isinstance(found, dict) and all(
+            key in found and holds(found[key], value) for key, value in wanted.items()
+        )
+    if isinstance(wanted, list):
+        same_length = isinstance(found, list) and len(found) == len(wanted)
+        return same_length and all(map(holds, found, wanted))
+    return found == wanted
+
+
+def assert_holds(found, wanted):
+    assert holds(found, wanted), f"{found} lacks some of {wanted}"
+
+
+def problem(reply, status, *words, **members):
+    """The reply is an RFC 9457 problem with these members, and these words in its detail."""
+    found = reply.expect(status)
+    assert reply.headers["Content-Type"] == "application/problem+json", reply.headers
+    assert reply.body.endswith(b"\n"), reply.body
+    assert all(found[key] for key in ("title", "code", "detail")), found
+    assert all(word in found["detail"] for word in words), f"{found} lacks some of {words}"
+    assert_holds(found, {"status": status, **members})
+
+
+def database(daemon):
+    return contextlib.closing(sqlite3.connect(daemon.db, isolation_level=None))
+
+
+def query(daemon, statement):
+    with database(daemon) as db:
+        return db.execute(statement).fetchall()
+
+
+@contextlib.contextmanager
+def write_lock(daemon):
+    """The daemon cannot commit meanwhile."""
+    with database(daemon) as db:
+        db.execute("BEGIN IMMEDIATE")
+        yield
+
+
+def everything(daemon):
+    """The whole file, and what the daemon says of each session."""
+    client = daemon.client()
+    listed = client.request("GET", "/v1/sessions").expect()["sessions"]
+    sessions = [client.session(summary["name"]) for summary in listed]
+    with database(daemon) as db:
+        return listed, [(s.get(), s.status()) for s in sessions], list(db.iterdump())
+
+
+@contextlib.contextmanager
+def changes_nothing(daemon):
+    before = everything(daemon)
+    yield
+    assert everything(daemon) == before, "something changed"
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.002)

@@ -1,0 +1,192 @@
+"""Commits, their failures, and what the file holds."""
+
+import resource
+import struct
+from pathlib import Path
+
+import pytest
+
+from api.checks import (
+    assert_holds,
+    changes_nothing,
+    ids,
+    problem,
+    query,
+    results,
+    sphere,
+    wait_until,
+    write_lock,
+)
+
+
+def wal(daemon):
+    return Path(f"{daemon.db}-wal")
+
+
+def commits(daemon):
+    """Counts the frames of the write-ahead log that end a transaction."""
+    log = wal(daemon).read_bytes()
+    (page_size,) = struct.unpack_from(">I", log, 8)
+    return sum(log[at + 4 : at + 8] != bytes(4) for at in range(32, len(log), 24 + page_size))
+
+
+def limit_file_size(daemon, size=None):
+    _, hard = resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE)
+    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (size or hard, hard))
+
+
+@pytest.mark.concurrent
+def test_no_reply_comes_before_the_commit(daemon, client):
+    for name in ["a", "b", "c", "d", "e", "idle"]:
+        client.create(name, dimension=2).ask()
+    requests = [
+        ("POST", "a/ask", None, 200),
+        ("POST", "b/tell", {"id": 1, "value": 1}, 200),
+        ("POST", "c/restart", None, 200),
+        ("PATCH", "d", {"description": "new"}, 200),
+        ("DELETE", "e", None, 204),
+        ("PUT", "new", {"dimension": 2}, 201),
+        # These write nothing, but would tell of what is not yet safe.
+        ("POST", "b/tell", {"id": 1, "value": 1}, 200),
+        ("POST", "b/tell", {"id": 1, "value": 2}, 409),
+        ("GET", "b/status", None, 200),
+        ("GET", "e", None, 404),
+        ("PUT", "new", {"dimension": 2}, 200),
+    ]
+    listed = client.request("GET", "/v1/sessions").expect()
+    with write_lock(daemon):
+        wires = [daemon.queue(m, f"/v1/sessions/{path}", body) for m, path, body, _ in requests]
+        assert client.session("idle").status()["trials"]["pending"] == 1
+        assert not wires[0].has_reply(within=0.3)
+        assert not any(wire.has_reply() for wire in wires)
+        assert client.request("GET", "/v1/sessions").expect() == listed
+    assert [wire.reply().status for wire in wires] == [status for *_, status in requests]
+
+
+@pytest.mark.concurrent
+def test_waiting_requests_share_a_commit(daemon, client):
+    session = client.create(dimension=2)
+    before = commits(daemon)
+    with write_lock(daemon):
+        wires = [daemon.queue("POST", session.path + "/ask") for _ in range(32)]
+        wires += [daemon.queue("PUT", f"/v1/sessions/t{i}", {"dimension": 2}) for i in range(32)]
+        # It is logged once the asks before it have run.
+        wires.append(daemon.queue("POST", session.path + "/restart"))
+        wait_until(lambda: daemon.log.count("created") == 33 and "restart" in daemon.log)
+    assert {wire.reply().status for wire in wires} == {200, 201}
+    assert 1 <= commits(daemon) - before <= 4
+
+
+def test_a_file_that_stays_locked_is_a_503(daemon, client):
+    session = client.create(dimension=2)
+    with changes_nothing(daemon), write_lock(daemon):
+        reply = session.request("POST", "/ask")
+    problem(reply, 503, "repeat")
+    assert int(reply.headers["Retry-After"]) > 0
+    assert ids(session.ask()) == [1]
+
+
+def test_on_a_full_disk_memory_goes_back_to_the_file(daemon, client):
+    session, twin = (client.create(name, x0=[3, 3], seed=1, options={}) for name in "st")
+    for each in (session, twin):
+        each.optimise(sphere, 3)
+        told = results(each.ask("generation"))
+    limit_file_size(daemon, wal(daemon).stat().st_size)
+    for method, path, body in [
+        ("POST", "s/ask", None),
+        ("POST", "s/tell", {"results": told, "ask": {}}),
+        ("POST", "s/restart", None),
+        ("PATCH", "s", {"description": "new"}),
+        ("DELETE", "s", None),
+        ("PUT", "new", {"dimension": 2}),
+    ]:
+        with changes_nothing(daemon):
+            problem(client.request(method, f"/v1/sessions/{path}", body), 507, "disk")
+    problem(session.request("POST", "/tell", told), 507)
+    limit_file_size(daemon)
+    assert session.tell(told) == twin.tell(told)
+    assert session.optimise(sphere, 2) == twin.optimise(sphere, 2)
+    client.create("new", dimension=3)
+    daemon.restart(crash=True)
+    assert session.ask(3) == twin.ask(3)
+
+
+@pytest.mark.concurrent
+def test_requests_that_built_on_a_failed_commit_fail_with_it(daemon, client):
+    session = client.create(dimension=2)
+    limit_file_size(daemon, wal(daemon).stat().st_size + 100_000)
+    with write_lock(daemon):
+        large = daemon.queue("POST", session.path + "/ask?count=10000")
+        small = daemon.queue("POST", session.path + "/tell", {"id": 1, "value": 1})
+        restart = daemon.queue("POST", session.path + "/restart")
+        status = daemon.queue("GET", session.path + "/status")
+        wait_until(lambda: "restart" in daemon.log)
+    for wire in (large, small, restart):
+        problem(wire.reply(), 507)
+    assert_holds(status.reply().expect(), {"restarts": 0, "best": None, "trials": {"pending": 0}})
+    assert ids(session.ask()) == [1]
+
+
+def test_sqlite3_reads_the_trials_of_a_running_daemon(daemon, client):
+    session = client.create("espresso", dimension=2)
+    session.ask(3)
+    session.tell([{"id": 1, "value": 0.1, "note": "é"}, {"id": 2, "status": "failed"}])
+    assert query(
+        daemon,
+        """SELECT name, trials.id, status, value, note, told_at >= asked_at
+           FROM trials JOIN sessions ON session = sessions.id ORDER BY trials.id""",
+    ) == [
+        ("espresso", 1, "completed", 0.1, "é", 1),
+        ("espresso", 2, "failed", None, None, 1),
+        ("espresso", 3, "pending", None, None, None),
+    ]
+
+
+FIRST = "WHERE session = (SELECT id FROM sessions WHERE name = 's')"
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "state = x''",
+        "state = substr(state, 1, 100)",
+        "state = CAST(substr(state, 1, 100) || zeroblob(16) || substr(state, 117) AS BLOB)",
+    ],
+)
+def test_a_corrupted_snapshot_is_rebuilt(daemon, client, damage):
+    session, twin = (client.create(name, x0=[3] * 4, seed=1) for name in "st")
+    for each in (session, twin):
+        each.optimise(sphere, 20)
+    status = session.status()
+    daemon.stop()
+    query(daemon, f"UPDATE snapshots SET {damage} {FIRST}")
+    client.close()
+    daemon.start()
+    assert session.status() == status
+    daemon.restart()
+    assert daemon.log.count("rebuilding") == 1
+    assert session.optimise(sphere, 3) == twin.optimise(sphere, 3)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        f"UPDATE events SET data = x'0102030405060708' {FIRST} AND sequence = 3",
+        f"DELETE FROM events {FIRST} AND sequence = 3",
+        "UPDATE sessions SET spec = '{' WHERE name = 's'",
+    ],
+)
+def test_a_damaged_session_says_so_and_spares_the_others(daemon, client, damage):
+    session, other = (client.create(name, dimension=2) for name in "st")
+    session.optimise(sphere, 1)
+    daemon.kill()
+    query(daemon, damage)
+    client.close()
+    daemon.start()
+    listed = client.request("GET", "/v1/sessions").expect()["sessions"]
+    assert [summary["state"] for summary in listed] == ["damaged", "running"]
+    problem(session.request("POST", "/ask"), 500, code="damaged")
+    problem(session.request("PUT", "", session.spec), 500, code="damaged")
+    assert ids(other.ask()) == [1]
+    session.request("DELETE").expect(204)
+    assert ids(client.create(dimension=2).ask()) == [1]
