@@ -50,6 +50,7 @@ def test_no_reply_comes_before_the_commit(daemon, client):
         ("POST", "b/tell", {"id": 1, "value": 1}, 200),
         ("POST", "b/tell", {"id": 1, "value": 2}, 409),
         ("GET", "b/status", None, 200),
+        ("POST", "e/ask", None, 404),
         ("GET", "e", None, 404),
         ("PUT", "new", {"dimension": 2}, 200),
     ]
