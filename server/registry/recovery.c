@@ -25,7 +25,15 @@ static bool replay_event(void *context, struct event_record *record, struct faul
     advance(entry, record->stamp);
     // About what it once added, so that repeated crashes cannot make the replay ever longer.
     entry->unsaved_bytes += 128 + sizeof(double) * session_spec(entry->session)->space.count;
-    return session_replay(entry->session, record->kind, record->trial, &record->data, fault);
+    if (!session_replay(entry->session, record->kind, record->trial, &record->data, fault)) {
+        return false;
+    }
+    // The history took a report here, and the costly parts of the next one date from it.
+    if (record->kind == EVENT_GENERATION) {
+        struct method_report report;
+        session_report(entry->session, &report);
+    }
+    return true;
 }
 
 static bool parse_spec(const struct entry *entry, const char *text, struct spec *spec,

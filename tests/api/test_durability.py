@@ -130,3 +130,13 @@ def test_every_report_is_the_same_after_a_crash_or_a_stop(daemon, client):
         before = [session.get(route) for route in routes]
         daemon.restart(crash)
         assert [session.get(route) for route in routes] == before
+
+
+def test_lazily_computed_reports_are_the_same_after_a_crash(daemon, client):
+    session = client.create(dimension=120, seed=1)
+    session.optimise(lambda x: sum(i * v * v for i, v in enumerate(x)), generations=27)
+    for _ in range(4):
+        session.optimise(sum, generations=7)
+        before = session.status()
+        daemon.restart(crash=True)
+        assert session.status() == before
