@@ -50,6 +50,8 @@ $(BUILD)/cmaesd: $(call objects,server/main.c) $(SERVER_OBJECTS) $(CORE_OBJECTS)
 	@echo "  LINK $@"
 	@$(LINK) $(SERVER_LIBS)
 
+$(call objects,server/api/handlers/server.c): server/api/openapi.json
+
 run:
 	@$(DEPENDENCIES) install build run
 	@$(SUBMAKE) all

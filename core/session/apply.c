@@ -3,7 +3,6 @@
 #include "core/session/state.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -27,67 +26,63 @@ static struct trial *sample_trial(struct session *session, struct fault *fault) 
     return trial;
 }
 
+// A point that came back goes out again before any new one is drawn.
+static struct trial *next_trial(struct session *session, struct fault *fault) {
+    struct trial_list *returned = &session->generation.returned;
+    if (returned->count == 0) {
+        return sample_trial(session, fault);
+    }
+    struct trial *trial = trial_list_swap_out(returned, returned->count - 1);
+    trial->id = session->next_id;
+    trial->attempt++;
+    return trial;
+}
+
 // A replay takes the points that were really handed out, and does not sample them again.
+static struct trial *recorded_trial(struct session *session, struct fault *fault) {
+    struct trial_list *returned = &session->generation.returned;
+    struct trial *trial = session_fetch(session, session->next_id, fault);
+    size_t position = trial ? trial_list_locate_draw(returned, trial->draw) : returned->used;
+    if (trial && position < returned->used) {
+        struct trial *earlier = trial_list_swap_out(returned, position);
+        trial->attempt = earlier->attempt + 1;
+        free(earlier);
+    }
+    return trial;
+}
+
 static bool apply_ask(struct session *session, struct event *event, bool replaying,
                       struct fault *fault) {
     if (event->trial != session->next_id) {
         return FAIL_DAMAGED(fault, "The record skips trial %" PRIu64 ".", session->next_id);
     }
     for (size_t i = 0; i < event->ask.count; i++) {
-        struct trial *trial = replaying ? session_fetch(session, session->next_id, fault)
-                                        : sample_trial(session, fault);
-        if (!trial || !session_add_pending(session, trial, fault)) {
+        struct trial *trial =
+            replaying ? recorded_trial(session, fault) : next_trial(session, fault);
+        if (!trial) {
             return false;
         }
+        trial->batch_end = event->trial + event->ask.count;
+        trial->lease = event->ask.lease;
         session->next_id++;
-        session->next_draw++;
+        session->next_draw += trial->draw == session->next_draw;
         session->counts[TRIAL_PENDING]++;
+        if (!session_add_pending(session, trial, fault)) {
+            return false;
+        }
     }
+    lag_note_ask(&session->lag, session->pending.count);
     event->ask.slots = session->pending.slots + session->pending.used - event->ask.count;
     return true;
 }
 
-static bool beats_best(const struct session *session, const struct trial *trial) {
-    const struct trial *best = session->best;
-    if (trial->status != TRIAL_COMPLETED) {
-        return false;
+static bool apply_lease(struct session *session, const struct event *event, struct fault *fault) {
+    struct trial *trial = trial_list_find(&session->pending, event->trial);
+    if (!trial || event->lease == 0) {
+        return FAIL_DAMAGED(fault, "The record has a lease that cannot be.");
     }
-    if (best->id == 0 || trial->value == best->value) {
-        return best->id == 0 || trial->id < best->id;
-    }
-    return spec_cost(&session->spec, trial->value) < spec_cost(&session->spec, best->value);
-}
-
-static struct trial *take_pending(struct session *session, uint64_t id, struct fault *fault) {
-    struct trial *trial = trial_list_take(&session->pending, id);
-    if (!trial) {
-        (void)FAIL_DAMAGED(fault, "The record tells trial %" PRIu64 ", which is not pending.", id);
-        return NULL;
-    }
-    session->run.pending -= id >= session->run.first_id;
-    session->generation.pending -= id >= session->generation.first_id;
-    return trial;
-}
-
-static bool apply_tell(struct session *session, const struct event *event, struct fault *fault) {
-    struct trial *trial = event->tell.previous == TRIAL_PENDING
-                              ? take_pending(session, event->trial, fault)
-                              : session_fetch(session, event->trial, fault);
-    if (!trial) {
-        return false;
-    }
-    trial->status = event->tell.status;
-    trial->value = event->tell.value;
-    session->counts[event->tell.previous]--;
-    session->counts[trial->status]++;
-    if (beats_best(session, trial)) {
-        session_set_best(session, trial);
-    }
-    // A point of an earlier run says nothing about where this one should step.
-    if (trial_status_is_evaluation(trial->status) && trial->id >= session->run.first_id) {
-        return trial_list_append(&session->generation.waiting, trial, fault);
-    }
-    free(trial);
+    session->leased += trial->lease == 0;
+    session_start_lease(session, trial, event->lease);
     return true;
 }
 
@@ -125,7 +120,10 @@ static bool apply(struct session *session, struct event *event, bool replaying,
     case EVENT_ASK:
         return apply_ask(session, event, replaying, fault);
     case EVENT_TELL:
-        return apply_tell(session, event, fault);
+    case EVENT_EXPIRY:
+        return session_apply_result(session, event, fault);
+    case EVENT_LEASE:
+        return apply_lease(session, event, fault);
     case EVENT_GENERATION:
         return session_close_generation(session, event, fault);
     case EVENT_RESTART:

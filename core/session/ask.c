@@ -6,7 +6,7 @@ static size_t least(size_t a, size_t b) {
 }
 
 // Pending trials hold their share, so that asks never overspend.
-static size_t budget_left(const struct session *session) {
+size_t session_budget_left(const struct session *session) {
     uint64_t budget = session->spec.revision.stop.max_evaluations;
     uint64_t taken = session_evaluations(session) + session->pending.count;
     if (budget == 0) {
@@ -20,9 +20,23 @@ static size_t generation_lacks(const struct generation *generation) {
     return out < generation->population ? generation->population - out : 0;
 }
 
+static size_t points_left(const struct session *session) {
+    const struct generation *generation = &session->generation;
+    size_t drawn = session->next_draw - generation->first_draw;
+    return generation->population + generation->abandoned - drawn + generation->returned.count;
+}
+
+size_t session_available(const struct session *session) {
+    if (session_stop_reasons(session)) {
+        return 0;
+    }
+    return least(session_budget_left(session),
+                 session->spec.generational ? points_left(session) : SIZE_MAX);
+}
+
 static size_t grantable(const struct session *session, const struct ask_request *request) {
-    size_t count = least(request->count, budget_left(session));
-    if (request->whole_generation) {
+    size_t count = least(request->count, session_available(session));
+    if (request->whole_generation && !session->spec.generational) {
         size_t lacking = generation_lacks(&session->generation);
         count = least(count, lacking ? lacking : session->generation.population);
     }
@@ -35,11 +49,13 @@ bool session_ask(struct session *session, const struct ask_request *request,
     if (!session_stop_reasons(session) && !session_settle(session, true, fault)) {
         return false;
     }
-    size_t count = session_stop_reasons(session) ? 0 : grantable(session, request);
+    size_t count = grantable(session, request);
     if (count == 0) {
         return true;
     }
-    struct event event = {.kind = EVENT_ASK, .trial = session->next_id, .ask.count = count};
+    struct event event = {.kind = EVENT_ASK,
+                          .trial = session->next_id,
+                          .ask = {count, request->lease, request->worker, NULL}};
     if (!session_emit(session, &event, fault)) {
         return false;
     }

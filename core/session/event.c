@@ -4,7 +4,8 @@
 
 #include <stdlib.h>
 
-const char *const event_kind_names[] = {"ask", "tell", "generation", "restart", "revision", NULL};
+const char *const event_kind_names[] = {"ask",      "tell",   "generation", "restart",
+                                        "revision", "expiry", "lease",      NULL};
 
 bool run_plan_init(struct run_plan *plan, size_t dimension, struct fault *fault) {
     *plan = (struct run_plan){.start = vector_new(dimension), .sigma0 = vector_new(dimension)};
@@ -19,6 +20,7 @@ void run_plan_free(struct run_plan *plan) {
 
 void run_plan_pack(const struct run_plan *plan, size_t dimension, struct buffer *out) {
     pack_uint(out, plan->population);
+    pack_uint(out, plan->adapt_population);
     pack_doubles(out, plan->start, dimension);
     pack_doubles(out, plan->sigma0, dimension);
 }
@@ -31,6 +33,7 @@ size_t population_unpack(size_t dimension, struct unpacker *in) {
 
 void run_plan_unpack(struct run_plan *plan, size_t dimension, struct unpacker *in) {
     plan->population = population_unpack(dimension, in);
+    plan->adapt_population = unpack_bool(in);
     unpack_doubles(in, plan->start, dimension);
     unpack_doubles(in, plan->sigma0, dimension);
 }
@@ -39,7 +42,12 @@ void event_pack(const struct event *event, size_t dimension, struct buffer *out)
     switch (event->kind) {
     case EVENT_ASK:
         pack_uint(out, event->ask.count);
+        pack_uint(out, event->ask.lease);
         break;
+    case EVENT_LEASE:
+        pack_uint(out, event->lease);
+        break;
+    case EVENT_EXPIRY:
     case EVENT_TELL:
         pack_uint(out, event->tell.previous);
         pack_uint(out, event->tell.status);
@@ -64,7 +72,12 @@ bool event_unpack(struct event *event, size_t dimension, struct unpacker *in, st
     switch (event->kind) {
     case EVENT_ASK:
         event->ask.count = unpack_uint(in);
+        event->ask.lease = unpack_uint_up_to(in, TRIAL_MAX_LEASE);
         break;
+    case EVENT_LEASE:
+        event->lease = unpack_uint_up_to(in, TRIAL_MAX_LEASE);
+        break;
+    case EVENT_EXPIRY:
     case EVENT_TELL:
         event->tell.previous = (enum trial_status)unpack_uint_up_to(in, TRIAL_STATUS_COUNT - 1);
         event->tell.status = (enum trial_status)unpack_uint_up_to(in, TRIAL_STATUS_COUNT - 1);

@@ -12,6 +12,8 @@ enum event_kind {
     EVENT_GENERATION,
     EVENT_RESTART,
     EVENT_REVISION,
+    EVENT_EXPIRY,
+    EVENT_LEASE,
     EVENT_KIND_COUNT,
 };
 
@@ -21,6 +23,7 @@ extern const char *const event_kind_names[];
 // Where and how a run starts.
 struct run_plan {
     size_t population;
+    bool adapt_population;
     double *start; // search coordinates
     double *sigma0;
 };
@@ -28,10 +31,12 @@ struct run_plan {
 // Fields marked "live" are for the journal. They are not packed, and absent in a replay.
 struct event {
     enum event_kind kind;
-    uint64_t trial; // the first one asked, the one told, or 0
+    uint64_t trial; // the first one asked, the one concerned, or 0
     union {
         struct {
             size_t count;
+            uint64_t lease;
+            const char *worker;             // live
             const struct trial_slot *slots; // live
         } ask;
         struct {
@@ -39,7 +44,8 @@ struct event {
             enum trial_status status;
             double value;
             const char *note; // live
-        } tell;
+        } tell;               // or an expiry
+        uint64_t lease;
         struct {
             size_t next_population;
             struct cost_summary costs; // live

@@ -32,6 +32,8 @@ static void rank_waiting(const struct session *session, struct method_result *ra
 void session_open_generation(struct session *session, size_t population) {
     struct generation *generation = &session->generation;
     trial_list_clear(&generation->waiting);
+    trial_list_clear(&generation->returned);
+    generation->abandoned = 0;
     generation->first_id = session->next_id;
     generation->first_draw = session->next_draw;
     generation->population = population;
@@ -56,6 +58,7 @@ bool session_close_generation(struct session *session, struct event *event, stru
     bool ok = all_failed || spec->method->tell(session->run.method_state, &results, fault);
     free(ranked);
 
+    lag_close_generation(&session->lag);
     session->generation.number++;
     session_open_generation(session, event->generation.next_population);
     session_judge_run(session);
@@ -67,7 +70,17 @@ bool session_close_generation(struct session *session, struct event *event, stru
 static bool closing_is_due(const struct session *session, bool asking) {
     return !session->run.stop_reasons &&
            session->generation.waiting.count >= session->generation.population &&
-           (asking || session->run.pending == 0);
+           (asking || session->run.pending == 0 || session->spec.generational);
+}
+
+static size_t next_population(const struct session *session) {
+    const struct run_plan *plan = &session->run.plan;
+    size_t wanted = lag_population(&session->lag);
+    size_t limit = method_population_limit(session->spec.space.dimension);
+    if (session->spec.generational || !plan->adapt_population || wanted < plan->population) {
+        return plan->population;
+    }
+    return wanted < limit ? wanted : limit;
 }
 
 bool session_close_if_due(struct session *session, bool asking, struct fault *fault) {
@@ -75,7 +88,7 @@ bool session_close_if_due(struct session *session, bool asking, struct fault *fa
         return true;
     }
     struct event event = {.kind = EVENT_GENERATION,
-                          .generation.next_population = session->generation.population};
+                          .generation.next_population = next_population(session)};
     return session_emit(session, &event, fault);
 }
 

@@ -70,5 +70,21 @@ size_t session_warnings(const struct session *session, struct notice *notices) {
            "Every trial of the last generation failed, so nothing was learned from it. That makes "
            "%" PRIu64 " in a row; the session stops at %d.",
            progress->failed_generations, PROGRESS_MAX_FAILED_GENERATIONS);
+
+    bool running = !session_stop_reasons(session);
+    add_if(&list, running && session_budget_left(session) == 0 && session->leased == 0,
+           "unleased_pending",
+           "The rest of the budget is out with %zu pending trials that have no lease, so the "
+           "session ends only when they are told. If their workers are gone, tell them as skipped.",
+           session->pending.count);
+    size_t wanted = lag_population(&session->lag);
+    add_if(
+        &list,
+        running && !session->spec.generational && !session->run.plan.adapt_population &&
+            session->lag.generations > 0 && wanted > session->generation.population * 3 / 2,
+        "population_too_small",
+        "Results arrive about %.0f trials late, too many for a population of %zu: the search may "
+        "become unstable. Restart with a population of %zu, or use fewer workers.",
+        session->lag.mean, session->generation.population, wanted);
     return list.count;
 }

@@ -31,6 +31,8 @@ struct session_status session_status(const struct session *session) {
         .restarts = session->restarts,
         .population = session->generation.population,
         .evaluations = session_evaluations(session),
+        .can_hand_out = session_available(session) > 0,
+        .next_deadline = session->leased ? session->next_deadline : INT64_MAX,
         .best = session->best->id ? session->best : NULL,
     };
     for (size_t i = 0; i < TRIAL_STATUS_COUNT; i++) {

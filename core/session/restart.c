@@ -53,6 +53,8 @@ static bool begin_next_run(struct session *session, const struct restart_request
     bool ok = run_plan_init(plan, space->dimension, fault);
     if (ok) {
         plan->population = request->population ? request->population : grown_population(session, 2);
+        plan->adapt_population =
+            session->run.plan.adapt_population && (automatic || !request->population);
         find_start(session, request, plan->start);
         space_sigma0(space, plan->sigma0);
         for (size_t i = 0; i < space->dimension; i++) {

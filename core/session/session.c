@@ -11,6 +11,7 @@ static bool begin_first_run(struct session *session, struct fault *fault) {
     bool ok = run_plan_init(&plan, spec->space.dimension, fault);
     if (ok) {
         plan.population = (size_t)spec->options[METHOD_OPTION_POPULATION];
+        plan.adapt_population = spec->adapt_population;
         space_initial_search(&spec->space, plan.start);
         space_sigma0(&spec->space, plan.sigma0);
         ok = session_begin_run(session, &plan, fault);
@@ -31,6 +32,7 @@ struct session *session_create(struct spec *spec, struct journal journal, struct
         .journal = journal,
         .next_id = 1,
         .next_draw = 1,
+        .next_deadline = INT64_MAX,
         .best = trial_new(&spec->space),
         .earlier_cost = INFINITY,
         .earlier_centre = vector_new(spec->space.dimension),
@@ -54,6 +56,7 @@ void session_free(struct session *session) {
     run_plan_free(&session->run.plan);
     trial_list_clear(&session->pending);
     trial_list_clear(&session->generation.waiting);
+    trial_list_clear(&session->generation.returned);
     free(session->best);
     free(session->earlier_centre);
     spec_free(&session->spec);
@@ -62,6 +65,10 @@ void session_free(struct session *session) {
 
 const struct spec *session_spec(const struct session *session) {
     return &session->spec;
+}
+
+void session_set_time(struct session *session, int64_t now) {
+    session->now = now;
 }
 
 bool session_begin_run(struct session *session, const struct run_plan *plan, struct fault *fault) {
@@ -75,6 +82,7 @@ bool session_begin_run(struct session *session, const struct run_plan *plan, str
         return FAIL_NO_MEMORY(fault);
     }
     run->plan.population = plan->population;
+    run->plan.adapt_population = plan->adapt_population;
     vector_copy(run->plan.start, plan->start, spec->space.dimension);
     vector_copy(run->plan.sigma0, plan->sigma0, spec->space.dimension);
     progress_reset(&run->progress);
@@ -112,6 +120,9 @@ struct trial *session_fetch(const struct session *session, uint64_t id, struct f
 bool session_add_pending(struct session *session, struct trial *trial, struct fault *fault) {
     trial->status = TRIAL_PENDING;
     trial->value = NAN;
+    trial->told = false;
+    session->leased += trial->lease > 0;
+    session_start_lease(session, trial, trial->lease);
     session->run.pending += trial->id >= session->run.first_id;
     session->generation.pending += trial->id >= session->generation.first_id;
     return trial_list_append(&session->pending, trial, fault);

@@ -14,7 +14,8 @@ struct journal {
     void *context;
     // Called for each event, once it is applied. Its pointers last only for the call.
     bool (*record)(void *context, const struct event *event, struct fault *fault);
-    // Fills in the trial that has trial->id, as earlier commands left it.
+    // Fills in the trial that has trial->id, as earlier commands left it: its generation, draw,
+    // result and coordinates.
     bool (*fetch)(void *context, struct trial *trial, struct fault *fault);
 };
 
@@ -23,11 +24,16 @@ struct session *session_create(struct spec *spec, struct journal journal, struct
 void session_free(struct session *session);
 const struct spec *session_spec(const struct session *session);
 
+// Sets the time, in milliseconds of any steady clock. Only leases look at it.
+void session_set_time(struct session *session, int64_t now);
+
 // Commands
 
 struct ask_request {
     size_t count;          // at most this many
     bool whole_generation; // and no more than the generation lacks
+    uint64_t lease;        // milliseconds, or 0
+    const char *worker;    // or NULL
 };
 
 struct ask_reply {
@@ -49,6 +55,12 @@ struct told_result {
 // Applies all of the results or none. On a refusal, *culprit is the index of the one at fault.
 bool session_tell(struct session *session, struct told_result *results, size_t count,
                   size_t *culprit, struct fault *fault);
+
+// Renews a pending trial's lease, at a new length unless that is 0. Reports the trial's status.
+bool session_renew(struct session *session, uint64_t id, uint64_t lease, enum trial_status *status,
+                   struct fault *fault);
+// Expires the trials whose leases have run out.
+bool session_expire(struct session *session, struct fault *fault);
 
 enum restart_origin { ORIGIN_INITIAL, ORIGIN_BEST, ORIGIN_MEAN, ORIGIN_RANDOM };
 
@@ -74,6 +86,8 @@ struct session_status {
     size_t population;
     uint64_t evaluations;
     uint64_t trials[TRIAL_STATUS_COUNT];
+    bool can_hand_out;
+    int64_t next_deadline;    // no lease runs out before it; INT64_MAX if there is none
     const struct trial *best; // or NULL; lasts until the next command
 };
 
@@ -95,7 +109,7 @@ void session_report(struct session *session, struct method_report *report);
 double session_covariance(const struct session *session, size_t row, size_t column);
 
 // Recovery: create the session from its first spec, load a snapshot if there is one, and replay the
-// events that followed.
+// events that followed. Every lease starts afresh, from the time that was last set.
 
 // About how many bytes the state takes in memory, and at most in a snapshot.
 size_t session_footprint(const struct session *session);

@@ -16,6 +16,10 @@ static void save_result(const struct trial *trial, struct buffer *out) {
     pack_uint(out, trial->id);
     pack_uint(out, trial->status);
     pack_double(out, trial->value);
+    pack_uint(out, trial->told);
+    pack_uint(out, trial->batch_end);
+    pack_uint(out, trial->attempt);
+    pack_uint(out, trial->lease);
 }
 
 static void save_trials(const struct trial_list *list, struct buffer *out) {
@@ -45,6 +49,8 @@ void session_save(const struct session *session, struct buffer *out) {
     pack_uint(out, session->generation.first_id);
     pack_uint(out, session->generation.first_draw);
     pack_uint(out, session->generation.population);
+    pack_uint(out, session->generation.abandoned);
+    lag_save(&session->lag, out);
     progress_save(&session->run.progress, out);
     session->spec.method->save(session->run.method_state, out);
 
@@ -54,6 +60,7 @@ void session_save(const struct session *session, struct buffer *out) {
     }
     save_trials(&session->pending, out);
     save_trials(&session->generation.waiting, out);
+    save_trials(&session->generation.returned, out);
 }
 
 static bool check_readable(const struct unpacker *in, struct fault *fault) {
@@ -90,20 +97,35 @@ static void load_counters(struct session *session, struct unpacker *in) {
     session->generation.first_id = unpack_uint(in);
     session->generation.first_draw = unpack_uint(in);
     session->generation.population = population_unpack(dimension, in);
+    session->generation.abandoned = unpack_uint(in);
+    lag_load(&session->lag, in);
 }
 
 // The journal has the trial as it is today; the snapshot, its result as it was then.
 static struct trial *load_result(const struct session *session, struct unpacker *in,
                                  struct fault *fault) {
     uint64_t id = unpack_uint(in);
-    uint64_t status = unpack_uint_up_to(in, TRIAL_STATUS_COUNT - 1);
-    double value = unpack_double(in);
     struct trial *trial = check_readable(in, fault) ? session_fetch(session, id, fault) : NULL;
     if (trial) {
-        trial->status = (enum trial_status)status;
-        trial->value = value;
+        trial->status = (enum trial_status)unpack_uint_up_to(in, TRIAL_STATUS_COUNT - 1);
+        trial->value = unpack_double(in);
+        trial->told = unpack_bool(in);
+        trial->batch_end = unpack_uint(in);
+        trial->attempt = (unsigned)unpack_uint_up_to(in, LAST_ATTEMPT);
+        trial->lease = unpack_uint_up_to(in, TRIAL_MAX_LEASE);
     }
     return trial;
+}
+
+static bool load_list(const struct session *session, struct trial_list *list, struct unpacker *in,
+                      struct fault *fault) {
+    for (uint64_t left = unpack_uint(in); left > 0; left--) {
+        struct trial *trial = load_result(session, in, fault);
+        if (!trial || !trial_list_append(list, trial, fault)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 static bool load_trials(struct session *session, struct unpacker *in, struct fault *fault) {
@@ -121,13 +143,8 @@ static bool load_trials(struct session *session, struct unpacker *in, struct fau
             return false;
         }
     }
-    for (uint64_t left = unpack_uint(in); left > 0; left--) {
-        struct trial *trial = load_result(session, in, fault);
-        if (!trial || !trial_list_append(&session->generation.waiting, trial, fault)) {
-            return false;
-        }
-    }
-    return true;
+    return load_list(session, &session->generation.waiting, in, fault) &&
+           load_list(session, &session->generation.returned, in, fault);
 }
 
 bool session_load(struct session *session, struct unpacker *in, struct fault *fault) {

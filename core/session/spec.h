@@ -33,6 +33,8 @@ struct spec {
     const struct method *method;
     double options[METHOD_MAX_OPTIONS];
     struct restart_rules restarts;
+    bool generational;     // hand out one generation and wait, or else never wait
+    bool adapt_population; // let it grow with the lag
     struct spec_revision revision;
 };
 

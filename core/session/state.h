@@ -1,7 +1,11 @@
 // The inside of a session, shared by the files of this folder.
 #pragma once
 
+#include "core/session/lag.h"
 #include "core/session/session.h"
+
+// In generational mode, a point is handed out once and then at most twice again.
+enum { LAST_ATTEMPT = 2 };
 
 // From a start or a restart to the next.
 struct run {
@@ -21,6 +25,10 @@ struct generation {
     size_t population;
     size_t pending;
     struct trial_list waiting; // results not yet learned from, late ones too
+
+    // In generational mode.
+    struct trial_list returned; // expired or skipped, with points to hand out again
+    size_t abandoned;           // points skipped so often that a new one takes their place
 };
 
 struct session {
@@ -32,6 +40,11 @@ struct session {
     uint64_t counts[TRIAL_STATUS_COUNT];
     struct trial_list pending;
     struct trial *best; // its id is 0 while there is none
+
+    int64_t now;
+    int64_t next_deadline;
+    size_t leased; // of the pending trials
+    struct lag lag;
 
     struct run run;
     struct generation generation;
@@ -51,6 +64,18 @@ struct trial *session_fetch(const struct session *session, uint64_t id, struct f
 // Takes the trial over, also on failure. Its id is above all that are pending.
 bool session_add_pending(struct session *session, struct trial *trial, struct fault *fault);
 void session_set_best(struct session *session, const struct trial *trial);
+
+// ask.c
+// How many trials the budget and the mode allow now.
+size_t session_available(const struct session *session);
+size_t session_budget_left(const struct session *session);
+
+// lease.c
+// Starts the lease of a pending trial over.
+void session_start_lease(struct session *session, struct trial *trial, uint64_t lease);
+
+// result.c
+bool session_apply_result(struct session *session, const struct event *event, struct fault *fault);
 
 // apply.c
 // Applies and records.

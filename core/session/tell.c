@@ -60,9 +60,15 @@ static bool check_against_record(const struct session *session, struct checked_r
         return false;
     }
     checked->previous = trial->status;
-    result->duplicate = is_same_result(result, trial->status, trial->value);
+    bool replaceable = !trial->told || !trial_status_is_evaluation(trial->status);
+    result->duplicate = trial->told && is_same_result(result, trial->status, trial->value);
+    // Giving back a trial that the server has already written off changes nothing.
+    if (result->status == TRIAL_SKIPPED && trial->status == TRIAL_FAILED && !trial->told) {
+        result->status = TRIAL_FAILED;
+        result->duplicate = true;
+    }
     free(trial);
-    return result->duplicate || !trial_status_is_evaluation(checked->previous) ||
+    return result->duplicate || replaceable ||
            FAIL(fault, FAULT_CONFLICT, "result_conflict",
                 "Trial %" PRIu64 " already has a different result (%s), which stays. Check the id; "
                 "the route trials/%" PRIu64 " of this session shows what is recorded.",

@@ -15,6 +15,9 @@ enum trial_status {
     TRIAL_STATUS_COUNT,
 };
 
+// A year, in milliseconds.
+#define TRIAL_MAX_LEASE (365ULL * 24 * 3600 * 1000)
+
 // By status; ends with NULL.
 extern const char *const trial_status_names[];
 
@@ -24,6 +27,14 @@ struct trial {
     uint64_t draw;
     enum trial_status status;
     double value; // NaN unless completed
+    bool told;    // its status came from a client, and not from a lease that ran out
+
+    // Only while it is pending or returned.
+    uint64_t batch_end; // the first id after the ask that handed it out
+    unsigned attempt;   // how often its point was handed out before
+    uint64_t lease;     // milliseconds; 0: it never expires
+    int64_t deadline;   // never saved: downtime expires no lease
+
     double *point;
     double *search;
 };

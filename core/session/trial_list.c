@@ -60,6 +60,23 @@ struct trial *trial_list_take(struct trial_list *list, uint64_t id) {
     return trial;
 }
 
+size_t trial_list_locate_draw(const struct trial_list *list, uint64_t draw) {
+    size_t position = list->used;
+    while (position-- > 0) {
+        if (list->slots[position].trial && list->slots[position].trial->draw == draw) {
+            return position;
+        }
+    }
+    return list->used;
+}
+
+struct trial *trial_list_swap_out(struct trial_list *list, size_t position) {
+    struct trial *trial = list->slots[position].trial;
+    list->slots[position] = list->slots[--list->used];
+    list->count--;
+    return trial;
+}
+
 void trial_list_clear(struct trial_list *list) {
     for (size_t i = 0; i < list->used; i++) {
         free(list->slots[i].trial);

@@ -1,16 +1,9 @@
 // Turns a call into a task of the registry, and the task's outcome into a reply.
-#include "server/api/routes.h"
+#include "server/api/job.h"
 #include "server/support/log.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-struct job {
-    struct task task; // first, so that a task leads back to its job
-    struct api *api;
-    struct api_call *call;
-    struct route_match match;
-};
 
 static bool end_reply(struct reply *reply, struct fault *fault) {
     if (reply->body.size > 0 && !reply->content_type) {
@@ -20,31 +13,54 @@ static bool end_reply(struct reply *reply, struct fault *fault) {
     return !reply->body.failed || FAIL_NO_MEMORY(fault);
 }
 
+static bool run_handler(struct job *job, struct context *context) {
+    const struct route *route = job->match.route;
+    struct input input;
+    bool ok = input_read(&job->call->request, route->input, &input, context->fault);
+    if (ok) {
+        context->input = field_root(input.fields, context->fault);
+        context->list = field_root(input.list, context->fault);
+        ok = route->handle(context);
+    }
+    input_free(&input);
+    return ok;
+}
+
+// A job runs once, and again each time that its ask has waited.
 static bool run_job(struct task *task, struct entry *entry, struct fault *fault) {
     struct job *job = (struct job *)task;
-    const struct route *route = job->match.route;
     struct reply *reply = &job->call->reply;
     struct context context = {
         .registry = job->api->registry,
         .entry = entry,
+        .task = task,
         .trial_id = job->match.trial_id,
+        .ask = &job->ask,
         .reply = reply,
         .out = &reply->body,
         .fault = fault,
     };
-    if (route->scope == SCOPE_SESSION && !(context.session = entry_session(entry, fault))) {
+    // Trials handed to a client that has left would stay pending, with nobody at work on them.
+    if (job->ask.resume && job->call->is_abandoned(job->call)) {
+        return FAIL(fault, FAULT_CONFLICT, "connection_closed",
+                    "The connection was closed while the ask waited, so nothing was handed out.");
+    }
+    if (job->match.route->scope == SCOPE_SESSION &&
+        !(context.session = entry_session(entry, fault))) {
         return false;
     }
-    struct input input;
-    bool ok = input_read(&job->call->request, route->input, &input, fault);
-    if (ok) {
-        context.input = field_root(input.fields, fault);
-        context.list = field_root(input.list, fault);
-        reply->status = 200;
-        ok = route->handle(&context) && end_reply(reply, fault);
+    reply->status = 200;
+    bool repeated;
+    if (!job_find_receipt(job, entry, &repeated, fault)) {
+        return false;
     }
-    input_free(&input);
-    return ok;
+    if (repeated) {
+        return end_reply(reply, fault);
+    }
+    if (!(job->ask.resume ? job->ask.resume(&context) : run_handler(job, &context))) {
+        return false;
+    }
+    return job->ask.resume || (job_add_receipt(job, entry, fault) && end_reply(reply, fault));
 }
 
 static void finish_job(struct task *task, const struct fault *failure) {
@@ -61,21 +77,23 @@ static void finish_job(struct task *task, const struct fault *failure) {
 }
 
 void api_handle(struct api *api, struct api_call *call) {
-    struct route_match match;
     struct fault fault;
-    struct job *job = NULL;
-    if (routes_match(call->request.method, call->request.path, &match, &fault) &&
-        ((job = malloc(sizeof *job)) || FAIL_NO_MEMORY(&fault))) {
-        struct task task = {.run = run_job,
-                            .done = finish_job,
-                            .reads_only = strcmp(match.route->method, "GET") == 0};
-        *job = (struct job){task, api, call, match};
-        registry_submit(api->registry, match.name, &job->task);
+    struct job job = {.task = {.run = run_job, .done = finish_job}, .api = api, .call = call};
+    struct job *queued = NULL;
+    if (routes_match(call->request.method, call->request.path, &job.match, &fault) &&
+        job_read_key(&job, &fault) && ((queued = malloc(sizeof job)) || FAIL_NO_MEMORY(&fault))) {
+        job.task.reads_only = strcmp(job.match.route->method, "GET") == 0;
+        *queued = job;
+        registry_submit(api->registry, job.match.name, &queued->task);
         return;
     }
     reply_problem(&call->reply, &fault);
     if (fault.kind == FAULT_NOT_ALLOWED) {
-        reply_add_header(&call->reply, "Allow", "%s", match.allowed);
+        reply_add_header(&call->reply, "Allow", "%s", job.match.allowed);
     }
     call->answer(call);
+}
+
+void api_end_waits(struct api *api) {
+    registry_end_waits(api->registry);
 }

@@ -12,10 +12,11 @@ struct api {
 
 struct request {
     const char *method;
-    const char *path;         // not decoded
-    const char *query;        // not decoded; "" if there is none
-    const char *content_type; // or NULL
-    struct buffer body;       // followed by a NUL
+    const char *path;            // not decoded
+    const char *query;           // not decoded; "" if there is none
+    const char *content_type;    // or NULL
+    const char *idempotency_key; // or NULL
+    struct buffer body;          // followed by a NUL
 };
 
 struct api_call {
@@ -23,7 +24,11 @@ struct api_call {
     struct reply reply;
     // Called once, on any thread, when the reply is ready and all that it tells of is on disk.
     void (*answer)(struct api_call *call);
+    // Whether the client has hung up. From any thread, until the call is answered.
+    bool (*is_abandoned)(struct api_call *call);
 };
 
 // Does not block.
 void api_handle(struct api *api, struct api_call *call);
+// Answers the asks that wait for a trial, and lets no other wait.
+void api_end_waits(struct api *api);

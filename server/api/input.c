@@ -8,7 +8,7 @@
 #include <string.h>
 
 // Form fields that stay text though they may look like numbers.
-static const char *const text_fields[] = {"note", "uid", "status", "from", "after", NULL};
+static const char *const text_fields[] = {"note", "uid", "status", "from", "after", "worker", NULL};
 
 #define REFUSE(...) FAIL(fault, FAULT_INVALID, "bad_body", __VA_ARGS__)
 

@@ -36,9 +36,7 @@ void reply_problem(struct reply *reply, const struct fault *fault) {
     buffer_free(&reply->body);
     *reply = (struct reply){.status = problems[fault->kind].status,
                             .content_type = "application/problem+json"};
-    if (fault->kind == FAULT_UNAVAILABLE) {
-        reply_add_header(reply, "Retry-After", "1");
-    }
+    reply->retry_later = fault->kind == FAULT_UNAVAILABLE;
     struct buffer *out = &reply->body;
     emit_object(out, NULL);
     emit_count(out, "status", reply->status);

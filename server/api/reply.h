@@ -16,6 +16,7 @@ struct reply {
     const char *content_type; // NULL without a body
     struct reply_header headers[REPLY_MAX_HEADERS];
     size_t header_count;
+    bool retry_later; // sends Retry-After
     struct buffer body;
 };
 

@@ -10,6 +10,9 @@ enum {
     LIMIT_NOTE = 4096,       // bytes
     LIMIT_DESCRIPTION = 65536,
     LIMIT_UNIT = 256,
+    LIMIT_LABEL = 255, // a worker's name; an idempotency key
+    LIMIT_WAIT_SECONDS = 3600,
+    LIMIT_WORKERS_SHOWN = 1000,
     LIMIT_NAME_CHARACTERS = 64,
 };
 

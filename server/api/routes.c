@@ -11,6 +11,7 @@
 
 const struct route routes[] = {
     {"GET", "/healthz", SCOPE_SERVER, INPUT_NONE, handle_health},
+    {"GET", "/openapi.json", SCOPE_SERVER, INPUT_NONE, handle_openapi},
     {"GET", "/v1/sessions", SCOPE_SERVER, INPUT_QUERY, handle_list},
     {"GET", SESSION, SCOPE_SESSION, INPUT_NONE, handle_get_spec},
     {"PUT", SESSION, SCOPE_NAME, INPUT_DOCUMENT, handle_create},
@@ -19,6 +20,7 @@ const struct route routes[] = {
     {"POST", SESSION "/ask", SCOPE_SESSION, INPUT_FIELDS, handle_ask},
     {"POST", SESSION "/tell", SCOPE_SESSION, INPUT_FIELDS_OR_LIST, handle_tell},
     {"POST", SESSION "/restart", SCOPE_SESSION, INPUT_FIELDS, handle_restart},
+    {"POST", SESSION "/heartbeat", SCOPE_SESSION, INPUT_FIELDS, handle_heartbeat},
     {"GET", SESSION "/status", SCOPE_SESSION, INPUT_NONE, handle_status},
     {"GET", SESSION "/trials", SCOPE_SESSION, INPUT_QUERY, handle_trials},
     {"GET", SESSION "/trials/{id}", SCOPE_SESSION, INPUT_NONE, handle_trial},

@@ -17,6 +17,7 @@ struct exchange {
     struct http_server *server;
     struct MHD_Connection *connection;
     enum stage stage;
+    int socket;
     size_t received;
     bool body_unread;
     struct exchange *next_answered;
@@ -30,6 +31,8 @@ void *exchange_begin(void *server, const char *target, struct MHD_Connection *co
     struct exchange *exchange = malloc(sizeof *exchange + size);
     if (exchange) {
         *exchange = (struct exchange){.server = server, .connection = connection};
+        exchange->socket =
+            MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
         memcpy(exchange->target, target, size);
         exchange->server->exchanges++;
     }
@@ -39,15 +42,14 @@ void *exchange_begin(void *server, const char *target, struct MHD_Connection *co
 void exchange_end(void *server, struct MHD_Connection *connection, void **state,
                   enum MHD_RequestTerminationCode reason) {
     (void)server;
+    (void)connection;
     (void)reason;
     struct exchange *exchange = *state;
     if (!exchange) {
         return;
     }
     if (exchange->body_unread) {
-        linger_add(
-            &exchange->server->linger,
-            MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd);
+        linger_add(&exchange->server->linger, exchange->socket);
     }
     exchange->server->exchanges--;
     buffer_free(&exchange->call.request.body);
@@ -60,6 +62,7 @@ static bool add_headers(const struct exchange *exchange, struct MHD_Response *re
     const struct reply *reply = &exchange->call.reply;
     const char *headers[][2] = {
         {"Content-Type", reply->content_type},
+        {"Retry-After", reply->retry_later ? "1" : NULL},
         {"Cache-Control", "no-store"},
         {"X-Content-Type-Options", "nosniff"},
         {"Connection", exchange->server->stopping ? "close" : NULL},
@@ -114,6 +117,7 @@ static enum MHD_Result on_headers(struct exchange *exchange, const char *method)
     request->path = exchange->target;
     request->query = question_mark ? question_mark + 1 : "";
     request->content_type = header(exchange, "Content-Type");
+    request->idempotency_key = header(exchange, "Idempotency-Key");
     exchange->stage = STAGE_BODY;
 
     const char *length = header(exchange, "Content-Length");
@@ -152,6 +156,12 @@ static void on_answer(struct api_call *call) {
     pthread_mutex_unlock(&server->mutex);
 }
 
+// libmicrohttpd does not watch a suspended connection.
+static bool is_abandoned(struct api_call *call) {
+    struct pollfd watched = {.fd = ((struct exchange *)call)->socket, .events = POLLRDHUP};
+    return poll(&watched, 1, 0) > 0;
+}
+
 void exchange_resume_answered(struct http_server *server) {
     eventfd_t ignored;
     eventfd_read(server->wake_signal, &ignored);
@@ -180,6 +190,7 @@ static enum MHD_Result on_complete(struct exchange *exchange) {
 static enum MHD_Result hand_over(struct exchange *exchange) {
     exchange->stage = STAGE_ANSWERED;
     exchange->call.answer = on_answer;
+    exchange->call.is_abandoned = is_abandoned;
     exchange->server->suspended++;
     MHD_suspend_connection(exchange->connection);
     api_handle(exchange->server->api, &exchange->call);

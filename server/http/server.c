@@ -95,6 +95,7 @@ void http_serve(struct http_server *server, int stop_signal) {
     }
     LOG_INFO("stopping; requests under way: %zu", server->exchanges);
     server->stopping = true;
+    api_end_waits(server->api);
     close(MHD_quiesce_daemon(server->daemon));
     // libmicrohttpd aborts if it is stopped with a connection suspended.
     int64_t deadline = clock_steady() + STOP_GRACE_MS;

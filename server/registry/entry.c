@@ -72,6 +72,27 @@ bool entry_delete(struct entry *entry, struct fault *fault) {
     return true;
 }
 
+void entry_see_worker(struct entry *entry, const char *worker) {
+    store_see_worker(entry->batch, entry->key, worker, entry->now);
+}
+
+void entry_see_worker_of(struct entry *entry, uint64_t trial) {
+    store_see_worker_of(entry->batch, entry->key, trial, entry->now);
+}
+
+int64_t entry_uptime(const struct entry *entry) {
+    return entry->uptime;
+}
+
+bool entry_wait(struct entry *entry, struct task *task, int64_t until) {
+    task->wait_until = until > entry->uptime && !entry->registry->waits_ended ? until : 0;
+    return task->wait_until;
+}
+
+int64_t entry_next_deadline(const struct entry *entry) {
+    return entry->session ? session_status(entry->session).next_deadline : NEVER;
+}
+
 static bool copy_spec(void *text, const struct session_record *record, struct fault *fault) {
     buffer_append_text(text, record->spec);
     return buffer_terminate(text) || FAIL_NO_MEMORY(fault);
@@ -100,6 +121,13 @@ bool entry_read_generation(struct entry *entry, uint64_t generation, generation_
                                  fault);
 }
 
+bool entry_read_workers(struct entry *entry, size_t limit, worker_visitor *visit, void *context,
+                        struct fault *fault) {
+    struct store *store = entry->registry->store;
+    return store_wait(store, &entry->stream, fault) &&
+           store_read_workers(store, entry->key, limit, visit, context, fault);
+}
+
 struct session_summary entry_summarise(const struct entry *entry) {
     struct session_summary summary = {
         .identity = entry->identity, .exists = entry_exists(entry), .damaged = entry->damage};
@@ -107,6 +135,7 @@ struct session_summary entry_summarise(const struct entry *entry) {
         const struct spec *spec = session_spec(entry->session);
         struct session_status status = session_status(entry->session);
         summary.stopped = status.stop_reasons != 0;
+        summary.can_hand_out = status.can_hand_out;
         summary.algorithm = spec->method->name;
         summary.dimension = spec->space.count;
         summary.evaluations = status.evaluations;
@@ -148,6 +177,9 @@ static void log_stop(const struct entry *entry) {
 
 static bool run_task(struct entry *entry, struct task *task) {
     bool was_stopped = is_stopped(entry);
+    if (entry->session) {
+        session_set_time(entry->session, entry->uptime);
+    }
     if (!task->run(task, entry, &task->fault)) {
         return false;
     }
@@ -172,6 +204,7 @@ static void undo_task(struct entry *entry, struct task *task) {
 void entry_run(struct entry *entry, struct task *task) {
     entry->batch = &task->batch;
     entry->now = clock_wall();
+    task->wait_until = 0;
     task->succeeded =
         agree_with_file(entry, task->reads_only, &task->fault) && run_task(entry, task);
     if (!task->succeeded) {

@@ -14,9 +14,27 @@ const struct session_identity *entry_identity(const struct entry *entry);
 bool entry_create(struct entry *entry, struct spec *spec, const char *text, struct fault *fault);
 bool entry_delete(struct entry *entry, struct fault *fault);
 
+// Notes a sign of life from this worker, or from the one that holds this trial.
+void entry_see_worker(struct entry *entry, const char *worker);
+void entry_see_worker_of(struct entry *entry, uint64_t trial);
+
+// Milliseconds for which the daemon has been at work.
+int64_t entry_uptime(const struct entry *entry);
+// Has the task run again, once this run is committed and the session can hand out a trial, stops
+// or is deleted, or at that uptime. False if it is too late for that.
+bool entry_wait(struct entry *entry, struct task *task, int64_t until);
+
+// Visits the receipt that has the task's key, if there is one.
+bool entry_read_receipt(struct entry *entry, const struct task *task, receipt_visitor *visit,
+                        void *context, struct fault *fault);
+void entry_add_receipt(struct entry *entry, struct task *task, uint64_t fingerprint,
+                       const struct buffer *reply);
+
 // These read what earlier tasks wrote, and not this task's own changes.
 bool entry_read_first_spec(struct entry *entry, struct buffer *text, struct fault *fault);
 bool entry_read_trials(struct entry *entry, const struct trial_filter *filter, trial_visitor *visit,
                        void *context, struct fault *fault);
 bool entry_read_generation(struct entry *entry, uint64_t generation, generation_visitor *visit,
                            void *context, struct fault *fault);
+bool entry_read_workers(struct entry *entry, size_t limit, worker_visitor *visit, void *context,
+                        struct fault *fault);

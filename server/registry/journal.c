@@ -42,10 +42,12 @@ static bool add_readable_rows(struct entry *entry, const struct event *event, st
     switch (event->kind) {
     case EVENT_ASK:
         for (size_t i = 0; i < event->ask.count; i++) {
-            store_add_trial(entry->batch, entry->key, space, event->ask.slots[i].trial, entry->now);
+            store_add_trial(entry->batch, entry->key, space, event->ask.slots[i].trial,
+                            event->ask.worker, entry->now);
         }
         return true;
     case EVENT_TELL:
+    case EVENT_EXPIRY:
         store_set_result(entry->batch, entry->key, event, entry->now);
         return true;
     case EVENT_GENERATION:

@@ -42,7 +42,10 @@ struct entry *registry_find_or_add(struct registry *registry, const char *name) 
     if (!entry) {
         return NULL;
     }
-    *entry = (struct entry){.registry = registry, .queue_end = &entry->queue};
+    *entry = (struct entry){.registry = registry,
+                            .queue_end = &entry->queue,
+                            .waiting_end = &entry->waiting,
+                            .lease_alarm = NEVER};
     snprintf(entry->identity.name, sizeof entry->identity.name, "%s", name);
     memmove(registry->entries + at + 1, registry->entries + at,
             (registry->count++ - at) * sizeof(struct entry *));
@@ -52,7 +55,7 @@ struct entry *registry_find_or_add(struct registry *registry, const char *name) 
 
 void registry_drop_if_unused(struct registry *registry, struct entry *entry) {
     bool nameless = entry->identity.name[0] == '\0';
-    if (entry->tasks > 0 || entry->scheduled || entry->summary.exists || nameless) {
+    if (entry->tasks > 0 || entry->scheduled || entry->timed || entry->summary.exists || nameless) {
         return;
     }
     size_t at = position_of(registry, entry->identity.name);

@@ -58,8 +58,11 @@ static bool rebuild(struct entry *entry, const struct session_record *record, bo
         return false;
     }
     entry->session = session_create(&spec, entry_journal(entry), fault);
-    return entry->session &&
-           (!use_snapshot || store_read_snapshot(store, entry->key, load_snapshot, entry, fault)) &&
+    if (!entry->session) {
+        return false;
+    }
+    session_set_time(entry->session, entry->uptime);
+    return (!use_snapshot || store_read_snapshot(store, entry->key, load_snapshot, entry, fault)) &&
            store_read_events(store, entry->key, entry->sequence, replay_event, entry, fault);
 }
 

@@ -1,5 +1,6 @@
 // Starting and stopping.
 #include "server/registry/state.h"
+#include "server/support/clock.h"
 #include "server/support/log.h"
 
 #include <stdlib.h>
@@ -25,10 +26,12 @@ static bool load_session(void *context, const struct session_record *record, str
         return false;
     }
     entry->summary = entry_summarise(entry);
+    registry_watch_leases(entry, entry_next_deadline(entry));
     return true;
 }
 
-static bool start_workers(struct registry *registry, struct fault *fault) {
+static bool start_threads(struct registry *registry, struct fault *fault) {
+    LOG_INFO("sessions loaded: %zu", registry->count);
     for (size_t wanted = wanted_workers(); registry->worker_count < wanted;) {
         if (pthread_create(&registry->workers[registry->worker_count], NULL, registry_worker_main,
                            registry) != 0) {
@@ -36,7 +39,11 @@ static bool start_workers(struct registry *registry, struct fault *fault) {
         }
         registry->worker_count++;
     }
-    return true;
+    // Leases were loaded at an uptime of 0, and start to run only now.
+    registry->uptime_read_at = clock_steady();
+    registry->timer_started =
+        pthread_create(&registry->timer, NULL, registry_timer_main, registry) == 0;
+    return registry->timer_started || FAIL_NO_MEMORY(fault);
 }
 
 struct registry *registry_open(struct store *store, spec_parser *parse, struct fault *fault) {
@@ -52,13 +59,18 @@ struct registry *registry_open(struct store *store, spec_parser *parse, struct f
         .work_arrived = PTHREAD_COND_INITIALIZER,
         .task_ended = PTHREAD_COND_INITIALIZER,
         .ready_end = &registry->ready,
+        .next_alarm = NEVER,
     };
+    pthread_condattr_t steady;
+    pthread_condattr_init(&steady);
+    pthread_condattr_setclock(&steady, CLOCK_MONOTONIC);
+    pthread_cond_init(&registry->alarm_moved, &steady);
+    pthread_condattr_destroy(&steady);
     if (!store_read_sessions(store, NULL, load_session, registry, fault) ||
-        !start_workers(registry, fault)) {
+        !start_threads(registry, fault)) {
         registry_close(registry);
         return NULL;
     }
-    LOG_INFO("sessions loaded: %zu", registry->count);
     return registry;
 }
 
@@ -80,11 +92,6 @@ static bool save_snapshot(struct task *task, struct entry *entry, struct fault *
 }
 
 // A snapshot that fails loses nothing: the next start replays more.
-static void free_task(struct task *task, const struct fault *failure) {
-    (void)failure;
-    free(task);
-}
-
 static void save_snapshots(struct registry *registry) {
     struct session_summary summary = {0};
     struct session_identity last = {0};
@@ -92,7 +99,7 @@ static void save_snapshots(struct registry *registry) {
         last = summary.identity;
         struct task *task = malloc(sizeof *task);
         if (task) {
-            *task = (struct task){.run = save_snapshot, .done = free_task};
+            *task = (struct task){.run = save_snapshot, .done = registry_free_task};
             registry_submit(registry, last.name, task);
         }
     }
@@ -101,6 +108,10 @@ static void save_snapshots(struct registry *registry) {
 void registry_close(struct registry *registry) {
     if (!registry) {
         return;
+    }
+    registry_end_waits(registry);
+    if (registry->timer_started) {
+        pthread_join(registry->timer, NULL);
     }
     if (registry->worker_count > 0) {
         save_snapshots(registry);

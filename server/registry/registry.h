@@ -26,6 +26,7 @@ struct session_summary {
     bool exists;
     bool damaged; // then what follows is zero
     bool stopped;
+    bool can_hand_out;
     const char *algorithm;
     size_t dimension;
     uint64_t evaluations;
@@ -40,9 +41,13 @@ struct task {
     void (*done)(struct task *task, const struct fault *failure);
     // It then runs on committed state, so a failed write of another task cannot fail it.
     bool reads_only;
+    // Its idempotency key, or NULL. See entry_read_receipt.
+    const char *key;
 
     // The registry's own.
     struct task *next;
+    struct task *next_keyed;
+    int64_t wait_until; // 0 unless it is to run again
     struct entry *entry;
     struct store_batch batch;
     bool succeeded;
@@ -61,6 +66,8 @@ void registry_close(struct registry *registry);
 
 // `name` is a valid session name, or "" for work on no session.
 void registry_submit(struct registry *registry, const char *name, struct task *task);
+// Runs the waiting tasks at once, and lets none wait again.
+void registry_end_waits(struct registry *registry);
 // Fills in up to `limit` summaries, by name, and returns their number.
 size_t registry_list(struct registry *registry, const char *after, size_t limit,
                      struct session_summary *summaries);

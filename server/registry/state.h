@@ -8,6 +8,8 @@
 // OpenBLAS has buffers for a fixed number of concurrent callers.
 enum { REGISTRY_MAX_WORKERS = 48 };
 
+#define NEVER INT64_MAX
+
 struct entry {
     struct registry *registry;
     struct store_stream stream;
@@ -17,8 +19,14 @@ struct entry {
     struct task *queue;
     struct task **queue_end;
     struct entry *next_ready;
-    bool scheduled; // ready, or with a worker
-    size_t tasks;   // queued, running or awaiting their commit
+    bool scheduled;       // ready, or with a worker
+    size_t tasks;         // queued, running, awaiting their commit or waiting
+    struct task *keyed;   // those whose receipts are not yet committed
+    struct task *waiting; // the longest first
+    struct task **waiting_end;
+    int64_t lease_alarm; // when to look for expired leases, or NEVER
+    struct entry *next_timed;
+    bool timed; // on the registry's list
 
     // The running task's. Only the name is fixed.
     struct session_identity identity;
@@ -30,6 +38,7 @@ struct entry {
     size_t unsaved_bytes; // of rows since the last snapshot
     struct store_batch *batch;
     int64_t now;
+    int64_t uptime;
 };
 
 struct registry {
@@ -38,6 +47,8 @@ struct registry {
     _Atomic int64_t last_key;
     pthread_t workers[REGISTRY_MAX_WORKERS];
     size_t worker_count;
+    pthread_t timer;
+    bool timer_started;
 
     pthread_mutex_t mutex; // guards what follows
     pthread_cond_t work_arrived;
@@ -49,6 +60,12 @@ struct registry {
     struct entry **ready_end;
     size_t tasks;
     bool closing;
+    _Atomic bool waits_ended;
+    pthread_cond_t alarm_moved;
+    struct entry *timed; // the entries with leases or waiting tasks
+    int64_t next_alarm;
+    int64_t uptime;
+    int64_t uptime_read_at;
 };
 
 // names.c: the caller holds the mutex.
@@ -58,7 +75,23 @@ struct entry *registry_find_or_add(struct registry *registry, const char *name);
 void registry_drop_if_unused(struct registry *registry, struct entry *entry);
 
 // workers.c
-void *registry_worker_main(void *registry);
+void *registry_worker_main(void *argument);
+// The caller of these holds the mutex. The first is for a task that is not counted yet.
+void registry_add_task(struct entry *entry, struct task *task);
+void registry_queue_task(struct entry *entry, struct task *task);
+// For a task that was allocated by itself, and whose failure needs no answer.
+void registry_free_task(struct task *task, const struct fault *failure);
+
+// timer.c: but for the first, the caller holds the mutex.
+void *registry_timer_main(void *argument);
+int64_t registry_uptime(struct registry *registry);
+void registry_watch_leases(struct entry *entry, int64_t deadline);
+void registry_park(struct entry *entry, struct task *task);
+// Queues the waiting tasks whose time is up at `now`: all of them at NEVER.
+void registry_wake(struct entry *entry, int64_t now);
+
+// receipts.c: the caller holds the mutex.
+void registry_unlist_key(struct entry *entry, const struct task *task);
 
 // entry.c
 // Runs the task, and leaves its outcome, batch and summary in it.
@@ -66,6 +99,7 @@ void entry_run(struct entry *entry, struct task *task);
 // Frees what memory holds of the session.
 void entry_forget(struct entry *entry);
 struct session_summary entry_summarise(const struct entry *entry);
+int64_t entry_next_deadline(const struct entry *entry);
 
 // journal.c
 struct journal entry_journal(struct entry *entry);

@@ -3,6 +3,10 @@
 // session.
 #include "server/registry/state.h"
 
+#include <stdlib.h>
+
+enum { RECHECK_AFTER_FAILURE_MS = 1000 };
+
 static void schedule(struct registry *registry, struct entry *entry) {
     entry->scheduled = true;
     entry->next_ready = NULL;
@@ -10,26 +14,45 @@ static void schedule(struct registry *registry, struct entry *entry) {
     registry->ready_end = &entry->next_ready;
 }
 
+void registry_queue_task(struct entry *entry, struct task *task) {
+    task->next = NULL;
+    *entry->queue_end = task;
+    entry->queue_end = &task->next;
+    if (!entry->scheduled) {
+        schedule(entry->registry, entry);
+        pthread_cond_signal(&entry->registry->work_arrived);
+    }
+}
+
+void registry_add_task(struct entry *entry, struct task *task) {
+    task->entry = entry;
+    entry->tasks++;
+    entry->registry->tasks++;
+    registry_queue_task(entry, task);
+}
+
+void registry_free_task(struct task *task, const struct fault *failure) {
+    (void)failure;
+    free(task);
+}
+
 void registry_submit(struct registry *registry, const char *name, struct task *task) {
     pthread_mutex_lock(&registry->mutex);
     struct entry *entry = registry_find_or_add(registry, name);
     if (entry) {
-        task->entry = entry;
-        task->next = NULL;
-        *entry->queue_end = task;
-        entry->queue_end = &task->next;
-        entry->tasks++;
-        registry->tasks++;
-        if (!entry->scheduled) {
-            schedule(registry, entry);
-            pthread_cond_signal(&registry->work_arrived);
-        }
+        registry_add_task(entry, task);
     }
     pthread_mutex_unlock(&registry->mutex);
     if (!entry) {
         (void)FAIL_NO_MEMORY(&task->fault);
         task->done(task, &task->fault);
     }
+}
+
+static bool has_news_for_waiters(const struct entry *entry) {
+    const struct session_summary *summary = &entry->summary;
+    return !summary->exists || summary->stopped || summary->can_hand_out ||
+           entry->registry->waits_ended;
 }
 
 static void end_task(void *context, const struct fault *failure) {
@@ -39,6 +62,22 @@ static void end_task(void *context, const struct fault *failure) {
     pthread_mutex_lock(&registry->mutex);
     if (task->wrote && !failure) {
         entry->summary = task->summary;
+    }
+    // A failed commit may have undone expiries, and nothing else need come to redo them.
+    if (failure && entry->summary.pending > 0) {
+        registry_watch_leases(entry, registry->uptime + RECHECK_AFTER_FAILURE_MS);
+    }
+    registry_unlist_key(entry, task);
+    bool waits = task->wait_until && task->succeeded && !failure;
+    if (waits) {
+        registry_park(entry, task);
+    }
+    if (has_news_for_waiters(entry)) {
+        registry_wake(entry, NEVER);
+    }
+    if (waits) {
+        pthread_mutex_unlock(&registry->mutex);
+        return;
     }
     entry->tasks--;
     registry_drop_if_unused(registry, entry);
@@ -73,6 +112,7 @@ void *registry_worker_main(void *argument) {
         }
         struct task *task = take_task(registry);
         struct entry *entry = task->entry;
+        entry->uptime = registry_uptime(registry);
         pthread_mutex_unlock(&registry->mutex);
 
         task->batch = (struct store_batch){.done = end_task, .context = task};
@@ -80,6 +120,7 @@ void *registry_worker_main(void *argument) {
         store_submit(registry->store, &entry->stream, &task->batch);
 
         pthread_mutex_lock(&registry->mutex);
+        registry_watch_leases(entry, entry_next_deadline(entry));
         if (entry->queue) {
             schedule(registry, entry);
         } else {

@@ -22,6 +22,10 @@ void batch_statement(struct store_batch *batch, enum statement statement) {
     buffer_append_byte(&batch->statements, (char)statement);
 }
 
+void batch_null(struct store_batch *batch) {
+    batch_text(batch, NULL);
+}
+
 void batch_integer(struct store_batch *batch, int64_t value) {
     add_argument(batch, (struct argument){SQLITE_INTEGER, .integer = value});
 }

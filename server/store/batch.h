@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 void batch_statement(struct store_batch *batch, enum statement statement);
+void batch_null(struct store_batch *batch);
 void batch_integer(struct store_batch *batch, int64_t value);
 void batch_real(struct store_batch *batch, double value);     // NaN is NULL
 void batch_text(struct store_batch *batch, const char *text); // or NULL

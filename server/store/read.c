@@ -135,6 +135,7 @@ static bool decode_trial(const struct query *query, const struct space *space,
     trial->draw = column_count(query, 2);
     trial->status = (enum trial_status)status;
     trial->value = column_real(query, 4);
+    trial->told = sqlite3_column_type(query->row, 7) != SQLITE_NULL;
     unpack_doubles(&numbers, trial->point, space->count);
     if (numbers.size == 0 && space->count == space->dimension) {
         vector_copy(trial->search, trial->point, space->count);
@@ -173,6 +174,7 @@ bool store_read_trials(struct store *store, int64_t session, const struct space 
         struct trial_record record = {
             .trial = trial,
             .note = column_text_or_null(&query, 5),
+            .worker = column_text_or_null(&query, 9),
             .asked_at = sqlite3_column_int64(query.row, 6),
             .told_at = sqlite3_column_int64(query.row, 7),
         };
@@ -257,5 +259,27 @@ bool store_read_generation(struct store *store, int64_t session, uint64_t genera
         query.ok = decode_vectors(&query, vectors, 3 * dimension) && visit(context, &record, fault);
     }
     free(vectors);
+    return query_close(&query);
+}
+
+bool store_read_workers(struct store *store, int64_t session, size_t limit, worker_visitor *visit,
+                        void *context, struct fault *fault) {
+    struct query query = query_session(store, SQL_WORKERS, session, fault);
+    query_bind(&query, 2, limit);
+    while (query_next(&query)) {
+        visit(context, column_text(&query, 0), sqlite3_column_int64(query.row, 1));
+    }
+    return query_close(&query);
+}
+
+bool store_read_receipt(struct store *store, int64_t session, const char *key, int64_t now,
+                        receipt_visitor *visit, void *context, struct fault *fault) {
+    struct query query = query_session(store, SQL_RECEIPT, session, fault);
+    query_bind_text(&query, 2, key);
+    query_bind(&query, 3, (uint64_t)(now - RECEIPT_LIFE_MS));
+    while (query_next(&query)) {
+        struct receipt_record record = {.key = key, .fingerprint = column_count(&query, 0)};
+        query.ok = column_blob(&query, 1, "reply", &record.reply) && visit(context, &record, fault);
+    }
     return query_close(&query);
 }

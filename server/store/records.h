@@ -15,7 +15,8 @@ struct session_record {
 
 struct trial_record {
     struct trial *trial;
-    const char *note; // or NULL
+    const char *note;   // or NULL
+    const char *worker; // or NULL
     int64_t asked_at;
     int64_t told_at; // 0 if not told
 };
@@ -54,14 +55,28 @@ struct generation_record {
     const double *axis_lengths;
 };
 
+// The reply to a request that had an idempotency key.
+struct receipt_record {
+    const char *key;
+    uint64_t fingerprint; // of the request
+    struct unpacker reply;
+};
+
+enum { RECEIPT_LIFE_MS = 24 * 3600 * 1000 };
+
 // Writing. Running out of memory marks the batch's statements as failed.
 
 void store_add_session(struct store_batch *batch, const struct session_record *record);
 void store_delete_session(struct store_batch *batch, int64_t session);
 void store_add_trial(struct store_batch *batch, int64_t session, const struct space *space,
-                     const struct trial *trial, int64_t at);
+                     const struct trial *trial, const char *worker, int64_t at);
+// For a tell or an expiry.
 void store_set_result(struct store_batch *batch, int64_t session, const struct event *tell,
                       int64_t at);
+void store_see_worker(struct store_batch *batch, int64_t session, const char *worker, int64_t at);
+void store_see_worker_of(struct store_batch *batch, int64_t session, uint64_t trial, int64_t at);
+void store_add_receipt(struct store_batch *batch, int64_t session,
+                       const struct receipt_record *record, int64_t at);
 void store_add_event(struct store_batch *batch, int64_t session, struct event_stamp stamp,
                      const struct event *event, size_t dimension);
 void store_add_generation(struct store_batch *batch, int64_t session,
@@ -77,6 +92,8 @@ typedef bool trial_visitor(void *context, const struct trial_record *, struct fa
 typedef bool event_visitor(void *context, struct event_record *, struct fault *);
 typedef bool snapshot_visitor(void *context, struct snapshot_record *, struct fault *);
 typedef bool generation_visitor(void *context, const struct generation_record *, struct fault *);
+typedef void worker_visitor(void *context, const char *name, int64_t last_seen);
+typedef bool receipt_visitor(void *context, const struct receipt_record *, struct fault *);
 
 enum { TRIAL_ANY_STATUS = -1 };
 
@@ -102,3 +119,8 @@ bool store_read_snapshot(struct store *store, int64_t session, snapshot_visitor 
 bool store_read_generation(struct store *store, int64_t session, uint64_t generation,
                            size_t dimension, generation_visitor *visit, void *context,
                            struct fault *fault);
+// The `limit` most recently seen, by name.
+bool store_read_workers(struct store *store, int64_t session, size_t limit, worker_visitor *visit,
+                        void *context, struct fault *fault);
+bool store_read_receipt(struct store *store, int64_t session, const char *key, int64_t now,
+                        receipt_visitor *visit, void *context, struct fault *fault);

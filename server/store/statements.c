@@ -7,7 +7,8 @@ enum { BUSY_TIMEOUT_MS = 5000 };
 
 #define SELECT_SESSIONS "SELECT id, name, uid, spec, created_at FROM sessions "
 #define SELECT_TRIALS                                                                              \
-    "SELECT id, generation, draw, status, value, note, asked_at, told_at, point FROM trials "
+    "SELECT id, generation, draw, status, value, note, asked_at, told_at, point, worker "          \
+    "FROM trials "
 #define TRIAL_PAGE "session = ?1 AND id > ?2 ORDER BY id LIMIT ?3"
 
 static const char *const sql[SQL_COUNT] = {
@@ -16,8 +17,9 @@ static const char *const sql[SQL_COUNT] = {
     [SQL_ROLLBACK] = "ROLLBACK",
     [SQL_ADD_SESSION] =
         "INSERT INTO sessions (id, name, uid, spec, created_at) VALUES (?, ?, ?, ?, ?)",
-    [SQL_ADD_TRIAL] = "INSERT INTO trials (session, id, generation, draw, asked_at, point, status) "
-                      "VALUES (?, ?, ?, ?, ?, ?, 'pending')",
+    [SQL_ADD_TRIAL] =
+        "INSERT INTO trials (session, id, generation, draw, asked_at, point, worker, status) "
+        "VALUES (?, ?, ?, ?, ?, ?, ?, 'pending')",
     [SQL_SET_RESULT] = "UPDATE trials SET status = ?3, value = ?4, note = coalesce(?5, note), "
                        "told_at = ?6 WHERE session = ?1 AND id = ?2",
     [SQL_ADD_EVENT] =
@@ -29,6 +31,15 @@ static const char *const sql[SQL_COUNT] = {
         "INSERT INTO snapshots (session, sequence, at, state) VALUES (?1, ?2, ?3, ?4) "
         "ON CONFLICT (session) DO UPDATE SET sequence = ?2, at = ?3, state = ?4",
     [SQL_DELETE_SESSION] = "DELETE FROM sessions WHERE id = ?",
+    [SQL_SEE_WORKER] = "INSERT INTO workers (session, name, last_seen) VALUES (?1, ?2, ?3) "
+                       "ON CONFLICT DO UPDATE SET last_seen = ?3",
+    [SQL_SEE_WORKER_OF_TRIAL] = "UPDATE workers SET last_seen = ?3 WHERE session = ?1 AND name = "
+                                "(SELECT worker FROM trials WHERE session = ?1 AND id = ?2)",
+    [SQL_ADD_RECEIPT] = "INSERT OR REPLACE INTO receipts (session, key, at, fingerprint, reply) "
+                        "VALUES (?, ?, ?, ?, ?)",
+    // The oldest rows come first, so no index is needed; two per insert outrun the inserts.
+    [SQL_DROP_RECEIPTS] = "DELETE FROM receipts WHERE at < ? AND rowid IN "
+                          "(SELECT rowid FROM receipts ORDER BY rowid LIMIT 2)",
     [SQL_SESSIONS] = SELECT_SESSIONS "ORDER BY name",
     [SQL_SESSION_BY_NAME] = SELECT_SESSIONS "WHERE name = ?",
     [SQL_TRIALS] = SELECT_TRIALS "WHERE " TRIAL_PAGE,
@@ -38,6 +49,10 @@ static const char *const sql[SQL_COUNT] = {
     [SQL_EVENTS] = "SELECT sequence, at, kind, trial, data FROM events "
                    "WHERE session = ? AND sequence > ? ORDER BY sequence",
     [SQL_SNAPSHOT] = "SELECT sequence, at, state FROM snapshots WHERE session = ?",
+    [SQL_WORKERS] = "SELECT name, last_seen FROM (SELECT name, last_seen FROM workers "
+                    "WHERE session = ? ORDER BY last_seen DESC, name LIMIT ?) ORDER BY name",
+    [SQL_RECEIPT] =
+        "SELECT fingerprint, reply FROM receipts WHERE session = ? AND key = ? AND at >= ?",
     [SQL_GENERATION] = "SELECT generation, restarts, evaluations, best, median, worst, sigma, "
                        "axis_ratio, vectors FROM generations WHERE session = ? AND generation = ?",
 };

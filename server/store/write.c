@@ -38,13 +38,14 @@ static void add_point(struct store_batch *batch, const struct space *space,
 }
 
 void store_add_trial(struct store_batch *batch, int64_t session, const struct space *space,
-                     const struct trial *trial, int64_t at) {
+                     const struct trial *trial, const char *worker, int64_t at) {
     begin(batch, SQL_ADD_TRIAL, session);
     batch_count(batch, trial->id);
     batch_count(batch, trial->generation);
     batch_count(batch, trial->draw);
     batch_integer(batch, at);
     add_point(batch, space, trial);
+    batch_text(batch, worker);
 }
 
 void store_set_result(struct store_batch *batch, int64_t session, const struct event *tell,
@@ -54,7 +55,41 @@ void store_set_result(struct store_batch *batch, int64_t session, const struct e
     batch_text(batch, trial_status_names[tell->tell.status]);
     batch_real(batch, tell->tell.value);
     batch_text(batch, tell->tell.note);
+    if (tell->kind == EVENT_TELL) {
+        batch_integer(batch, at);
+    } else {
+        batch_null(batch);
+    }
+}
+
+// Within a second the row stays the same, and SQLite writes no page for it.
+static int64_t whole_seconds(int64_t at) {
+    return at - at % 1000;
+}
+
+void store_see_worker(struct store_batch *batch, int64_t session, const char *worker, int64_t at) {
+    begin(batch, SQL_SEE_WORKER, session);
+    batch_text(batch, worker);
+    batch_integer(batch, whole_seconds(at));
+}
+
+void store_see_worker_of(struct store_batch *batch, int64_t session, uint64_t trial, int64_t at) {
+    begin(batch, SQL_SEE_WORKER_OF_TRIAL, session);
+    batch_count(batch, trial);
+    batch_integer(batch, whole_seconds(at));
+}
+
+void store_add_receipt(struct store_batch *batch, int64_t session,
+                       const struct receipt_record *record, int64_t at) {
+    batch_statement(batch, SQL_DROP_RECEIPTS);
+    batch_integer(batch, at - RECEIPT_LIFE_MS);
+    begin(batch, SQL_ADD_RECEIPT, session);
+    batch_text(batch, record->key);
     batch_integer(batch, at);
+    batch_count(batch, record->fingerprint);
+    size_t blob = batch_begin_blob(batch);
+    buffer_append(&batch->statements, record->reply.data, record->reply.size);
+    batch_end_blob(batch, blob);
 }
 
 void store_add_event(struct store_batch *batch, int64_t session, struct event_stamp stamp,

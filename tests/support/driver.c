@@ -18,10 +18,14 @@ void driver_require(bool ok, const struct fault *fault) {
 }
 
 static void copy_trial(struct trial *to, const struct trial *from, const struct space *space) {
-    struct trial arrays = *to;
-    *to = *from;
-    to->point = arrays.point;
-    to->search = arrays.search;
+    *to = (struct trial){.id = from->id,
+                         .generation = from->generation,
+                         .draw = from->draw,
+                         .status = from->status,
+                         .value = from->value,
+                         .told = from->told,
+                         .point = to->point,
+                         .search = to->search};
     vector_copy(to->point, from->point, space->count);
     vector_copy(to->search, from->search, space->dimension);
 }
@@ -47,10 +51,11 @@ static bool record(void *context, const struct event *event, struct fault *fault
         copy_trial(trial, event->ask.slots[i].trial, space);
         driver_require(trial_list_append(&driver->trials, trial, fault), fault);
     }
-    if (event->kind == EVENT_TELL) {
+    if (event->kind == EVENT_TELL || event->kind == EVENT_EXPIRY) {
         struct trial *trial = trial_list_find(&driver->trials, event->trial);
         trial->status = event->tell.status;
         trial->value = event->tell.value;
+        trial->told = event->kind == EVENT_TELL;
     }
     return true;
 }
@@ -71,6 +76,7 @@ static void create_session(struct driver *driver) {
     driver_require(spec_read_stored(driver->spec_text, &spec, &fault), &fault);
     driver->session = session_create(&spec, (struct journal){driver, record, fetch}, &fault);
     driver_require(driver->session, &fault);
+    session_set_time(driver->session, driver->now);
 }
 
 struct driver *driver_new(const char *format, ...) {
@@ -132,6 +138,15 @@ size_t driver_ask(struct driver *driver, size_t count) {
 
 size_t driver_ask_generation(struct driver *driver) {
     return ask(driver, (struct ask_request){.count = SIZE_MAX, .whole_generation = true});
+}
+
+uint64_t driver_ask_and_expire(struct driver *driver) {
+    struct fault fault;
+    size_t count = ask(driver, (struct ask_request){.count = 1, .lease = 1000});
+    driver->now += 1000;
+    session_set_time(driver->session, driver->now);
+    driver_require(session_expire(driver->session, &fault), &fault);
+    return count ? driver_last_id(driver) : 0;
 }
 
 uint64_t driver_last_id(const struct driver *driver) {

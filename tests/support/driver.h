@@ -17,6 +17,7 @@ struct driver {
     struct trial_list trials; // every one, as the store would have it
     struct kept_event *events;
     size_t event_count;
+    int64_t now;
 };
 
 void driver_require(bool ok, const struct fault *fault);
@@ -30,6 +31,8 @@ void driver_recover(struct driver *driver, const struct buffer *snapshot, size_t
 // Both return how many were handed out; their ids end at driver_last_id.
 size_t driver_ask(struct driver *driver, size_t count);
 size_t driver_ask_generation(struct driver *driver);
+// One trial with a lease of a second, which runs out at once. Returns its id.
+uint64_t driver_ask_and_expire(struct driver *driver);
 uint64_t driver_last_id(const struct driver *driver);
 const struct trial *driver_trial(const struct driver *driver, uint64_t id);
 

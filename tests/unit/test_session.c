@@ -81,8 +81,10 @@ static void act(struct driver *driver, uint64_t step) {
         struct spec_revision revision = {stop_rules_default(), "revised"};
         revision.stop.tol_x = dice[1] / 10;
         assert_true(session_revise(driver->session, &revision, &fault));
-    } else if (driver_last_id(driver) > 12) {
-        uint64_t id = driver_last_id(driver) - (uint64_t)(12 * dice[1]);
+    } else if (dice[0] < 0.13) {
+        driver_ask_and_expire(driver);
+    } else if (driver_last_id(driver) > 0) {
+        uint64_t id = driver_last_id(driver) - (uint64_t)(12 * dice[1]) % driver_last_id(driver);
         enum trial_status status = driver_trial(driver, id)->status;
         if (status == TRIAL_PENDING && dice[0] < 0.2) {
             driver_skip(driver, id);
@@ -105,6 +107,7 @@ TEST(a_recovered_session_goes_on_exactly_as_one_that_never_stopped) {
         "'dimension': 3, 'lower': [-1, 2, null], 'upper': [1, 2, 4], 'restarts': {'strategy': "
         "'ipop'}",
         "'dimension': 4, 'options': {'covariance': 'diagonal'}, 'restarts': {'strategy': 'local'}",
+        "'dimension': 2, 'parallel': 'generational', 'restarts': {'strategy': 'local'}",
         "'dimension': 150",
     };
     for (size_t i = 0; i < COUNT(specs); i++) {

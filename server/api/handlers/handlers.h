@@ -8,19 +8,36 @@
 #include "server/api/request_limits.h"
 #include "server/registry/entry.h"
 
+struct context;
+
+// An ask, in a form that outlasts the request's JSON.
+struct waiting_ask {
+    struct ask_request request;
+    char worker[LIMIT_LABEL + 1];
+    char uid[SESSION_UID_SIZE];
+    int64_t until; // uptime
+    // Writes what follows the trials in the reply.
+    void (*finish)(const struct context *context);
+    // Set while it waits: then this runs in place of the handler.
+    bool (*resume)(struct context *context);
+};
+
 struct context {
     struct registry *registry;
     struct entry *entry;
+    struct task *task;
     struct session *session; // if the route's scope is a session
     uint64_t trial_id;       // if the path has one
     struct field input;      // the fields of the query and the body
     struct field list;       // the body, if it is a list
-    struct reply *reply;     // its status starts at 200
+    struct waiting_ask *ask;
+    struct reply *reply; // its status starts at 200
     struct buffer *out;
     struct fault *fault;
 };
 
 bool handle_health(struct context *context);
+bool handle_openapi(struct context *context);
 bool handle_list(struct context *context);
 bool handle_create(struct context *context);
 bool handle_get_spec(struct context *context);
@@ -28,6 +45,7 @@ bool handle_patch(struct context *context);
 bool handle_delete(struct context *context);
 bool handle_ask(struct context *context);
 bool handle_tell(struct context *context);
+bool handle_heartbeat(struct context *context);
 bool handle_restart(struct context *context);
 bool handle_status(struct context *context);
 bool handle_trials(struct context *context);

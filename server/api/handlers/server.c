@@ -1,5 +1,6 @@
 // Routes about the server as a whole.
 #include "server/api/handlers/handlers.h"
+#include "server/support/embed.h"
 #include "server/support/version.h"
 
 #include <stdlib.h>
@@ -11,6 +12,14 @@ bool handle_health(struct context *context) {
     emit_text(context->out, "status", "ok");
     emit_text(context->out, "version", CMAESD_VERSION);
     emit_end_object(context->out);
+    return true;
+}
+
+EMBED_FILE(openapi_document, "server/api/openapi.json");
+
+bool handle_openapi(struct context *context) {
+    context->reply->content_type = "application/json";
+    buffer_append_text(context->out, openapi_document);
     return true;
 }
 

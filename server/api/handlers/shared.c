@@ -1,5 +1,6 @@
 #include "server/api/handlers/shared.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -27,6 +28,13 @@ bool check_uid(const struct context *context, const struct field *object) {
                    "deleted, and its trials with it.",
                    identity->name);
     return field_blame(&field);
+}
+
+bool read_lease(const struct field *field, uint64_t *lease) {
+    double seconds = 0;
+    bool ok = field_number(field, 0.001, (double)TRIAL_MAX_LEASE / 1000, &seconds);
+    *lease = (uint64_t)round(1000 * seconds);
+    return ok;
 }
 
 void write_point(struct buffer *out, const struct space *space, const double *point) {

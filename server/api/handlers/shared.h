@@ -18,7 +18,10 @@ void write_notices(struct buffer *out, const char *key, const struct notice *not
 // The member "state", and "stop_reasons" if the session has stopped or `always`.
 void write_state(const struct context *context, bool always);
 
-// An ask on its own or inside a tell. `perform` writes the member "trials".
-bool ask_read(const struct context *context, const struct field *field,
-              struct ask_request *request);
-bool ask_perform(struct context *context, const struct ask_request *request);
+// Seconds in the request; milliseconds, or 0 if it is not given, in the result.
+bool read_lease(const struct field *field, uint64_t *lease);
+
+// An ask on its own or inside a tell, read into context->ask.
+bool ask_read(const struct context *context, const struct field *field);
+// Writes the member "trials" and calls `finish`, now or when the ask has waited.
+bool ask_perform(struct context *context, void (*finish)(const struct context *context));

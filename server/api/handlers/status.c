@@ -39,6 +39,21 @@ static bool write_recommended(struct context *context) {
     return true;
 }
 
+static void write_worker(void *out, const char *name, int64_t last_seen) {
+    emit_object(out, NULL);
+    emit_text(out, "name", name);
+    emit_time(out, "last_seen", last_seen);
+    emit_end_object(out);
+}
+
+static bool write_workers(const struct context *context) {
+    emit_list(context->out, "workers");
+    bool ok = entry_read_workers(context->entry, LIMIT_WORKERS_SHOWN, write_worker, context->out,
+                                 context->fault);
+    emit_end_list(context->out);
+    return ok;
+}
+
 bool handle_status(struct context *context) {
     const struct session_identity *identity = entry_identity(context->entry);
     const struct spec *spec = session_spec(context->session);
@@ -61,7 +76,7 @@ bool handle_status(struct context *context) {
     emit_number(out, "axis_ratio", report.axis_ratio);
     write_counts(out, &status);
     write_best(out, &spec->space, status.best);
-    if (!write_recommended(context)) {
+    if (!write_recommended(context) || !write_workers(context)) {
         return false;
     }
     emit_text(out, "uid", identity->uid);

@@ -83,6 +83,11 @@ static bool record_results(struct context *context, const struct field *list,
     }
     size_t culprit = 0;
     if (session_tell(context->session, results, count, &culprit, context->fault)) {
+        for (size_t i = 0; i < count; i++) {
+            if (!results[i].duplicate) {
+                entry_see_worker_of(context->entry, results[i].id);
+            }
+        }
         return true;
     }
     struct field item = field_item(list, culprit);
@@ -108,12 +113,19 @@ static void write_results(struct buffer *out, const struct told_result *results,
     emit_end_list(out);
 }
 
+static void finish_tell(const struct context *context) {
+    struct session_status status = session_status(context->session);
+    write_state(context, false);
+    emit_count(context->out, "evaluations", status.evaluations);
+    emit_number(context->out, "best_value", status.best ? status.best->value : NAN);
+    emit_end_object(context->out);
+}
+
 bool handle_tell(struct context *context) {
     struct field list;
     struct field ask = field_member(&context->input, "ask");
-    struct ask_request next;
     if (!find_results(context, &list) || !check_uid(context, &context->input) ||
-        !ask_read(context, &ask, &next)) {
+        !ask_read(context, &ask)) {
         return false;
     }
     size_t count = field_length(&list);
@@ -126,13 +138,11 @@ bool handle_tell(struct context *context) {
         write_results(out, results, count);
     }
     free(results);
-    if (!ok || (field_is_given(&ask) && !ask_perform(context, &next))) {
-        return false;
+    if (ok && field_is_given(&ask)) {
+        return ask_perform(context, finish_tell);
     }
-    struct session_status status = session_status(context->session);
-    write_state(context, false);
-    emit_count(out, "evaluations", status.evaluations);
-    emit_number(out, "best_value", status.best ? status.best->value : NAN);
-    emit_end_object(out);
-    return true;
+    if (ok) {
+        finish_tell(context);
+    }
+    return ok;
 }

@@ -29,6 +29,7 @@ static bool write_trial(void *argument, const struct trial_record *record, struc
     write_point(out, context_space(page->context), trial->point);
     emit_number(out, "value", trial->value);
     emit_text(out, "note", record->note);
+    emit_text(out, "worker", record->worker);
     emit_time(out, "asked_at", record->asked_at);
     emit_time(out, "told_at", record->told_at);
     emit_end_object(out);

@@ -12,8 +12,10 @@
 enum { MOST_METHODS = 32, MOST_RESTART_FACTOR = 100 };
 
 const char *const spec_field_names[] = {
-    "parameters", "x0",        "dimension", "lower", "upper",    "sigma0",      "direction",
-    "seed",       "algorithm", "options",   "stop",  "restarts", "description", NULL};
+    "parameters",  "x0",       "dimension",        "lower",   "upper", "sigma0",
+    "direction",   "seed",     "algorithm",        "options", "stop",  "restarts",
+    "description", "parallel", "adapt_population", NULL};
+const char *const spec_parallel_names[] = {"async", "generational", NULL};
 const char *const spec_direction_names[] = {"minimize", "maximize", NULL};
 const char *const spec_strategy_names[] = {"none", "ipop", "local", NULL};
 
@@ -122,6 +124,16 @@ static bool read_method(const struct field *root, struct spec *spec) {
     return read_options(&options, spec);
 }
 
+static bool read_parallel(const struct field *root, struct spec *spec) {
+    const char *population = spec->method->options[METHOD_OPTION_POPULATION].name;
+    int mode = 0;
+    spec->adapt_population = !field_is_given(MEMBER(MEMBER(root, "options"), population));
+    bool ok = field_choice(MEMBER(root, "parallel"), spec_parallel_names, &mode) &&
+              field_boolean(MEMBER(root, "adapt_population"), &spec->adapt_population);
+    spec->generational = mode == 1;
+    return ok;
+}
+
 bool spec_read(const struct field *root, struct spec *spec) {
     *spec = (struct spec){.seed = entropy_draw() & LIMIT_INTEGER,
                           .revision.stop = stop_rules_default()};
@@ -131,7 +143,8 @@ bool spec_read(const struct field *root, struct spec *spec) {
         field_object(root, spec_field_names) && space_read(root, &spec->space) &&
         field_choice(MEMBER(root, "direction"), spec_direction_names, &direction) &&
         field_integer(MEMBER(root, "seed"), 0, LIMIT_INTEGER, &spec->seed) &&
-        read_method(root, spec) && spec_read_stop(MEMBER(root, "stop"), &revision->stop) &&
+        read_method(root, spec) && read_parallel(root, spec) &&
+        spec_read_stop(MEMBER(root, "stop"), &revision->stop) &&
         read_restarts(MEMBER(root, "restarts"), &revision->stop, &spec->restarts) &&
         field_copy_text(MEMBER(root, "description"), LIMIT_DESCRIPTION, &revision->description);
     spec->maximize = direction == 1;

@@ -6,6 +6,7 @@
 
 extern const char *const spec_field_names[];
 extern const char *const spec_direction_names[];
+extern const char *const spec_parallel_names[];
 extern const char *const spec_strategy_names[];
 
 // On failure there is nothing to free.

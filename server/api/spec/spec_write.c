@@ -108,6 +108,8 @@ void spec_write(struct buffer *out, const struct spec *spec) {
     emit_count(out, "seed", spec->seed);
     emit_text(out, "algorithm", spec->method->name);
     write_options(out, spec);
+    emit_text(out, "parallel", spec_parallel_names[spec->generational]);
+    emit_boolean(out, "adapt_population", spec->adapt_population);
     write_stop(out, &spec->revision.stop);
     write_restarts(out, &spec->restarts);
     emit_end_object(out);

@@ -1,0 +1,24 @@
+// How many trials later asks take while a result is away. When that is many generations' worth, the
+// search steers by stale ranks, and needs a larger population to stay stable. Unlike a count of
+// pending trials, the lag ignores abandoned ones and whole batches.
+#pragma once
+
+#include "core/base/pack.h"
+
+// A zeroed struct has seen nothing. The order of a generation's results does not matter to it.
+struct lag {
+    double mean; // over the closed generations, the recent ones most
+    uint64_t generations;
+    uint64_t cap;
+    uint64_t sum; // over the open generation
+    uint64_t count;
+};
+
+void lag_note_ask(struct lag *lag, size_t pending);
+void lag_note_result(struct lag *lag, uint64_t later_trials);
+void lag_close_generation(struct lag *lag);
+// The population that the lag calls for, counting the open generation in.
+size_t lag_population(const struct lag *lag);
+
+void lag_save(const struct lag *lag, struct buffer *out);
+void lag_load(struct lag *lag, struct unpacker *in);

@@ -1,0 +1,20 @@
+// A call on its way through the registry.
+#pragma once
+
+#include "server/api/routes.h"
+
+struct job {
+    struct task task; // first, so that a task leads back to its job
+    struct api *api;
+    struct api_call *call;
+    struct route_match match;
+    uint64_t fingerprint; // of the request, if it has an idempotency key
+    struct waiting_ask ask;
+};
+
+// receipt.c
+// Checks the request's idempotency key, and makes it the task's.
+bool job_read_key(struct job *job, struct fault *fault);
+// If the key has been used, makes the reply the one that was given then.
+bool job_find_receipt(struct job *job, struct entry *entry, bool *found, struct fault *fault);
+bool job_add_receipt(struct job *job, struct entry *entry, struct fault *fault);
