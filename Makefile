@@ -63,4 +63,5 @@ clean:
 	rm -rf $(BUILD)
 
 include tests/tests.mk
+include $(wildcard clients/*/*.mk)
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
