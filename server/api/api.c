@@ -26,6 +26,11 @@ static bool run_handler(struct job *job, struct context *context) {
     return ok;
 }
 
+static bool is_abandoned(struct task *task) {
+    struct api_call *call = ((struct job *)task)->call;
+    return call->is_abandoned(call);
+}
+
 // A job runs once, and again each time that its ask has waited.
 static bool run_job(struct task *task, struct entry *entry, struct fault *fault) {
     struct job *job = (struct job *)task;
@@ -41,7 +46,8 @@ static bool run_job(struct task *task, struct entry *entry, struct fault *fault)
         .fault = fault,
     };
     // Trials handed to a client that has left would stay pending, with nobody at work on them.
-    if (job->ask.resume && job->call->is_abandoned(job->call)) {
+    bool has_waited = job->ask.resume;
+    if (has_waited && is_abandoned(task)) {
         return FAIL(fault, FAULT_CONFLICT, "connection_closed",
                     "The connection was closed while the ask waited, so nothing was handed out.");
     }
@@ -57,10 +63,16 @@ static bool run_job(struct task *task, struct entry *entry, struct fault *fault)
     if (repeated) {
         return end_reply(reply, fault);
     }
-    if (!(job->ask.resume ? job->ask.resume(&context) : run_handler(job, &context))) {
+    if (!(has_waited ? job->ask.resume(&context) : run_handler(job, &context))) {
         return false;
     }
-    return job->ask.resume || (job_add_receipt(job, entry, fault) && end_reply(reply, fault));
+    if (!job->ask.resume) {
+        return job_add_receipt(job, entry, fault) && end_reply(reply, fault);
+    }
+    if (!has_waited) {
+        job_reserve_key(job, entry);
+    }
+    return true;
 }
 
 static void finish_job(struct task *task, const struct fault *failure) {
@@ -78,7 +90,9 @@ static void finish_job(struct task *task, const struct fault *failure) {
 
 void api_handle(struct api *api, struct api_call *call) {
     struct fault fault;
-    struct job job = {.task = {.run = run_job, .done = finish_job}, .api = api, .call = call};
+    struct job job = {.task = {.run = run_job, .done = finish_job, .is_abandoned = is_abandoned},
+                      .api = api,
+                      .call = call};
     struct job *queued = NULL;
     if (routes_match(call->request.method, call->request.path, &job.match, &fault) &&
         job_read_key(&job, &fault) && ((queued = malloc(sizeof job)) || FAIL_NO_MEMORY(&fault))) {

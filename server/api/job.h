@@ -17,4 +17,6 @@ struct job {
 bool job_read_key(struct job *job, struct fault *fault);
 // If the key has been used, makes the reply the one that was given then.
 bool job_find_receipt(struct job *job, struct entry *entry, bool *found, struct fault *fault);
+// Keeps the key from other requests while this one waits and has no reply yet.
+void job_reserve_key(struct job *job, struct entry *entry);
 bool job_add_receipt(struct job *job, struct entry *entry, struct fault *fault);

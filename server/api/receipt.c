@@ -33,13 +33,17 @@ struct lookup {
     bool *found;
 };
 
-// A receipt is whether the reply had Retry-After, and then its body.
+// A receipt is whether the reply had Retry-After, and then its body. An empty one only reserves
+// its key.
 static bool repeat_reply(void *context, const struct receipt_record *record, struct fault *fault) {
     const struct lookup *lookup = context;
     if (record->fingerprint != lookup->job->fingerprint) {
         return FAIL(fault, FAULT_CONFLICT, "key_conflict",
                     "This Idempotency-Key was used for a different request. Give each new request "
                     "a new key, and repeat a request with exactly the same body.");
+    }
+    if (record->reply.size == 0) {
+        return true;
     }
     struct reply *reply = &lookup->job->call->reply;
     struct unpacker kept = record->reply;
@@ -59,6 +63,12 @@ bool job_find_receipt(struct job *job, struct entry *entry, bool *found, struct 
         job->fingerprint = fingerprint_of(job);
     }
     return entry_read_receipt(entry, &job->task, repeat_reply, &(struct lookup){job, found}, fault);
+}
+
+void job_reserve_key(struct job *job, struct entry *entry) {
+    if (job->task.key) {
+        entry_add_receipt(entry, &job->task, job->fingerprint, &(struct buffer){0});
+    }
 }
 
 bool job_add_receipt(struct job *job, struct entry *entry, struct fault *fault) {

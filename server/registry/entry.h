@@ -21,7 +21,7 @@ void entry_see_worker_of(struct entry *entry, uint64_t trial);
 // Milliseconds for which the daemon has been at work.
 int64_t entry_uptime(const struct entry *entry);
 // Has the task run again, once this run is committed and the session can hand out a trial, stops
-// or is deleted, or at that uptime. False if it is too late for that.
+// or is deleted, or the task is abandoned, or at that uptime. False if it is too late for that.
 bool entry_wait(struct entry *entry, struct task *task, int64_t until);
 
 // Visits the receipt that has the task's key, if there is one.

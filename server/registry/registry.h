@@ -39,6 +39,8 @@ struct task {
     bool (*run)(struct task *task, struct entry *entry, struct fault *fault);
     // Called once, on any thread, and the last use of the task. `failure` is NULL on success.
     void (*done)(struct task *task, const struct fault *failure);
+    // Only for a task that may wait: whether its outcome is no longer wanted. Must not block.
+    bool (*is_abandoned)(struct task *task);
     // It then runs on committed state, so a failed write of another task cannot fail it.
     bool reads_only;
     // Its idempotency key, or NULL. See entry_read_receipt.

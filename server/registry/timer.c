@@ -10,6 +10,7 @@ enum {
     // Looking for expired leases visits every pending trial, so it is not done more often.
     LEASE_CHECK_MS = 50,
     RETRY_MS = 1000,
+    SWEEP_MS = 2000,
 };
 
 // The timer reads this every tick. A longer gap means that the daemon was frozen, which is downtime
@@ -17,7 +18,7 @@ enum {
 int64_t registry_uptime(struct registry *registry) {
     int64_t now = clock_steady();
     int64_t gap = now - registry->uptime_read_at;
-    registry->uptime += gap < LONGEST_COUNTED_GAP_MS ? gap : LONGEST_COUNTED_GAP_MS;
+    registry->uptime += gap <= LONGEST_COUNTED_GAP_MS ? gap : 0;
     registry->uptime_read_at = now;
     return registry->uptime;
 }
@@ -78,17 +79,26 @@ void registry_end_waits(struct registry *registry) {
     pthread_mutex_unlock(&registry->mutex);
 }
 
+struct lease_check {
+    struct task task; // first, so that a task leads back to its check
+    int64_t queued_at;
+};
+
+// As of when it was queued: in a busy session, heartbeats that came in time may be behind it.
 static bool expire_leases(struct task *task, struct entry *entry, struct fault *fault) {
-    (void)task;
-    return !entry->session || session_expire(entry->session, fault);
+    if (!entry->session) {
+        return true;
+    }
+    session_set_time(entry->session, ((struct lease_check *)task)->queued_at);
+    return session_expire(entry->session, fault);
 }
 
 static void ring_lease_alarm(struct entry *entry, int64_t now) {
-    struct task *task = malloc(sizeof *task);
-    entry->lease_alarm = task ? NEVER : now + RETRY_MS;
-    if (task) {
-        *task = (struct task){.run = expire_leases, .done = registry_free_task};
-        registry_add_task(entry, task);
+    struct lease_check *check = malloc(sizeof *check);
+    entry->lease_alarm = check ? NEVER : now + RETRY_MS;
+    if (check) {
+        *check = (struct lease_check){{.run = expire_leases, .done = registry_free_task}, now};
+        registry_add_task(entry, &check->task);
     }
 }
 
@@ -122,11 +132,28 @@ static void ring_all(struct registry *registry, int64_t now) {
     }
 }
 
+// Each would otherwise hold a connection for the rest of its wait.
+static void end_abandoned_waits(struct registry *registry, int64_t now) {
+    for (struct entry *entry = registry->timed; entry; entry = entry->next_timed) {
+        for (struct task *task = entry->waiting; task; task = task->next) {
+            if (task->is_abandoned(task)) {
+                task->wait_until = now;
+                registry->next_alarm = now;
+            }
+        }
+    }
+}
+
 void *registry_timer_main(void *argument) {
     struct registry *registry = argument;
+    int64_t next_sweep = SWEEP_MS;
     pthread_mutex_lock(&registry->mutex);
     while (!registry->waits_ended) {
         int64_t now = registry_uptime(registry);
+        if (next_sweep <= now) {
+            end_abandoned_waits(registry, now);
+            next_sweep = now + SWEEP_MS;
+        }
         if (registry->next_alarm <= now) {
             ring_all(registry, now);
         }

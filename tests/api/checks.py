@@ -1,8 +1,10 @@
 """What the API tests share."""
 
 import contextlib
+import resource
 import sqlite3
 import time
+from pathlib import Path
 
 from support.daemon import setting
 
@@ -67,6 +69,23 @@ def write_lock(daemon):
         yield
 
 
+def wal(daemon):
+    return Path(f"{daemon.db}-wal")
+
+
+def limit_file_size(daemon, size=None):
+    _, hard = resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE)
+    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (size or hard, hard))
+
+
+@contextlib.contextmanager
+def full_disk(daemon):
+    """Every commit that writes a page fails meanwhile."""
+    limit_file_size(daemon, wal(daemon).stat().st_size)
+    yield
+    limit_file_size(daemon)
+
+
 def everything(daemon):
     """The whole file, and what the daemon says of each session."""
     client = daemon.client()
@@ -88,3 +107,21 @@ def wait_until(condition):
     while not condition():
         assert time.monotonic() < deadline, "gave up waiting"
         time.sleep(0.002)
+
+
+def statuses(session):
+    return [trial["status"] for trial in session.all_trials()]
+
+
+def expire(session, *trial_ids):
+    """Cuts the leases of these trials short, and waits until they have run out."""
+    session.post("/heartbeat", {"ids": trial_ids, "lease": 0.001})
+    wait_until(lambda: all(session.get(f"/trials/{i}")["status"] != "pending" for i in trial_ids))
+
+
+def park(daemon, session, body=None, route="/ask", headers=None):
+    """Returns a wire whose request has run, and is held for want of a trial."""
+    wire = daemon.queue("POST", session.path + route, body or {"wait": 3600}, headers)
+    session.status()
+    assert not wire.has_reply()
+    return wire

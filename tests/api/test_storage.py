@@ -1,8 +1,6 @@
 """Commits, their failures, and what the file holds."""
 
-import resource
 import struct
-from pathlib import Path
 
 import pytest
 
@@ -10,17 +8,15 @@ from api.checks import (
     assert_holds,
     changes_nothing,
     ids,
+    limit_file_size,
     problem,
     query,
     results,
     sphere,
     wait_until,
+    wal,
     write_lock,
 )
-
-
-def wal(daemon):
-    return Path(f"{daemon.db}-wal")
 
 
 def commits(daemon):
@@ -28,11 +24,6 @@ def commits(daemon):
     log = wal(daemon).read_bytes()
     (page_size,) = struct.unpack_from(">I", log, 8)
     return sum(log[at + 4 : at + 8] != bytes(4) for at in range(32, len(log), 24 + page_size))
-
-
-def limit_file_size(daemon, size=None):
-    _, hard = resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE)
-    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (size or hard, hard))
 
 
 @pytest.mark.concurrent

@@ -198,9 +198,9 @@ class Daemon:
         self.clients.append(Wire(self.port))
         return self.clients[-1]
 
-    def queue(self, method, path, body=None):
+    def queue(self, method, path, body=None, headers=None):
         """Returns a wire whose request the daemon has read, so that later ones come after it."""
-        wire = self.wire().send(method, path, body)
+        wire = self.wire().send(method, path, body, headers)
         # It reads every ready socket in one turn, and replies in a later one.
         with contextlib.closing(Wire(self.port)) as probe:
             probe.send("GET", "/healthz").reply().expect()

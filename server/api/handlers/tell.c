@@ -83,8 +83,9 @@ static bool record_results(struct context *context, const struct field *list,
     }
     size_t culprit = 0;
     if (session_tell(context->session, results, count, &culprit, context->fault)) {
+        // A skip is no sign of life: it is how others give back the trials of a dead worker.
         for (size_t i = 0; i < count; i++) {
-            if (!results[i].duplicate) {
+            if (!results[i].duplicate && results[i].status != TRIAL_SKIPPED) {
                 entry_see_worker_of(context->entry, results[i].id);
             }
         }
