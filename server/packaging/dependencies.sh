@@ -3,7 +3,7 @@
 #   dependencies.sh check|install GROUP...
 set -eu
 
-# group, package, and how to tell that it is there: a command, a header or a Python module.
+# group, package, and how to tell that it is there: a kind from is_present, and a name.
 table='
 build gcc command cc
 build g++ command c++
@@ -24,14 +24,27 @@ test libcmocka-dev library cmocka
 test curl command curl
 test jq command jq
 test sqlite3 command sqlite3
+test nodejs command node
+lint nodejs command node
+lint npm command npm
+test-full r-base-core command Rscript
+test-full r-cran-curl r-package curl
+test-full r-cran-jsonlite r-package jsonlite
+test-full octave command octave-cli
+test-full munge daemon munged
+test-full slurmctld daemon slurmctld
+test-full slurmd daemon slurmd
+test-full slurm-client command sbatch
 '
 
 is_present() {
     case $1 in
     command) command -v "$2" ;;
+    daemon) (PATH=$PATH:/usr/sbin && command -v "$2") ;;
     header) printf '#if !__has_include(<%s>)\n#error\n#endif\n' "$2" | cc -E - ;;
     library) pkg-config --exists "$2" ;;
     module) python3 -c "import $2" ;;
+    r-package) Rscript -e "library($2)" ;;
     esac >/dev/null 2>&1
 }
 
