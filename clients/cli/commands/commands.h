@@ -1,0 +1,16 @@
+// The commands. Each gets the right number of operands, and a client based on its session.
+#pragma once
+
+#include "clients/cli/exit_status.h"
+#include "clients/cli/http/client.h"
+#include "clients/cli/options.h"
+
+enum exit_status command_create(struct client *client, const struct options *options);
+enum exit_status command_list(struct client *client, const struct options *options);
+enum exit_status command_delete(struct client *client, const struct options *options);
+enum exit_status command_status(struct client *client, const struct options *options);
+enum exit_status command_restart(struct client *client, const struct options *options);
+enum exit_status command_ask(struct client *client, const struct options *options);
+enum exit_status command_tell(struct client *client, const struct options *options);
+enum exit_status command_trials(struct client *client, const struct options *options);
+enum exit_status command_work(struct client *client, const struct options *options);

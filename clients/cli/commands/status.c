@@ -1,0 +1,154 @@
+// Showing where the search stands, and restarting it.
+#include "clients/cli/commands/call.h"
+#include "clients/cli/memory.h"
+#include "clients/cli/print/console.h"
+#include "server/api/codec/emit.h"
+#include "server/api/codec/number.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+static void add_line(struct table *table, const char *label, const char *text) {
+    table_add_all(table, (const char *[]){label, text, NULL});
+    table_end_row(table);
+}
+
+static void add_members(struct table *table, const json_t *status, const char *const *names) {
+    for (; *names; names++) {
+        table_add(table, *names);
+        table_add_rounded(table, json_object_get(status, *names));
+        table_end_row(table);
+    }
+}
+
+static void add_notices(struct table *table, const char *label, const json_t *notices) {
+    for (size_t i = 0; i < json_array_size(notices); i++) {
+        const json_t *notice = json_array_get(notices, i);
+        char *text =
+            must_format("%s: %s", document_text(notice, "code"), document_text(notice, "detail"));
+        add_line(table, label, text);
+        free(text);
+    }
+}
+
+static void add_counts(struct table *table, json_t *counts) {
+    struct buffer text = {0};
+    const char *name;
+    json_t *count;
+    json_object_foreach(counts, name, count) {
+        buffer_append_text(&text, text.size ? ", " : "");
+        document_append_plain(&text, count);
+        buffer_append_byte(&text, ' ');
+        buffer_append_text(&text, name);
+    }
+    add_line(table, "trials", must_text(&text));
+    buffer_free(&text);
+}
+
+static void add_best(struct table *table, const json_t *best) {
+    struct buffer value = {0};
+    document_append_plain(&value, json_object_get(best, "value"));
+    char *text =
+        must_format("%s (trial %" PRIu64 ")", must_text(&value), document_count(best, "id"));
+    add_line(table, "best", json_is_object(best) ? text : "-");
+    free(text);
+    buffer_free(&value);
+}
+
+static void add_variable(struct table *table, const char *name, json_t *best, json_t *recommended) {
+    table_add(table, name);
+    table_add_value(table, best);
+    table_add_value(table, recommended);
+    table_end_row(table);
+}
+
+static void add_settings(struct table *table, const json_t *best, json_t *recommended) {
+    table_end_row(table);
+    table_add_all(table, (const char *[]){"variable", "best", "recommended", NULL});
+    table_end_row(table);
+    const char *name;
+    json_t *value;
+    json_object_foreach(recommended, name, value) {
+        add_variable(table, name, json_object_get(best, name), value);
+    }
+    for (size_t i = 0; i < json_array_size(recommended); i++) {
+        char label[32];
+        snprintf(label, sizeof label, "x[%zu]", i);
+        add_variable(table, label, json_array_get(best, i), json_array_get(recommended, i));
+    }
+}
+
+static void add_workers(struct table *table, const json_t *workers) {
+    if (json_array_size(workers) > 0) {
+        table_end_row(table);
+        add_line(table, "worker", "last seen");
+    }
+    for (size_t i = 0; i < json_array_size(workers); i++) {
+        const json_t *worker = json_array_get(workers, i);
+        add_line(table, document_text(worker, "name"), document_text(worker, "last_seen"));
+    }
+}
+
+static void show_status(const struct options *options, const struct request *request) {
+    (void)options;
+    const json_t *status = request->reply;
+    const json_t *best = json_object_get(status, "best");
+    struct table table = {0};
+    add_members(&table, status, (const char *[]){"name", "state", NULL});
+    add_notices(&table, "stop reason", json_object_get(status, "stop_reasons"));
+    add_notices(&table, "warning", json_object_get(status, "warnings"));
+    add_members(&table, status,
+                (const char *[]){"algorithm", "dimension", "generation", "restarts", "population",
+                                 "sigma", "axis_ratio", "evaluations", NULL});
+    add_counts(&table, json_object_get(status, "trials"));
+    add_best(&table, best);
+    add_line(&table, "updated", document_text(status, "updated_at"));
+    table_flush(&table);
+    add_settings(&table, document_point(best),
+                 document_point(json_object_get(status, "recommended")));
+    table_flush(&table);
+    add_workers(&table, json_object_get(status, "workers"));
+    table_flush(&table);
+}
+
+enum exit_status command_status(struct client *client, const struct options *options) {
+    struct request request = {.method = "GET"};
+    call_perform(client, options, "/status", &request);
+    return call_report(options, &request, show_status);
+}
+
+// An option that holds a number or JSON. An object goes under a key of its own.
+static bool emit_json(struct buffer *body, const char *key, const char *object_key,
+                      const char *text) {
+    if (!text) {
+        return true;
+    }
+    double number;
+    json_error_t error;
+    json_t *value = number_parse(text, &number) && isfinite(number)
+                        ? must(json_real(number))
+                        : json_loads(text, JSON_DECODE_INT_AS_REAL, &error);
+    if (!value) {
+        return COMPLAIN("%s is neither a number nor JSON: %s.", text, error.text);
+    }
+    document_emit(body, json_is_object(value) ? object_key : key, value);
+    json_decref(value);
+    return true;
+}
+
+enum exit_status command_restart(struct client *client, const struct options *options) {
+    struct request request = {.method = "POST"};
+    struct buffer *body = &request.body;
+    emit_object(body, NULL);
+    call_emit_number(body, "population", options, OPTION_POPULATION);
+    call_emit_text(body, "from", options, OPTION_FROM);
+    if (!emit_json(body, "sigma0", "sigma0", options->text[OPTION_SIGMA0]) ||
+        !emit_json(body, "x0", "params", options->text[OPTION_START]) ||
+        !emit_json(body, "stop", "stop", options->text[OPTION_STOP])) {
+        request_end(&request);
+        return EXIT_USAGE;
+    }
+    emit_end_object(body);
+    call_perform(client, options, "/restart", &request);
+    return call_report(options, &request, show_status);
+}

@@ -1,0 +1,49 @@
+// The command line.
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum option {
+    OPTION_URL,
+    OPTION_JSON,
+    OPTION_RETRY,
+    OPTION_HELP,
+    OPTION_VERSION,
+    // Those above go with every command.
+    OPTION_COUNT,
+    OPTION_WAIT,
+    OPTION_LEASE,
+    OPTION_WORKER,
+    OPTION_NOTE,
+    OPTION_UID,
+    OPTION_POPULATION,
+    OPTION_SIGMA0,
+    OPTION_FROM,
+    OPTION_START,
+    OPTION_STOP,
+    OPTION_STATUS,
+    OPTION_JOBS,
+    OPTION_TIMEOUT,
+    OPTION_END,
+};
+
+#define OPTION_BIT(name) (1U << OPTION_##name)
+
+// Points into argv.
+struct options {
+    const char *text[OPTION_END]; // NULL unless given
+    double number[OPTION_END];    // of those that take one, and in range
+    char **words;                 // the command and its operands
+    size_t word_count;
+    size_t words_before_dashes; // how many came before "--"
+};
+
+// These say what is wrong, and return false. The first reorders argv, and leaves `words` ending in
+// a NULL.
+bool options_read(int argc, char **argv, struct options *options);
+bool options_check_allowed(const struct options *options, unsigned allowed);
+
+// An option in seconds, as milliseconds.
+int64_t options_duration(const struct options *options, enum option option, int64_t otherwise);

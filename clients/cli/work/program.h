@@ -1,0 +1,31 @@
+// One run of the user's program, from its start until nothing of its process group is left.
+#pragma once
+
+#include "clients/cli/work/capture.h"
+#include "clients/cli/work/spawn.h"
+
+#include <jansson.h>
+#include <stdint.h>
+
+enum program_fate { PROGRAM_UNDISTURBED, PROGRAM_TIMED_OUT, PROGRAM_CANCELLED };
+
+struct program {
+    struct process process; // a pipe is -1 once it is closed
+    enum program_fate fate;
+    int64_t timeout;  // milliseconds, or 0
+    int64_t deadline; // when program_advance next has something to do, or INT64_MAX
+    bool has_exited;
+    int exit_status;
+    int signal; // that killed it, or 0
+    struct last_line output;
+    struct tail errors;
+};
+
+// Says why it cannot, and returns false.
+bool program_start(struct program *program, char *const *pattern, json_t *trial, int64_t timeout);
+// Reads output and keeps deadlines, without blocking. Returns true when the run is over.
+bool program_advance(struct program *program);
+// Asks it to end, and has program_advance insist. One that is through keeps its result.
+void program_cancel(struct program *program);
+// Ends the run now.
+void program_kill(struct program *program);

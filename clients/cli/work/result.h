@@ -1,0 +1,17 @@
+// What a run of the program says about its trial.
+#pragma once
+
+#include "clients/cli/work/program.h"
+
+enum result_status { RESULT_COMPLETED, RESULT_FAILED, RESULT_SKIPPED, RESULT_STATUS_COUNT };
+
+extern const char *const result_status_names[RESULT_STATUS_COUNT];
+
+struct result {
+    enum result_status status;
+    double value;
+    char *note; // NULL unless it failed; the holder frees it
+};
+
+// A note has the reason on its first line, and then the end of the program's error output.
+struct result result_of(const struct program *program);

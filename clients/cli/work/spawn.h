@@ -1,0 +1,17 @@
+// Starting a process. These return 0 or an errno.
+#pragma once
+
+#include "core/base/buffer.h"
+
+#include <sys/types.h>
+
+struct process {
+    pid_t id;   // also that of its process group
+    int output; // pipes that never block
+    int errors;
+};
+
+// Whether there is such a program, as a path or on PATH, and we may run it.
+int spawn_check(const char *name);
+// The caller reaps the process and closes its pipes.
+int spawn_process(char *const *arguments, const struct buffer *input, struct process *process);

@@ -1,0 +1,80 @@
+// `cmaes work` is one thread and one loop. Asks, tells and heartbeats are separate requests, and
+// none blocks, so a long poll delays neither a heartbeat nor a timeout.
+//
+// A trial holds a slot from the ask until the daemon has acknowledged its result. So a worker with
+// one job is exactly ask, evaluate, tell; and results never pile up while the daemon is away.
+#pragma once
+
+#include "clients/cli/http/request.h"
+#include "clients/cli/work/result.h"
+
+enum slot_phase { SLOT_FREE, SLOT_RUNNING, SLOT_TELLING };
+
+struct slot {
+    enum slot_phase phase;
+    uint64_t id;
+    struct program program;
+    struct result result;
+    struct request tell;
+};
+
+// Times are in milliseconds.
+struct work {
+    struct client *client;
+    const char *name; // of the session
+    char *const *pattern;
+    char *label;
+    int64_t timeout, lease, patience;
+    struct slot *slots;
+    size_t jobs;
+
+    char *uid;        // NULL before the first reply
+    size_t dimension; // 0 before the first trial
+    json_t *stop;     // the reply that said that the session has stopped, or NULL
+    struct request ask, recall, heartbeat;
+    int64_t next_ask, next_heartbeat;
+    int64_t wake_at; // for the turn of the loop under way
+
+    // From the first error or signal on.
+    int64_t leave_at; // NEVER before that
+    enum exit_status outcome;
+    bool has_ask_acted; // as the recall found
+
+    // For the progress and the summary.
+    uint64_t told[RESULT_STATUS_COUNT];
+    uint64_t evaluations, budget;
+    double best_value;
+    struct request spec;
+    bool shows_progress, is_cut_off;
+    int64_t started_at, next_progress;
+};
+
+// state.c
+size_t work_count(const struct work *work, enum slot_phase phase);
+bool work_is_leaving(const struct work *work);
+// Stops the programs and the asking. The first outcome stands.
+void work_leave(struct work *work, enum exit_status outcome);
+// Says the request's trouble and leaves, unless that has begun.
+void work_fail(struct work *work, const struct request *request);
+void work_wake_by(struct work *work, int64_t time);
+// A third of the lease, so that one lost heartbeat costs nothing.
+int64_t work_heartbeat_gap(const struct work *work);
+// Closes the object that the caller began in the body, and posts it.
+void work_post(struct work *work, struct request *request, const char *route);
+// Keeps a request going. Returns whether it is done.
+bool work_follow(struct work *work, struct request *request);
+
+// One turn of the loop for each part.
+void asks_advance(struct work *work);
+void tells_advance(struct work *work);
+void heartbeats_advance(struct work *work);
+void progress_advance(struct work *work);
+
+// tells.c
+void tells_queue(struct slot *slot, struct result result);
+// Kills what still runs, and prints the results that the daemon has not acknowledged.
+void tells_abandon(struct work *work);
+
+// progress.c
+void progress_start(struct work *work);
+void progress_finish(struct work *work, bool as_json);

@@ -1,0 +1,133 @@
+// From a running program to an acknowledged result. Each result is a request of its own, since a
+// batch is refused whole.
+#include "clients/cli/document.h"
+#include "clients/cli/print/console.h"
+#include "clients/cli/work/state.h"
+#include "server/api/codec/emit.h"
+#include "server/api/codec/number.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+enum { MOST_TELLS_AT_ONCE = 8 };
+
+void tells_queue(struct slot *slot, struct result result) {
+    slot->phase = SLOT_TELLING;
+    slot->result = result;
+    if (result.note) {
+        const char *last_break = strrchr(result.note, '\n');
+        console_say("Trial %" PRIu64 " failed. %.*s%s%.200s", slot->id,
+                    (int)strcspn(result.note, "\n"), result.note,
+                    last_break ? " Its last error: " : "", last_break ? last_break + 1 : "");
+    }
+}
+
+static void send_tell(struct work *work, struct slot *slot) {
+    struct buffer *body = &slot->tell.body;
+    request_draw_key(&slot->tell);
+    emit_object(body, NULL);
+    emit_count(body, "id", slot->id);
+    if (slot->result.status == RESULT_COMPLETED) {
+        emit_number(body, "value", slot->result.value);
+    } else {
+        emit_text(body, "status", result_status_names[slot->result.status]);
+    }
+    if (slot->result.note) {
+        emit_text(body, "note", slot->result.note);
+    }
+    work_post(work, &slot->tell, "/tell");
+}
+
+static void free_slot(struct slot *slot) {
+    request_end(&slot->tell);
+    free(slot->result.note);
+    slot->result.note = NULL;
+    slot->phase = SLOT_FREE;
+}
+
+// An evaluation may have cost hours, so it is left in the log, in a form that can be sent later.
+static void say_untold(const struct work *work, const struct slot *slot) {
+    if (slot->result.status == RESULT_SKIPPED) {
+        return;
+    }
+    char value[NUMBER_TEXT_SIZE] = "failed";
+    if (slot->result.status == RESULT_COMPLETED) {
+        number_format(slot->result.value, value);
+    }
+    console_say("Not acknowledged: cmaes tell %s %" PRIu64 " %s --uid %s", work->name, slot->id,
+                value, work->uid);
+}
+
+static void note_acknowledged(struct work *work, const struct slot *slot) {
+    const json_t *reply = slot->tell.reply;
+    const json_t *best = json_object_get(reply, "best_value");
+    uint64_t evaluations = document_count(reply, "evaluations");
+    work->told[slot->result.status]++;
+    // Replies overtake each other.
+    if (evaluations >= work->evaluations) {
+        work->evaluations = evaluations;
+        work->best_value = json_is_number(best) ? json_number_value(best) : work->best_value;
+    }
+    // The session may have been resumed while the last programs ran. The next ask will show.
+    if (document_is(reply, "state", "running")) {
+        json_decref(work->stop);
+        work->stop = NULL;
+    }
+}
+
+static void take_reply(struct work *work, struct slot *slot) {
+    const struct request *tell = &slot->tell;
+    if (tell->outcome == EXIT_OK) {
+        note_acknowledged(work, slot);
+    } else if (document_is(tell->reply, "code", "result_conflict")) {
+        // Somebody has told this trial by hand, which is no reason to stop working.
+        console_say("%s", tell->trouble);
+        say_untold(work, slot);
+    } else {
+        work_fail(work, tell);
+        say_untold(work, slot);
+    }
+    free_slot(slot);
+}
+
+void tells_advance(struct work *work) {
+    size_t under_way = 0;
+    for (struct slot *slot = work->slots; slot < work->slots + work->jobs; slot++) {
+        if (slot->phase == SLOT_RUNNING && program_advance(&slot->program)) {
+            tells_queue(slot, result_of(&slot->program));
+        } else if (slot->phase == SLOT_RUNNING) {
+            work_wake_by(work, slot->program.deadline);
+        } else if (work_follow(work, &slot->tell)) {
+            take_reply(work, slot);
+        }
+        under_way += slot->tell.phase != REQUEST_IDLE;
+    }
+    // Giving up would kill the programs that still run, and the daemon may be back before they end.
+    int64_t patience = work_count(work, SLOT_RUNNING) > 0 ? NEVER : work->patience;
+    for (struct slot *slot = work->slots; slot < work->slots + work->jobs; slot++) {
+        slot->tell.patience = patience;
+        if (slot->phase == SLOT_TELLING && slot->tell.phase == REQUEST_IDLE &&
+            under_way < MOST_TELLS_AT_ONCE) {
+            send_tell(work, slot);
+            under_way++;
+        }
+    }
+}
+
+void tells_abandon(struct work *work) {
+    size_t stranded = 0;
+    for (struct slot *slot = work->slots; slot < work->slots + work->jobs; slot++) {
+        if (slot->phase == SLOT_RUNNING) {
+            program_kill(&slot->program);
+            tells_queue(slot, result_of(&slot->program));
+        }
+        if (slot->phase == SLOT_TELLING) {
+            stranded += slot->result.status == RESULT_SKIPPED;
+            say_untold(work, slot);
+            free_slot(slot);
+        }
+    }
+    if (stranded > 0) {
+        console_say("Trials that were not given back, and will expire: %zu.", stranded);
+    }
+}
