@@ -1,17 +1,14 @@
 """The example workers, run as they stand against the real daemon."""
 
-import contextlib
 import json
 import os
 import subprocess
-import threading
 from concurrent.futures import ThreadPoolExecutor
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qsl
 
 import pytest
 
-from support.daemon import ROOT, Client
+from support.daemon import ROOT
+from support.proxy import HOLD_REPLY, PASS, Proxy
 
 pytestmark = [
     pytest.mark.unsanitized,
@@ -44,38 +41,6 @@ def run(example, url, *arguments, **variables):
     )
 
 
-@contextlib.contextmanager
-def relay(daemon, intercept):
-    """Yields a URL in front of the daemon.
-
-    `intercept(route, headers, fields)` sees each request first, and may return a reply of its own.
-    """
-
-    class Handler(BaseHTTPRequestHandler):
-        def forward(self):
-            body = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
-            fields = json.loads(body) if body.startswith("{") else dict(parse_qsl(body))
-            if own := intercept(self.path.rsplit("/", 1)[1], self.headers, fields):
-                status, text = 200, json.dumps(own).encode()
-            else:
-                with contextlib.closing(Client(daemon.port)) as client:
-                    reply = client.request(self.command, self.path, body or None)
-                status, text = reply.status, reply.body
-            self.send_response(status)
-            self.send_header("Content-Length", str(len(text)))
-            self.end_headers()
-            self.wfile.write(text)
-
-        do_GET = do_PUT = do_POST = forward
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.05,)).start()
-        try:
-            yield f"http://127.0.0.1:{server.server_port}"
-        finally:
-            server.shutdown()
-
-
 def test_it_creates_a_session_and_finds_the_optimum(example, daemon, client):
     done = run(example, daemon.url)
     assert done.returncode == 0, done.stderr
@@ -91,16 +56,18 @@ def test_it_creates_a_session_and_finds_the_optimum(example, daemon, client):
 
 def test_two_copies_join_a_session_and_share_the_work(example, daemon, client):
     session = client.create("shared", **SPEC, seed=1, parallel="generational")
-    both_started = threading.Barrier(2, timeout=100)
-    seen = set()
+    workers = set()
 
-    def hold_first_asks(route, _, fields):
-        if route == "ask" and fields["worker"] not in seen:
-            seen.add(fields["worker"])
-            both_started.wait()
+    def hold_until_both_have_asked(request):
+        if request.is_for("/ask"):
+            workers.add(request.json["worker"])
+            if len(workers) < 2:
+                return HOLD_REPLY
+            proxy.release.set()
+        return PASS
 
-    with relay(daemon, hold_first_asks) as url, ThreadPoolExecutor() as pool:
-        for done in pool.map(lambda _: run(example, url, "shared"), range(2)):
+    with Proxy(daemon.port, hold_until_both_have_asked) as proxy, ThreadPoolExecutor() as pool:
+        for done in pool.map(lambda _: run(example, proxy.url, "shared"), range(2)):
             assert done.returncode == 0, done.stderr
     assert session.status()["best"]["value"] <= 1e-6
     assert len({trial["worker"] for trial in session.all_trials()}) == 2
@@ -112,34 +79,40 @@ def test_it_asks_again_after_an_empty_reply_and_sends_what_it_should(
 ):
     session = client.create("bowl", **SPEC)
     session.request("PATCH", "", {"stop": {"max_evaluations": 2}}).expect()
-    uid = session.status()["uid"]
-    routes, asks, authorizations = [], [], set()
+    taken = session.ask(2)
+    asks = []
 
-    def nothing_at_first(route, headers, fields):
-        routes.append(route)
-        authorizations.add(headers["Authorization"])
-        if route == "ask":
-            asks.append(fields)
-        return {"trials": [], "uid": uid, "state": "running"} if len(routes) == 2 else None
+    def free_the_budget_at_the_second_ask(request):
+        if request.is_for("/ask"):
+            asks.append(request.json)
+            if len(asks) == 1:
+                request.body = json.dumps({**request.json, "wait": 0}).encode()
+                request.headers.replace_header("Content-Length", str(len(request.body)))
+            elif len(asks) == 2:
+                session.tell([{"id": trial["id"], "status": "skipped"} for trial in taken])
+        return PASS
 
-    with relay(daemon, nothing_at_first) as url:
-        done = run(example, url, **({"CMAESD_TOKEN": token} if token else {}))
+    with Proxy(daemon.port, free_the_budget_at_the_second_ask) as proxy:
+        done = run(example, proxy.url, **({"CMAESD_TOKEN": token} if token else {}))
     assert done.returncode == 0, done.stderr
+    routes = [request.path.rsplit("/", 1)[1] for request in proxy.seen()]
     assert routes == ["bowl", "ask", "ask", "tell", "ask", "tell", "ask", "status"]
     assert all(ask["lease"] > 0 and ask["wait"] > 0 for ask in asks)
+    authorizations = {request.headers["Authorization"] for request in proxy.seen()}
     assert authorizations == {f"Bearer {token}" if token else None}
 
 
 def test_its_result_stays_out_of_a_new_session_of_the_same_name(example, daemon, client):
     session = client.session("bowl")
 
-    def replace_the_session(route, *_):
-        if route == "tell":
+    def replace_the_session(request):
+        if request.is_for("/tell"):
             session.request("DELETE").expect(204)
             client.create("bowl", dimension=2, stop={"max_evaluations": 1}).ask()
+        return PASS
 
-    with relay(daemon, replace_the_session) as url:
-        done = run(example, url)
+    with Proxy(daemon.port, replace_the_session) as proxy:
+        done = run(example, proxy.url)
     assert done.returncode != 0
     assert "uid_conflict" in done.stderr
     assert session.status()["evaluations"] == 0
