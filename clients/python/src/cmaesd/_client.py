@@ -1,0 +1,77 @@
+"""The daemon as a whole."""
+
+import builtins
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from ._channel import SESSIONS, Channel, pages, session_path
+from ._records import Summary
+from ._session import Session
+from ._transport import Request, Transport, encode
+
+DEFAULT_URL = "http://127.0.0.1:8420"
+
+
+class Client:
+    """A daemon. Clients and their sessions may be shared by threads, forked and pickled.
+
+    `url` and `token` default to CMAESD_URL and CMAESD_TOKEN. `worker` is the label on the trials
+    that are asked for, by default HOST:PID. A request that has no answer within `timeout` seconds,
+    or a passing error, is repeated for `retry_for` seconds. `ca_file` holds the certificates to
+    trust in place of the system's.
+    """
+
+    def __init__(
+        self,
+        url: str | None = None,
+        token: str | None = None,
+        *,
+        worker: str | None = None,
+        timeout: float = 60,
+        retry_for: float = 600,
+        ca_file: str | os.PathLike[str] | None = None,
+    ) -> None:
+        url = url or os.environ.get("CMAESD_URL") or DEFAULT_URL
+        token = os.environ.get("CMAESD_TOKEN", "") if token is None else token
+        ca_path = os.fspath(ca_file) if ca_file else None
+        self._transport = Transport(url, token.strip(), timeout, retry_for, ca_path)
+        self._worker = worker
+
+    @property
+    def url(self) -> str:
+        return self._transport.url
+
+    def create(self, name: str, spec: Mapping[str, Any] | None = None, /, **fields: Any) -> Session:
+        """Creates a session from a spec, given as a mapping, as keywords or both.
+
+        If it exists with the same spec it is opened, so every worker may call this.
+        """
+        self._transport.send(Request("PUT", session_path(name), encode({**(spec or {}), **fields})))
+        return self.open(name)
+
+    def open(self, name: str) -> Session:
+        """An existing session."""
+        status = self._transport.send(Request("GET", f"{session_path(name)}/status"))
+        return Session(Channel(self._transport, name, status["uid"], self._worker))
+
+    def list(self) -> builtins.list[Summary]:
+        """All sessions, by name."""
+        return [Summary(row) for row in pages(self._transport, SESSIONS, "sessions", {})]
+
+    def delete(self, name: str) -> None:
+        """Deletes a session with all its trials."""
+        self._transport.send(Request("DELETE", session_path(name)))
+
+    def close(self) -> None:
+        """Closes the idle connections. A later request opens a new one."""
+        self._transport.close()
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"Client({self.url!r})"

@@ -1,0 +1,49 @@
+"""The package's exceptions."""
+
+
+class Error(Exception):
+    """The base of all errors.
+
+    `detail` says what to do, `code` is a stable name, `field` is a JSON pointer to the part of the
+    request that is at fault, and `status` is the HTTP status if there was a reply.
+    """
+
+    def __init__(
+        self, detail: str, code: str, field: str | None = None, status: int | None = None
+    ) -> None:
+        super().__init__(detail, code, field, status)
+        self.detail = detail
+        self.code = code
+        self.field = field
+        self.status = status
+
+    def __str__(self) -> str:
+        return self.detail
+
+
+class InvalidError(Error):
+    """The request is wrong or too large (400, 413). It changed nothing."""
+
+
+class AccessError(Error):
+    """The token is missing or does not allow this (401, 403)."""
+
+
+class NotFoundError(Error):
+    """There is no such session, trial or route (404)."""
+
+
+class ConflictError(Error):
+    """The request contradicts what the daemon holds (409). It changed nothing."""
+
+
+class UnavailableError(Error):
+    """The daemon stayed out of reach, or unable to serve, for as long as the client retries."""
+
+
+class ObjectiveError(Error):
+    """The function given to `optimize` is broken: it only raises, or returns no number."""
+
+
+class ExecutorError(Error):
+    """The executor given to `optimize` cannot run the function."""

@@ -1,0 +1,178 @@
+"""What the daemon answers, as read-only objects."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
+
+from ._transport import Json
+
+if TYPE_CHECKING:
+    import numpy
+    import numpy.typing
+
+    Vector = numpy.typing.NDArray[numpy.float64]
+
+T = TypeVar("T")
+
+
+def _vector(numbers: list[float]) -> Any:
+    try:
+        import numpy
+    except ImportError:
+        return list(numbers)
+    return numpy.array(numbers, dtype=float)
+
+
+def _time(text: str) -> datetime:
+    return datetime.fromisoformat(text.replace("Z", "+00:00"))
+
+
+class _Field(Generic[T]):
+    """The member of a record's JSON that has the attribute's name; None if there is none."""
+
+    def __init__(self, convert: Callable[[Any], T] | None = None) -> None:
+        self._convert = convert
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, record: Record | None, owner: type) -> T:
+        if record is None:
+            return cast(T, self)
+        value = record.raw.get(self._name)
+        return self._convert(value) if self._convert and value is not None else cast(T, value)
+
+    def __set__(self, record: Record, value: T) -> None:
+        raise AttributeError(f"{self._name} is read-only.")
+
+
+class Record:
+    """`raw` is the JSON as it came, with any member that has no attribute here."""
+
+    def __init__(self, raw: Json) -> None:
+        self.raw = raw
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and self.raw == other.raw
+
+    def __repr__(self) -> str:
+        members = ", ".join(f"{name}={value!r}" for name, value in self.raw.items())
+        return f"{type(self).__name__}({members})"
+
+
+class Point(Record):
+    """A setting: `x` in a session of vectors, `params` in one of named parameters."""
+
+    @property
+    def x(self) -> Vector:
+        """A new numpy array, or a list where numpy is not installed."""
+        if "x" not in self.raw:
+            raise AttributeError("This session has named parameters: use params.")
+        return cast("Vector", _vector(self.raw["x"]))
+
+    @property
+    def params(self) -> dict[str, Any]:
+        """A new dict of numbers, strings and booleans."""
+        if "params" not in self.raw:
+            raise AttributeError("This session has no named parameters: use x.")
+        return dict(self.raw["params"])
+
+
+class Trial(Point):
+    """A setting that was handed out, with its result if it was read back after it had one."""
+
+    id = _Field[int]()
+    generation = _Field[int]()
+    status = _Field[str]()
+    value = _Field[float | None](float)
+    note = _Field[str | None]()
+    worker = _Field[str | None]()
+    asked_at = _Field[datetime | None](_time)
+    told_at = _Field[datetime | None](_time)
+
+    def __init__(self, raw: Json, uid: str | None = None) -> None:
+        super().__init__(raw)
+        self.uid = uid
+
+    def __hash__(self) -> int:
+        return hash(self.id)
+
+
+class Notice(Record):
+    """A stop reason or a warning."""
+
+    code = _Field[str]()
+    detail = _Field[str]()
+
+
+def _notices(items: list[Json]) -> list[Notice]:
+    return [Notice(item) for item in items]
+
+
+class _Stateful(Record):
+    state = _Field[str]()
+    evaluations = _Field[int]()
+
+    @property
+    def stopped(self) -> bool:
+        return self.state == "stopped"
+
+
+class Summary(_Stateful):
+    """A session in a listing."""
+
+    name = _Field[str]()
+    best_value = _Field[float | None](float)
+
+
+class Receipt(_Stateful):
+    """The answer to a tell. `results` has each one's `id`, `status` and perhaps `duplicate`."""
+
+    results = _Field[list[Json]]()
+    best_value = _Field[float | None](float)
+
+
+class Status(_Stateful):
+    """Where a search stands. `trials` has the number of trials of each status."""
+
+    name = _Field[str]()
+    uid = _Field[str]()
+    stop_reasons = _Field[list[Notice]](_notices)
+    warnings = _Field[list[Notice]](_notices)
+    algorithm = _Field[str]()
+    dimension = _Field[int]()
+    generation = _Field[int]()
+    restarts = _Field[int]()
+    population = _Field[int]()
+    sigma = _Field[float | None](float)
+    axis_ratio = _Field[float | None](float)
+    trials = _Field[dict[str, int]]()
+    recommended = _Field[Point](Point)
+    workers = _Field[list[Json]]()
+    created_at = _Field[datetime](_time)
+    updated_at = _Field[datetime](_time)
+
+    @property
+    def best(self) -> Trial | None:
+        """The best result seen, with its `id`, `value` and setting."""
+        best = self.raw["best"]
+        return Trial({"status": "completed", **best}, self.uid) if best else None
+
+
+class Generation(Record):
+    """A row of a session's history. The vectors cover the free variables, named in `variables`."""
+
+    generation = _Field[int]()
+    restarts = _Field[int]()
+    evaluations = _Field[int]()
+    best = _Field[float | None](float)
+    median = _Field[float | None](float)
+    worst = _Field[float | None](float)
+    sigma = _Field[float | None](float)
+    axis_ratio = _Field[float | None](float)
+    variables = _Field[list[str]]()
+    mean: _Field[Vector] = _Field(_vector)
+    standard_deviations: _Field[Vector] = _Field(_vector)
+    axis_lengths: _Field[Vector] = _Field(_vector)

@@ -1,0 +1,203 @@
+"""One search."""
+
+import contextlib
+import operator
+import os
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from concurrent.futures import Executor
+from typing import Any, Literal, SupportsFloat, SupportsIndex
+
+from ._channel import MOST_NUMBERS, Channel, given, pages
+from ._errors import ConflictError
+from ._leases import Leases
+from ._optimize import Run
+from ._records import Generation, Receipt, Status, Trial
+from ._transport import Json, Request, encode
+
+TrialOrId = Trial | SupportsIndex
+# A value, or the fields of a result.
+Outcome = SupportsFloat | Mapping[str, Any]
+
+DEFAULT_LEASE = 60.0
+_PAGE_ROWS = 1000
+
+
+class Session:
+    """A search on the daemon, from `Client.create` or `Client.open`.
+
+    Asks and tells are bound to `uid`: they never reach a later session of the same name.
+    """
+
+    def __init__(self, channel: Channel) -> None:
+        self._channel = channel
+        self._untold: set[int] = set()  # handed out by `work`
+
+    @property
+    def name(self) -> str:
+        return self._channel.name
+
+    @property
+    def uid(self) -> str:
+        return self._channel.uid
+
+    def __repr__(self) -> str:
+        return f"<Session {self.name!r} at {self._channel.transport.url}>"
+
+    def spec(self) -> dict[str, Any]:
+        """The current spec, with its defaults filled in."""
+        return self._channel.get()
+
+    def status(self) -> Status:
+        return self._channel.status()
+
+    def history(self, limit: int | None = None) -> list[Generation]:
+        """One row per generation, thinned evenly to `limit` rows (500)."""
+        reply = self._channel.get("/history", limit=limit)
+        return [Generation({"variables": reply["variables"], **r}) for r in reply["generations"]]
+
+    def distribution(self) -> dict[str, Any]:
+        """The search distribution: `variables`, `mean`, `sigma`, `covariance` or `variances`."""
+        return self._channel.get("/distribution")
+
+    def trial(self, trial: TrialOrId) -> Trial:
+        """A trial as the daemon has it now."""
+        return Trial(self._channel.get(f"/trials/{self._id(trial)}"), self.uid)
+
+    def trials(self, status: str | None = None, *, after: int | None = None) -> Iterator[Trial]:
+        """The recorded trials by id, read a page at a time. It hands none out."""
+        limit = max(1, min(_PAGE_ROWS, MOST_NUMBERS // self.status().dimension))
+        query = {"status": status, "after": after, "limit": limit}
+        for row in pages(self._channel.transport, f"{self._channel.path}/trials", "trials", query):
+            yield Trial(row, self.uid)
+
+    def patch(self, **fields: Any) -> dict[str, Any]:
+        """Merges `stop` or `description` into the spec, and returns it. None removes a value."""
+        return self._channel.transport.send(Request("PATCH", self._channel.path, encode(fields)))
+
+    def restart(self, *, from_: str | None = None, **fields: Any) -> Status:
+        """Starts a new run. It takes `from_`, `population`, `sigma0`, `x0`, `params` and `stop`."""
+        body = {**given(**{"from": from_}), **fields}
+        request = Request.once(f"{self._channel.path}/restart", body)
+        return Status(self._channel.transport.send(request))
+
+    def ask(self, *, lease: float | None = None, wait: float | None = None) -> Trial | None:
+        """A new trial, or None if the session has stopped.
+
+        While none can be handed out it waits: without end, or for `wait` seconds and then gives
+        None. The trial expires `lease` seconds after its last heartbeat, and by default never.
+        """
+        return next(iter(self._channel.ask(1, lease, wait)), None)
+
+    def ask_many(
+        self,
+        count: int | Literal["generation"] = "generation",
+        *,
+        lease: float | None = None,
+        wait: float | None = None,
+    ) -> list[Trial]:
+        """Up to `count` new trials. It is empty where `ask` would give None."""
+        return self._channel.ask(count, lease, wait)
+
+    def tell(
+        self,
+        trial: TrialOrId,
+        value: SupportsFloat | None = None,
+        *,
+        status: Literal["completed", "failed", "skipped"] | None = None,
+        note: str | None = None,
+        **fields: Any,
+    ) -> Receipt:
+        """Records a value, or a status in its place. Other keywords go into the result as given."""
+        return self.tell_many([(trial, {**given(value=value, status=status, note=note), **fields})])
+
+    def tell_many(
+        self, results: Iterable[tuple[TrialOrId, Outcome] | Mapping[str, Any]]
+    ) -> Receipt:
+        """Records all results or none: pairs of a trial and its value or fields, or whole dicts."""
+        rows = [self._result(result) for result in results]
+        receipt = Receipt(self._channel.transport.send(self._channel.telling(rows)))
+        self._untold.difference_update([row["id"] for row in receipt.results])
+        return receipt
+
+    def heartbeat(
+        self, trials: Iterable[TrialOrId], *, lease: float | None = None
+    ) -> dict[int, str]:
+        """Starts the trials' leases over, and returns the status of each by id."""
+        return self._channel.heartbeat([self._id(trial) for trial in trials], lease)
+
+    @contextlib.contextmanager
+    def keep_alive(
+        self, trials: Iterable[TrialOrId], *, lease: float = DEFAULT_LEASE
+    ) -> Iterator[None]:
+        """Sends heartbeats for these trials in the background during a `with` block."""
+        with Leases(self._channel, lease) as leases:
+            leases.hold(self._id(trial) for trial in trials)
+            self.heartbeat(leases.ids, lease=lease)
+            yield
+
+    def work(self, *, lease: float = DEFAULT_LEASE) -> Generator[Trial, None, None]:
+        """New trials, one at a time, until the session stops. Tell each before taking the next.
+
+        The trial in hand is kept alive by heartbeats. If the loop is left before it is told, it is
+        given back as skipped.
+        """
+        pid = os.getpid()
+        with Leases(self._channel, lease) as leases:
+            while trial := self.ask(lease=lease):
+                try:
+                    self._untold.add(trial.id)
+                    leases.hold([trial.id])
+                    yield trial
+                    if trial.id in self._untold and self.trial(trial).status == "pending":
+                        raise RuntimeError(
+                            f"Trial {trial.id} was not told. Tell each trial before the next, if"
+                            " only as skipped. To read the recorded trials, use trials()."
+                        )
+                except BaseException:
+                    # A forked child that ends closes its copy of this generator.
+                    if trial.id in self._untold and os.getpid() == pid:
+                        self._channel.give_back([trial.id], "The worker left its loop.")
+                    raise
+                finally:
+                    self._untold.discard(trial.id)
+                    leases.release([trial.id])
+
+    def __iter__(self) -> Iterator[Trial]:
+        """The same as `work()`."""
+        return self.work()
+
+    def optimize(
+        self,
+        f: Callable[[Any], Outcome],
+        executor: Executor | None = None,
+        *,
+        jobs: int | None = None,
+        lease: float = DEFAULT_LEASE,
+        max_errors: int | None = 10,
+        progress: bool | None = None,
+    ) -> Status:
+        """Evaluates `f` until the session stops, and returns its status.
+
+        `f` takes a trial's `x` or `params`, and returns a number or a dict of result fields. NaN
+        or an exception makes the trial `failed`. But if the first `max_errors` calls all raise, or
+        later ten times as many in a row, that is an ObjectiveError.
+
+        It runs in this thread, or `jobs` at a time on `executor`: by default as many as that has
+        slots. The progress bar shows by default on a terminal and in a notebook. However the call
+        ends, finished results are told and the other trials are given back as skipped.
+        """
+        return Run(self._channel, f, executor, jobs, lease, max_errors, progress).complete()
+
+    def _id(self, trial: TrialOrId) -> int:
+        if not isinstance(trial, Trial):
+            return operator.index(trial)
+        if trial.uid not in (None, self.uid):
+            raise ConflictError(f"Trial {trial.id} belongs to another session.", "uid_conflict")
+        return trial.id
+
+    def _result(self, result: tuple[TrialOrId, Outcome] | Mapping[str, Any]) -> Json:
+        if isinstance(result, Mapping):
+            return dict(result)
+        trial, outcome = result
+        fields = outcome if isinstance(outcome, Mapping) else {"value": outcome}
+        return {**fields, "id": self._id(trial)}
