@@ -44,6 +44,10 @@ class Reply:
         return self.json if self.body else None
 
 
+def on_reply(method, target, reply):
+    """Sees every reply. The API tests put a check in its place."""
+
+
 class Client:
     """One kept-alive connection. Not for use by two threads."""
 
@@ -57,10 +61,12 @@ class Client:
                 self.connection.sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             self.connection.request(method, path, _encode(body), headers or {})
             response = self.connection.getresponse()
-            return Reply(response.status, response.headers, response.read())
+            reply = Reply(response.status, response.headers, response.read())
         except BaseException:
             self.close()
             raise
+        on_reply(method, path, reply)
+        return reply
 
     def session(self, name):
         return Session(self, name)
@@ -82,6 +88,7 @@ class Wire:
         self.socket = socket.create_connection(("127.0.0.1", port), timeout=60)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.file = self.socket.makefile("rb")
+        self.unanswered = []
 
     def send(self, method, path, body=None, headers=None):
         body = _encode(body) or b""
@@ -89,6 +96,7 @@ class Wire:
         fields = {"Host": "localhost", **length, **(headers or {})}
         lines = [f"{method} {path} HTTP/1.1", *(f"{k}: {v}" for k, v in fields.items()), "", ""]
         self.socket.sendall("\r\n".join(lines).encode() + body)
+        self.unanswered.append((method, path))
         return self
 
     def has_reply(self, within=0):
@@ -101,7 +109,10 @@ class Wire:
         assert line, "closed without a reply"
         headers = http.client.parse_headers(self.file)
         body = self.file.read(int(headers.get("Content-Length", 0)))
-        return Reply(int(line.split()[1]), headers, body)
+        reply = Reply(int(line.split()[1]), headers, body)
+        if self.unanswered and reply.status != 100:
+            on_reply(*self.unanswered.pop(0), reply)
+        return reply
 
     def close(self):
         self.file.close()
