@@ -50,7 +50,7 @@ def test_create_open_list_delete(api):
     api.delete("a")
     listed = api.list()
     assert [summary.name for summary in listed] == names
-    assert (listed[0].state, listed[0].evaluations) == ("running", 0)
+    assert (listed[0].state, listed[0].dimension, listed[0].pending) == ("running", 1, 0)
 
 
 def test_errors_are_typed_and_survive_pickling(api):

@@ -124,7 +124,13 @@ class Summary(_Stateful):
     """A session in a listing."""
 
     name = _Field[str]()
+    uid = _Field[str]()
+    algorithm = _Field[str]()
+    dimension = _Field[int]()
+    pending = _Field[int]()
     best_value = _Field[float | None](float)
+    created_at = _Field[datetime](_time)
+    updated_at = _Field[datetime](_time)
 
 
 class Receipt(_Stateful):
