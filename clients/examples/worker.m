@@ -1,4 +1,4 @@
-#!/usr/bin/env -S octave-cli --quiet
+#!/usr/bin/env -S octave-cli --quiet --no-history
 % A worker in Octave 7 or later, with the curl command. Start as many as you like.
 %   worker.m [SESSION]        also CMAESD_URL, CMAESD_TOKEN
 
@@ -35,7 +35,7 @@ while true
   if !strcmp(asked.state, "running")
     break;
   elseif !isempty(asked.trials)
-    % jsondecode and jsonencode lose the last digits, so the numbers go around them.
+    % jsondecode loses last digits, so the numbers go around the JSON functions.
     x = str2double(strsplit(regexp(text, '"x": *\[(.*?)\]', "tokens", "once"){1}, ","));
     result = sprintf('{"uid": "%s", "id": %d, "value": "%.17g"}', ...
                      asked.uid, asked.trials.id, evaluate(x));

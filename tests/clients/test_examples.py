@@ -43,7 +43,7 @@ def run(example, url, *arguments, **variables):
 
 def test_it_creates_a_session_and_finds_the_optimum(example, daemon, client):
     done = run(example, daemon.url)
-    assert done.returncode == 0, done.stderr
+    assert (done.returncode, done.stderr) == (0, "")
     session = client.session("bowl")
     assert [reason["code"] for reason in session.status()["stop_reasons"]] == ["target"]
     assert json.loads(done.stdout)["x"] == pytest.approx([3, -1], abs=1e-3)
