@@ -9,7 +9,8 @@ enum { LARGEST_SPEC = 16 << 20 };
 
 // The bytes go as they are: the daemon knows more encodings and has better messages than we do.
 static bool read_spec(const char *path, struct buffer *spec) {
-    FILE *file = strcmp(path, "-") == 0 ? stdin : fopen(path, "rb");
+    bool is_input = strcmp(path, "-") == 0;
+    FILE *file = is_input ? stdin : fopen(path, "rb");
     if (!file) {
         return COMPLAIN("Cannot read %s: %s.", path, strerror(errno));
     }
@@ -20,7 +21,7 @@ static bool read_spec(const char *path, struct buffer *spec) {
     bool ok = (!ferror(file) || COMPLAIN("Cannot read %s: %s.", path, strerror(errno))) &&
               (spec->size <= LARGEST_SPEC || COMPLAIN("%s is larger than 16 MiB.", path)) &&
               (spec->size > 0 || COMPLAIN("%s is empty. Try {\"dimension\": 2}.", path));
-    if (file != stdin) {
+    if (!is_input) {
         fclose(file);
     }
     return ok;

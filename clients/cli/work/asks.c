@@ -12,6 +12,7 @@
 enum {
     LONG_POLL = 20000, // shorter than the idle timeouts of gateways
     GAP_AFTER_EMPTY = 1000,
+    LEAST_SILENCE = 500,
 };
 
 static void send_ask(struct work *work, size_t wanted) {
@@ -67,26 +68,41 @@ static void take_reply(struct work *work, const struct request *ask) {
     }
 }
 
-// Hanging up on an ask could strand trials that are on their way, and waiting could take a whole
-// long poll. So an empty heartbeat competes for the ask's key. If it wins, the ask can no longer
-// act. If it is refused, the ask has acted, and its reply can be had at once.
+// Hanging up on an ask at once could strand trials that are on their way, and its reply could take
+// a whole long poll. So it is repeated, which brings any such trials without delay, and followed by
+// a probe. If the probe is answered and the ask is not, the daemon is holding the ask, and gives
+// nothing to one that has hung up. Only trials granted in that very instant are left to expire.
 static void recall_ask(struct work *work) {
     struct request *ask = &work->ask;
-    struct request *recall = &work->recall;
-    if (ask->phase == REQUEST_PAUSED && !ask->may_have_acted) {
-        request_end(ask);
-    } else if (recall->phase == REQUEST_IDLE) {
-        memcpy(recall->key, ask->key, sizeof recall->key);
-        recall->patience = work->patience;
-        emit_object(&recall->body, NULL);
-        emit_list(&recall->body, "ids");
-        emit_end_list(&recall->body);
-        work_post(work, recall, "/heartbeat");
-    } else if (work_follow(work, recall)) {
-        work->has_ask_acted = document_is(recall->reply, "code", "key_conflict");
-        if (work->has_ask_acted) {
-            request_repeat(ask);
-        } else {
+    struct recall *recall = &work->recall;
+    if (!recall->has_begun) {
+        recall->has_begun = true;
+        if (ask->phase == REQUEST_PAUSED && !ask->may_have_acted) {
+            request_end(ask);
+            return;
+        }
+        request_repeat(ask);
+    }
+    // Silence proves nothing while the ask fails, or our own tells may yet wake it.
+    bool is_settled = ask->phase == REQUEST_SENT && work_count(work, SLOT_FREE) == work->jobs;
+    if (!is_settled || recall->probe.sent_at < ask->sent_at) {
+        request_end(&recall->probe);
+        recall->hang_up_at = 0;
+    }
+    if (is_settled && recall->probe.phase == REQUEST_IDLE) {
+        recall->probe.patience = work->patience;
+        emit_object(&recall->probe.body, NULL);
+        emit_list(&recall->probe.body, "ids");
+        emit_end_list(&recall->probe.body);
+        work_post(work, &recall->probe, "/heartbeat");
+    } else if (work_follow(work, &recall->probe)) {
+        int64_t now = clock_steady();
+        if (!recall->hang_up_at) {
+            // The ask is on another connection, which may be a few round trips behind.
+            recall->hang_up_at = now + LEAST_SILENCE + 3 * (now - recall->probe.sent_at);
+        }
+        work_wake_by(work, recall->hang_up_at);
+        if (now >= recall->hang_up_at) {
             request_end(ask);
         }
     }
@@ -94,10 +110,6 @@ static void recall_ask(struct work *work) {
 
 void asks_advance(struct work *work) {
     struct request *ask = &work->ask;
-    bool is_under_way = ask->phase == REQUEST_SENT || ask->phase == REQUEST_PAUSED;
-    if (work_is_leaving(work) && is_under_way && !work->has_ask_acted) {
-        recall_ask(work);
-    }
     if (work_follow(work, ask)) {
         if (ask->outcome == EXIT_OK) {
             take_reply(work, ask);
@@ -106,6 +118,9 @@ void asks_advance(struct work *work) {
         }
         request_end(ask);
         work_wake_by(work, 0);
+    }
+    if (work_is_leaving(work) && ask->phase != REQUEST_IDLE) {
+        recall_ask(work);
     }
     size_t wanted = work_count(work, SLOT_FREE);
     if (ask->phase == REQUEST_IDLE && wanted > 0 && !work->stop && !work_is_leaving(work)) {

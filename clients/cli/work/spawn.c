@@ -2,6 +2,8 @@
 // that is no program to a shell, and so turns one error into a failure of every trial.
 #include "clients/cli/work/spawn.h"
 
+#include "clients/cli/memory.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -31,17 +33,16 @@ static int find_program(const char *name, char path[PATH_MAX]) {
         return snprintf(path, PATH_MAX, "%s", name) < PATH_MAX ? check_file(path) : ENAMETOOLONG;
     }
     int error = ENOENT;
-    const char *folder = getenv("PATH");
-    for (folder = folder ? folder : "/bin:/usr/bin";; folder++) {
-        int length = (int)strcspn(folder, ":");
-        int size = snprintf(path, PATH_MAX, "%.*s%s%s", length, folder, length ? "/" : "", name);
+    const char *folders = getenv("PATH");
+    char *copy = must(strdup(folders ? folders : "/bin:/usr/bin"));
+    for (char *rest = copy; rest && error;) {
+        const char *folder = strsep(&rest, ":");
+        int size = snprintf(path, PATH_MAX, "%s/%s", *folder ? folder : ".", name);
         int found = size < PATH_MAX ? check_file(path) : ENAMETOOLONG;
         error = found == 0 || found == EACCES ? found : error;
-        folder += length;
-        if (found == 0 || !*folder) {
-            return error;
-        }
     }
+    free(copy);
+    return error;
 }
 
 int spawn_check(const char *name) {

@@ -18,6 +18,13 @@ struct slot {
     struct request tell;
 };
 
+// Ending the ask that is under way when the worker has to leave.
+struct recall {
+    bool has_begun;
+    struct request probe;
+    int64_t hang_up_at; // 0 until the probe is answered
+};
+
 // Times are in milliseconds.
 struct work {
     struct client *client;
@@ -31,14 +38,14 @@ struct work {
     char *uid;        // NULL before the first reply
     size_t dimension; // 0 before the first trial
     json_t *stop;     // the reply that said that the session has stopped, or NULL
-    struct request ask, recall, heartbeat;
+    struct request ask, heartbeat;
     int64_t next_ask, next_heartbeat;
     int64_t wake_at; // for the turn of the loop under way
 
     // From the first error or signal on.
     int64_t leave_at; // NEVER before that
     enum exit_status outcome;
-    bool has_ask_acted; // as the recall found
+    struct recall recall;
 
     // For the progress and the summary.
     uint64_t told[RESULT_STATUS_COUNT];

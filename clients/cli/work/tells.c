@@ -130,4 +130,7 @@ void tells_abandon(struct work *work) {
     if (stranded > 0) {
         console_say("Trials that were not given back, and will expire: %zu.", stranded);
     }
+    if (work->ask.phase != REQUEST_IDLE) {
+        console_say("An ask went unanswered. If it got trials, they will expire.");
+    }
 }

@@ -148,7 +148,7 @@ enum exit_status command_work(struct client *client, const struct options *optio
     progress_finish(&work, options->text[OPTION_JSON]);
 
     request_end(&work.ask);
-    request_end(&work.recall);
+    request_end(&work.recall.probe);
     request_end(&work.heartbeat);
     json_decref(work.stop);
     free(work.slots);
