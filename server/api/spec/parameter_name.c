@@ -47,8 +47,9 @@ char *parameter_name_key(const char *name) {
         return strdup("");
     }
     utf8proc_uint8_t *key = NULL;
-    utf8proc_map((const utf8proc_uint8_t *)start, end - start, &key,
-                 UTF8PROC_STABLE | UTF8PROC_COMPOSE | UTF8PROC_CASEFOLD);
+    // NOLINTNEXTLINE(clang-analyzer-optin.core.EnumCastOutOfRange): the enumerators are flags
+    utf8proc_option_t folding = UTF8PROC_STABLE | UTF8PROC_COMPOSE | UTF8PROC_CASEFOLD;
+    utf8proc_map((const utf8proc_uint8_t *)start, end - start, &key, folding);
     return (char *)key;
 }
 
