@@ -149,3 +149,10 @@ def test_its_error_codes_are_those_of_the_manual():
     assert {kind["status"]["const"]: kind["code"]["enum"] for kind in kinds} == {
         int(status): re.findall(r"`([a-z_]+)`", codes) for status, codes in rows
     }
+
+
+def test_an_oversized_head_gets_the_statuses_that_the_document_warns_of(daemon, monkeypatch):
+    monkeypatch.undo()  # these replies come from libmicrohttpd, and are not JSON
+    padding = "a" * 33_000
+    assert daemon.wire().send("GET", f"/{padding}").reply().status == 414
+    assert daemon.wire().send("GET", "/healthz", None, {"X": padding}).reply().status == 431
