@@ -8,6 +8,7 @@ void fault_describe(struct fault *fault, enum fault_kind kind, const char *code,
     fault->kind = kind;
     fault->code = code;
     fault->field[0] = '\0';
+    fault->row = 0;
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(fault->detail, sizeof fault->detail, format, arguments);

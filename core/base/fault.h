@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stddef.h>
 
 enum fault_kind {
     FAULT_NONE,
@@ -21,6 +22,7 @@ struct fault {
     enum fault_kind kind;
     const char *code; // a string literal that programs may rely on
     char field[192];  // path of the input at fault, or empty
+    size_t row;       // in a table, from 1; then the field is its column. Otherwise 0.
     char detail[512]; // for a person: the cause, and what to do
 };
 

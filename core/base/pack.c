@@ -96,6 +96,15 @@ void unpack_doubles(struct unpacker *in, double *values, size_t count) {
     }
 }
 
+double *unpack_new_doubles(struct unpacker *in, size_t count) {
+    double *values = malloc((count + 1) * sizeof *values);
+    if (values) {
+        unpack_doubles(in, values, count);
+    }
+    in->failed |= !values;
+    return values;
+}
+
 char *unpack_text(struct unpacker *in) {
     size_t stored = unpack_uint(in);
     const unsigned char *bytes = stored ? take(in, stored - 1) : NULL;

@@ -23,6 +23,7 @@ uint64_t unpack_uint_up_to(struct unpacker *in, uint64_t most);
 bool unpack_bool(struct unpacker *in);
 double unpack_double(struct unpacker *in);
 void unpack_doubles(struct unpacker *in, double *values, size_t count);
-char *unpack_text(struct unpacker *in); // the caller frees it
+double *unpack_new_doubles(struct unpacker *in, size_t count); // the caller frees them
+char *unpack_text(struct unpacker *in);                        // the caller frees it
 // True if everything was read, and nothing more.
 bool unpack_finished(const struct unpacker *in);

@@ -7,7 +7,8 @@ enum { WORDS_PER_BLOCK = 4 };
 
 void random_uniforms(struct random_key key, double *values, size_t count) {
     philox4x32_key_t seed = {{(uint32_t)key.seed, (uint32_t)(key.seed >> 32)}};
-    philox4x32_ctr_t counter = {{0, key.stream, (uint32_t)key.draw, (uint32_t)(key.draw >> 32)}};
+    philox4x32_ctr_t counter = {
+        {0, key.stream | key.part << 8, (uint32_t)key.draw, (uint32_t)(key.draw >> 32)}};
     for (size_t start = 0; start < count; start += WORDS_PER_BLOCK, counter.v[0]++) {
         philox4x32_ctr_t block = philox4x32(counter, seed);
         for (size_t i = 0; i < WORDS_PER_BLOCK && start + i < count; i++) {

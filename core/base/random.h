@@ -9,12 +9,15 @@
 enum random_stream {
     RANDOM_SAMPLE = 0,
     RANDOM_RESTART = 1,
+    RANDOM_CATEGORY = 2,
+    RANDOM_VARIETY = 3,
 };
 
 struct random_key {
     uint64_t seed;
     enum random_stream stream;
     uint64_t draw;
+    uint32_t part; // for more numbers than one call takes, when their count is not known; < 2^24
 };
 
 // Strictly between 0 and 1.

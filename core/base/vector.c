@@ -26,18 +26,29 @@ void vector_copy(double *to, const double *from, size_t count) {
     memcpy(to, from, count * sizeof *to);
 }
 
+bool vector_equal(const double *a, const double *b, size_t count) {
+    while (count > 0 && a[count - 1] == b[count - 1]) {
+        count--;
+    }
+    return count == 0;
+}
+
 void vector_fill(double *values, size_t count, double value) {
     for (size_t i = 0; i < count; i++) {
         values[i] = value;
     }
 }
 
-double vector_squared_length(const double *values, size_t count) {
+double vector_dot(const double *a, const double *b, size_t count) {
     double sum = 0;
     for (size_t i = 0; i < count; i++) {
-        sum += values[i] * values[i];
+        sum += a[i] * b[i];
     }
     return sum;
+}
+
+double vector_squared_length(const double *values, size_t count) {
+    return vector_dot(values, values, count);
 }
 
 static int ascending(const void *left, const void *right) {

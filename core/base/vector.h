@@ -1,6 +1,7 @@
 // Arrays of doubles.
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 
 // Zeroed, and aligned because some BLAS kernels round differently at other addresses. Release it
@@ -8,10 +9,19 @@
 double *vector_new(size_t count);
 double *vector_clone(const double *values, size_t count);
 void vector_copy(double *to, const double *from, size_t count);
+bool vector_equal(const double *a, const double *b, size_t count);
 void vector_fill(double *values, size_t count, double value);
+double vector_dot(const double *a, const double *b, size_t count);
 double vector_squared_length(const double *values, size_t count);
 void vector_sort(double *values, size_t count);
 // Sorts the values, of which there is at least one.
 double vector_median(double *values, size_t count);
 // The number half-way between two, without overflow.
 double vector_midpoint(double a, double b);
+
+static inline double vector_clamp(double value, double low, double high) {
+    if (value < low) {
+        return low;
+    }
+    return value > high ? high : value;
+}

@@ -1,5 +1,6 @@
 // The method table of CMA-ES: options, life cycle, reports and saved state.
 #include "core/base/vector.h"
+#include "core/cma/margin.h"
 #include "core/cma/state.h"
 
 #include <math.h>
@@ -19,24 +20,25 @@ static const struct method_option options_table[CMA_OPTION_COUNT] = {
                                "Learn correlations, only a scale per variable, or neither."},
 };
 
-static bool cma_complete(double *options, size_t dimension, struct fault *fault) {
-    if (options[CMA_OPTION_COVARIANCE] == COVARIANCE_FULL && dimension > CMA_MAX_FULL_DIMENSION) {
+static bool cma_complete(double *options, const struct space *space, struct fault *fault) {
+    if (options[CMA_OPTION_COVARIANCE] == COVARIANCE_FULL &&
+        space->numeric > CMA_MAX_FULL_DIMENSION) {
         fault_describe(fault, FAULT_INVALID, "limit_exceeded",
                        "A full covariance takes at most %d free variables, not %zu. Set "
                        "options.covariance to \"diagonal\".",
-                       CMA_MAX_FULL_DIMENSION, dimension);
+                       CMA_MAX_FULL_DIMENSION, space->numeric);
         fault_locate(fault, "/options/covariance");
         return false;
     }
     if (isnan(options[CMA_OPTION_POPULATION])) {
-        options[CMA_OPTION_POPULATION] = 4 + floor(3 * log((double)dimension));
+        options[CMA_OPTION_POPULATION] = 4 + floor(3 * log((double)space->dimension));
     }
     return true;
 }
 
-static size_t cma_footprint(const double *options, size_t dimension) {
-    size_t matrix_columns = options[CMA_OPTION_COVARIANCE] == COVARIANCE_FULL ? dimension : 1;
-    return sizeof(struct cma) + (2 * matrix_columns + 8) * dimension * sizeof(double);
+static size_t cma_footprint(const double *options, const struct space *space) {
+    size_t matrix_columns = options[CMA_OPTION_COVARIANCE] == COVARIANCE_FULL ? space->numeric : 1;
+    return sizeof(struct cma) + (2 * matrix_columns + 8) * space->dimension * sizeof(double);
 }
 
 static void cma_free(void *state) {
@@ -53,6 +55,7 @@ static void cma_free(void *state) {
     free(cma->axis_lengths);
     free(cma->block.steps);
     covariance_free(&cma->covariance);
+    categories_free(&cma->categories);
     cma_rates_free(&cma->rates);
     free(cma);
 }
@@ -71,8 +74,8 @@ static void *cma_create(const struct method_setup *setup) {
     if (!cma) {
         return NULL;
     }
-    size_t n = setup->space->dimension;
-    double sigma = geometric_mean(setup->sigma0, n);
+    size_t n = setup->space->numeric;
+    double sigma = n > 0 ? geometric_mean(setup->sigma0, n) : NAN;
     *cma = (struct cma){
         .n = n,
         .space = setup->space,
@@ -81,16 +84,19 @@ static void *cma_create(const struct method_setup *setup) {
         .initial_sigma = sigma,
         .sigma0 = vector_clone(setup->sigma0, n),
         .sigma = sigma,
-        .mean = vector_clone(setup->start, n),
+        .mean = vector_clone(setup->start, setup->space->dimension),
         .scale = vector_new(n),
         .path_sigma = vector_new(n),
         .path_c = vector_new(n),
         .deviations = vector_new(n),
         .axis_lengths = vector_new(n),
     };
-    enum covariance_kind kind = (enum covariance_kind)setup->options[CMA_OPTION_COVARIANCE];
-    if (!covariance_init(&cma->covariance, kind, n) || !cma->sigma0 || !cma->mean || !cma->scale ||
-        !cma->path_sigma || !cma->path_c || !cma->deviations || !cma->axis_lengths) {
+    enum covariance_kind kind =
+        n > 0 ? (enum covariance_kind)setup->options[CMA_OPTION_COVARIANCE] : COVARIANCE_NONE;
+    if (!covariance_init(&cma->covariance, kind, n) ||
+        !categories_init(&cma->categories, setup->space, setup->start) || !cma->sigma0 ||
+        !cma->mean || !cma->scale || !cma->path_sigma || !cma->path_c || !cma->deviations ||
+        !cma->axis_lengths) {
         cma_free(cma);
         return NULL;
     }
@@ -98,6 +104,8 @@ static void *cma_create(const struct method_setup *setup) {
         cma->scale[i] = setup->sigma0[i] / sigma;
         cma->axis_lengths[i] = 1;
     }
+    margin_apply(cma);
+    categories_most_likely(&cma->categories, cma->mean);
     return cma;
 }
 
@@ -133,7 +141,8 @@ static void cma_report(void *state, struct method_report *report) {
         .deviations = cma->deviations,
         .axis_lengths = cma->axis_lengths,
         .sigma = cma->sigma,
-        .axis_ratio = cma->axis_lengths[cma->n - 1] / cma->axis_lengths[0],
+        .probabilities = cma->categories.probabilities,
+        .axis_ratio = cma->n > 0 ? cma->axis_lengths[cma->n - 1] / cma->axis_lengths[0] : NAN,
         .correlated = cma->covariance.kind == COVARIANCE_FULL,
     };
 }
@@ -155,6 +164,7 @@ static void cma_save(const void *state, struct buffer *out) {
     pack_doubles(out, cma->path_c, cma->n);
     pack_doubles(out, cma->axis_lengths, cma->n);
     covariance_save(&cma->covariance, out);
+    categories_save(&cma->categories, out);
 }
 
 static void cma_load(void *state, struct unpacker *in) {
@@ -169,6 +179,9 @@ static void cma_load(void *state, struct unpacker *in) {
     unpack_doubles(in, cma->path_c, cma->n);
     unpack_doubles(in, cma->axis_lengths, cma->n);
     covariance_load(&cma->covariance, in);
+    categories_load(&cma->categories, in);
+    categories_most_likely(&cma->categories, cma->mean);
+    cma->block.count = 0;
 }
 
 const struct method cma_method = {
@@ -181,6 +194,8 @@ const struct method cma_method = {
     .free = cma_free,
     .ask = cma_sample,
     .tell = cma_update,
+    .warm_start = cma_warm_start,
+    .rebound = cma_rebound,
     .stop_reasons = cma_stop_reasons,
     .centre = cma_centre,
     .report = cma_report,

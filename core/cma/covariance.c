@@ -167,6 +167,14 @@ void covariance_update(struct covariance *covariance, const struct covariance_ch
     }
 }
 
+void covariance_reverse_axis(struct covariance *covariance, size_t axis) {
+    for (size_t i = 0; is_full(covariance) && i < covariance->n; i++) {
+        size_t at = i < axis ? i * covariance->n + axis : axis * covariance->n + i;
+        covariance->matrix[at] *= i == axis ? 1 : -1;
+        covariance->factor[at] *= i == axis ? 1 : -1;
+    }
+}
+
 bool covariance_is_degenerate(const struct covariance *covariance) {
     double smallest = INFINITY;
     double largest = 0;

@@ -36,6 +36,8 @@ void covariance_colour(const struct covariance *covariance, double *columns, siz
 void covariance_whiten(const struct covariance *covariance, double *vector);
 // Also refreshes the factor when it is due.
 void covariance_update(struct covariance *covariance, const struct covariance_change *change);
+// Turns one axis around.
+void covariance_reverse_axis(struct covariance *covariance, size_t axis);
 // True once rounding errors rule the shortest axis.
 bool covariance_is_degenerate(const struct covariance *covariance);
 // The singular values of diag(stretch) A, ascending. Leaves `lengths` alone if it cannot get them.

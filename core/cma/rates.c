@@ -71,7 +71,6 @@ bool cma_rates_set(struct cma_rates *rates, size_t lambda, size_t dimension,
     double negative_total = active ? negative_weight_total(rates, (double)dimension) : 0;
     scale_to_sum(weights, mu, 1);
     scale_to_sum(weights + mu, lambda - mu, -negative_total);
-    rates->weight_sum = 1 - negative_total;
     return true;
 }
 

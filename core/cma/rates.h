@@ -8,7 +8,6 @@ struct cma_rates {
     size_t lambda;
     size_t mu;
     double *weights; // lambda of them; the first mu sum to 1, the others are not positive
-    double weight_sum;
     double mu_eff;
     double c_sigma;
     double d_sigma;

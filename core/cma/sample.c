@@ -10,7 +10,7 @@
 enum { LARGEST_BLOCK = 64 };
 
 void cma_draw_normals(const struct cma *cma, uint64_t draw, double *z) {
-    random_normals((struct random_key){cma->seed, RANDOM_SAMPLE, draw}, z, cma->n);
+    random_normals((struct random_key){cma->seed, RANDOM_SAMPLE, draw, 0}, z, cma->n);
 }
 
 static size_t block_size(const struct cma *cma, size_t population) {
@@ -54,5 +54,7 @@ bool cma_sample(void *state, const struct method_request *request, double *searc
     for (size_t i = 0; i < cma->n; i++) {
         search[i] = cma->mean[i] + cma->sigma * cma->scale[i] * step[i];
     }
+    categories_sample(&cma->categories,
+                      (struct random_key){cma->seed, RANDOM_CATEGORY, request->draw, 0}, search);
     return true;
 }

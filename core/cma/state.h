@@ -2,6 +2,7 @@
 //   x = mean + sigma · scale ∘ (A z),   z standard normal,   A Aᵀ = C.
 #pragma once
 
+#include "core/cma/categories.h"
 #include "core/cma/cma.h"
 #include "core/cma/rates.h"
 
@@ -14,7 +15,7 @@ struct cma_block {
 };
 
 struct cma {
-    size_t n;
+    size_t n; // the numeric axes; there may be none
     const struct space *space;
     uint64_t seed;
     bool active;
@@ -23,12 +24,13 @@ struct cma {
 
     uint64_t generations;
     double sigma;
-    double *mean;
-    double *scale; // sigma0 / initial_sigma, less what bounds took away
+    double *mean;  // and after it the most likely choices
+    double *scale; // sigma0 / initial_sigma, until bounds or steps call for another
     double *path_sigma;
     double *path_c;
     double path_variance; // what each entry of path_sigma has under random ranks
     struct covariance covariance;
+    struct categories categories;
 
     // For reports alone.
     double *deviations;
@@ -48,3 +50,7 @@ bool cma_sample(void *state, const struct method_request *request, double *searc
                 struct fault *fault);
 bool cma_update(void *state, const struct method_generation *generation, struct fault *fault);
 unsigned cma_stop_reasons(const void *state, double tol_x);
+bool cma_warm_start(void *state, const struct method_generation *data, struct fault *fault);
+void cma_rebound(void *state, const struct axis *old_axes);
+// Holds the spread within what bounds and steps make useful. It follows every change.
+void cma_fit_to_space(struct cma *cma);

@@ -4,10 +4,14 @@
 #include <math.h>
 
 #define MOST_GROWTH 1e20
+#define SETTLED_STEPS 2
 #define SMALLEST_DEVIATION 1e-200
 
 // One column of the factor is tried per generation, in turn.
 static bool direction_has_no_effect(const struct cma *cma) {
+    if (cma->n == 0) {
+        return false;
+    }
     size_t column = cma->generations % cma->n;
     for (size_t i = column; i < cma->n; i++) {
         double step =
@@ -22,11 +26,16 @@ static bool direction_has_no_effect(const struct cma *cma) {
 unsigned cma_stop_reasons(const void *state, double tol_x) {
     const struct cma *cma = state;
     unsigned reasons = direction_has_no_effect(cma) ? STOP_NO_EFFECT : 0;
-    bool within_tol_x = true;
+    bool within_tol_x = tol_x > 0;
     for (size_t i = 0; i < cma->n; i++) {
         double deviation = cma_deviation(cma, i);
         double drift = fabs(cma->sigma * cma->scale[i] * cma->path_c[i]);
         double tolerance = tol_x * cma->sigma0[i];
+        // A stepped variable never shrinks far below its step.
+        if (space_axis_parameter(cma->space, i)->step > 0) {
+            tolerance =
+                fmax(tolerance, SETTLED_STEPS * space_cell(cma->space, i, cma->mean[i]).width);
+        }
         within_tol_x = within_tol_x && deviation < tolerance && drift < tolerance;
         if (cma->mean[i] + 0.2 * deviation == cma->mean[i] || deviation < SMALLEST_DEVIATION) {
             reasons |= STOP_NO_EFFECT;

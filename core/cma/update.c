@@ -2,8 +2,10 @@
 // the factor's inverse standing for C^(-1/2). docs/algorithm.md has the equations.
 //
 // Only the mean looks at the points. The paths and C take each trial's own draw z through the
-// current factor, which for a late result is the step that it would have been today.
+// current factor, which for a late result is the step that it would have been today. A point
+// that has no draw behind it gets the z that would have led there.
 #include "core/base/vector.h"
+#include "core/cma/margin.h"
 #include "core/cma/state.h"
 
 #include <math.h>
@@ -12,9 +14,11 @@
 struct workspace {
     double *columns;  // one for path_c, then one per result: first z, later y = A z
     double *steps;    // the columns of the results
+    double *shift;    // of the mean
     double *weighted; // a weighted sum of steps
+    double *centred;
     double *spare;
-    double *squared_lengths; // of each z
+    double *squared_lengths; // of each z; 0 where it may have no negative weight
     size_t step_count;
 };
 
@@ -22,35 +26,65 @@ static double expected_normal_length(double n) {
     return sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n));
 }
 
-// The share of a late point's distance from the mean that is still plausible.
-static double late_share(const struct cma *cma, const double *search, double *spare) {
+// The z that leads from one place to another.
+static void whiten_step(const struct cma *cma, const double *from, const double *to, double *z) {
     for (size_t i = 0; i < cma->n; i++) {
-        spare[i] = (search[i] - cma->mean[i]) / (cma->sigma * cma->scale[i]);
+        z[i] = (to[i] - from[i]) / (cma->sigma * cma->scale[i]);
     }
-    covariance_whiten(&cma->covariance, spare);
+    covariance_whiten(&cma->covariance, z);
+}
+
+// Shortens a z that no sample is likely to have. Returns the share that is left.
+static double clip(const struct cma *cma, double *z) {
     double n = (double)cma->n;
     double longest = sqrt(n) + 2 * n / (n + 2);
-    double length = sqrt(vector_squared_length(spare, cma->n));
+    double length = sqrt(vector_squared_length(z, cma->n));
     if (!isfinite(length)) {
+        vector_fill(z, cma->n, 0);
         return 0;
     }
-    return length > longest ? longest / length : 1;
+    double share = length > longest ? longest / length : 1;
+    for (size_t i = 0; i < cma->n; i++) {
+        z[i] *= share;
+    }
+    return share;
+}
+
+// Sets the z of one of the better half, and adds its pull on the mean.
+static void take_parent(const struct cma *cma, const struct method_result *result, double weight,
+                        double *z, struct workspace *work) {
+    const double *target = result->search;
+    if (cma->space->discrete > 0 && !result->late && !result->foreign &&
+        margin_centre(cma, result->search, work->centred)) {
+        target = work->centred;
+        whiten_step(cma, result->search, target, work->spare);
+        for (size_t i = 0; i < cma->n; i++) {
+            z[i] += work->spare[i];
+        }
+    }
+    if (result->late || result->foreign) {
+        double *step = result->foreign ? z : work->spare;
+        whiten_step(cma, cma->mean, target, step);
+        weight *= clip(cma, step);
+    }
+    for (size_t i = 0; i < cma->n; i++) {
+        work->shift[i] += weight * (target[i] - cma->mean[i]);
+    }
 }
 
 static void move_mean(struct cma *cma, const struct method_result *ranked, struct workspace *work) {
-    double *shift = work->weighted;
-    vector_fill(shift, cma->n, 0);
-    for (size_t k = 0; k < cma->rates.mu; k++) {
-        double weight = cma->rates.weights[k];
-        if (ranked[k].late) {
-            weight *= late_share(cma, ranked[k].search, work->spare);
+    for (size_t k = 0; k < work->step_count; k++) {
+        double *z = work->steps + k * cma->n;
+        if (!ranked[k].foreign) {
+            cma_draw_normals(cma, ranked[k].draw, z);
+            work->squared_lengths[k] = vector_squared_length(z, cma->n);
         }
-        for (size_t i = 0; i < cma->n; i++) {
-            shift[i] += weight * (ranked[k].search[i] - cma->mean[i]);
+        if (k < cma->rates.mu) {
+            take_parent(cma, &ranked[k], cma->rates.weights[k], z, work);
         }
     }
     for (size_t i = 0; i < cma->n; i++) {
-        cma->mean[i] += shift[i];
+        cma->mean[i] += work->shift[i];
     }
 }
 
@@ -97,16 +131,21 @@ static void adapt_covariance(struct cma *cma, double h_sigma, struct workspace *
     cumulate(cma, cma->path_c, rates->c_c, h_sigma, work);
 
     scale_column(work->columns, cma->path_c, n, rates->c_1);
+    double weight_sum = 0;
     for (size_t k = 0; k < work->step_count; k++) {
-        double weight = fabs(rates->weights[k]);
+        double weight = rates->weights[k];
         if (k >= rates->mu) {
-            weight *= (double)n / work->squared_lengths[k];
+            weight = work->squared_lengths[k] > 0 ? weight : 0;
+        }
+        weight_sum += weight;
+        if (weight < 0) {
+            weight *= -(double)n / work->squared_lengths[k];
         }
         scale_column(work->steps + k * n, work->steps + k * n, n, rates->c_mu * weight);
     }
     double stall = (1 - h_sigma) * rates->c_c * (2 - rates->c_c);
     struct covariance_change change = {
-        .decay = 1 + rates->c_1 * stall - rates->c_1 - rates->c_mu * rates->weight_sum,
+        .decay = 1 + rates->c_1 * stall - rates->c_1 - rates->c_mu * weight_sum,
         .columns = work->columns,
         .positive = 1 + rates->mu,
         .negative = work->step_count - rates->mu,
@@ -115,66 +154,48 @@ static void adapt_covariance(struct cma *cma, double h_sigma, struct workspace *
     covariance_update(&cma->covariance, &change);
 }
 
-// How many times wider than useful the samples are along an axis. Beyond a third of the range, the
-// fold's mirror images make the function look rugged.
-static double excess_width(const struct cma *cma, size_t axis) {
-    const struct fold *fold = &cma->space->axes[axis].fold;
-    double width = fold->high - fold->low;
-    return isfinite(width) ? cma_deviation(cma, axis) / fmax(width / 3, cma->sigma0[axis]) : 0;
-}
-
-static void keep_within_bounds(struct cma *cma, double *excess) {
-    double shared = INFINITY;
-    for (size_t i = 0; i < cma->n; i++) {
-        excess[i] = excess_width(cma, i);
-        shared = excess[i] < shared ? excess[i] : shared;
+static void update_normal(struct cma *cma, const struct method_generation *generation,
+                          struct workspace *work) {
+    move_mean(cma, generation->ranked, work);
+    double h_sigma = adapt_sigma(cma, work);
+    if (cma->covariance.kind != COVARIANCE_NONE) {
+        adapt_covariance(cma, h_sigma, work);
     }
-    shared = fmax(shared, 1);
-    cma->sigma /= shared;
-    for (size_t i = 0; i < cma->n; i++) {
-        if (excess[i] > shared) {
-            cma->scale[i] /= excess[i] / shared;
-        }
+    if (generation->plateau) {
+        cma->sigma *= exp(0.2 + cma->rates.c_sigma / cma->rates.d_sigma);
     }
 }
 
 bool cma_update(void *state, const struct method_generation *generation, struct fault *fault) {
     struct cma *cma = state;
     size_t n = cma->n;
-    if (!cma_rates_set(&cma->rates, generation->count, n, cma->covariance.kind, cma->active)) {
+    if (!cma_rates_set(&cma->rates, generation->count, n ? n : 1, cma->covariance.kind,
+                       cma->active)) {
         return FAIL_NO_MEMORY(fault);
     }
-    bool learns_shape = cma->covariance.kind != COVARIANCE_NONE;
-    size_t step_count = cma->active && learns_shape ? generation->count : cma->rates.mu;
-    double *memory = vector_new((step_count + 3) * n + step_count);
+    bool uses_worse_half = cma->active && cma->covariance.kind != COVARIANCE_NONE;
+    size_t step_count = uses_worse_half ? generation->count : cma->rates.mu;
+    double *memory = vector_new((step_count + 5) * n + step_count + cma->categories.size);
     if (!memory) {
         return FAIL_NO_MEMORY(fault);
     }
     struct workspace work = {
         .spare = memory,
-        .weighted = memory + n,
-        .columns = memory + 2 * n,
-        .steps = memory + 3 * n,
-        .squared_lengths = memory + (step_count + 3) * n,
+        .centred = memory + n,
+        .shift = memory + 2 * n,
+        .weighted = memory + 3 * n,
+        .columns = memory + 4 * n,
+        .steps = memory + 5 * n,
+        .squared_lengths = memory + (step_count + 5) * n,
         .step_count = step_count,
     };
-    for (size_t k = 0; k < step_count; k++) {
-        cma_draw_normals(cma, generation->ranked[k].draw, work.steps + k * n);
-        work.squared_lengths[k] = vector_squared_length(work.steps + k * n, n);
+    if (n > 0) {
+        update_normal(cma, generation, &work);
     }
-
-    move_mean(cma, generation->ranked, &work);
-    double h_sigma = adapt_sigma(cma, &work);
-    if (learns_shape) {
-        adapt_covariance(cma, h_sigma, &work);
-    }
-    if (generation->plateau) {
-        cma->sigma *= exp(0.2 + cma->rates.c_sigma / cma->rates.d_sigma);
-    }
-    keep_within_bounds(cma, work.spare);
-
+    categories_update(&cma->categories, generation->ranked, cma->rates.weights, cma->rates.mu,
+                      memory);
+    cma_fit_to_space(cma);
     cma->generations++;
-    cma->block.count = 0;
     free(memory);
     return true;
 }

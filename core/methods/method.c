@@ -7,8 +7,8 @@ enum { MAX_GENERATION_NUMBERS = 20000000 };
 
 const struct method *const method_list[] = {&cma_method, NULL};
 
-const struct method *method_choose(size_t dimension, double *options) {
-    if (dimension > CMA_MAX_FULL_DIMENSION) {
+const struct method *method_choose(const struct space *space, double *options) {
+    if (space->numeric > CMA_MAX_FULL_DIMENSION) {
         options[CMA_OPTION_COVARIANCE] = COVARIANCE_DIAGONAL;
     }
     return &cma_method;

@@ -30,7 +30,7 @@ struct method_setup {
     const struct space *space; // outlives the method's state
     const double *options;
     uint64_t seed;
-    const double *start;
+    const double *start; // NaN for a category with no favoured choice
     const double *sigma0;
 };
 
@@ -43,8 +43,9 @@ struct method_request {
 struct method_result {
     const double *search;
     uint64_t draw;
-    double cost; // +infinity if the trial failed
-    bool late;   // sampled before the last generation closed
+    double cost;  // +infinity if the trial failed
+    bool late;    // sampled from an earlier distribution
+    bool foreign; // changed or brought by the user: its draw says nothing about it
 };
 
 struct method_generation {
@@ -53,11 +54,13 @@ struct method_generation {
     bool plateau;                       // most of them tie with the best
 };
 
-// Its arrays have one number per axis, and last until the next call to the method.
+// Its arrays have one number per numeric axis, the mean one per axis. They last until the next call
+// to the method.
 struct method_report {
     const double *mean;
     const double *deviations;
-    const double *axis_lengths; // ascending, with each axis measured in its own sigma0
+    const double *axis_lengths;  // ascending, with each axis measured in its own sigma0
+    const double *probabilities; // of the choices, category after category
     double sigma;
     double axis_ratio;
     bool correlated; // the covariance has entries off its diagonal
@@ -69,9 +72,9 @@ struct method {
     size_t option_count;
 
     // Works out the options that depend on the dimension, and refuses what it cannot do.
-    bool (*complete)(double *options, size_t dimension, struct fault *fault);
+    bool (*complete)(double *options, const struct space *space, struct fault *fault);
     // About how many bytes a state holds.
-    size_t (*footprint)(const double *options, size_t dimension);
+    size_t (*footprint)(const double *options, const struct space *space);
     void *(*create)(const struct method_setup *setup); // NULL if there is no memory
     void (*free)(void *state);
 
@@ -79,6 +82,10 @@ struct method {
     bool (*ask)(void *state, const struct method_request *request, double *search,
                 struct fault *fault);
     bool (*tell)(void *state, const struct method_generation *generation, struct fault *fault);
+    // Before the first ask: results from elsewhere, of which there is at least one.
+    bool (*warm_start)(void *state, const struct method_generation *data, struct fault *fault);
+    // The space's bounds have changed, and with them what coordinates mean.
+    void (*rebound)(void *state, const struct axis *old_axes);
     unsigned (*stop_reasons)(const void *state, double tol_x);
 
     // The best estimate of the optimum.
@@ -96,6 +103,6 @@ struct method {
 extern const struct method *const method_list[];
 
 // The choice of `auto`. Sets those of the method's options that it has an opinion on.
-const struct method *method_choose(size_t dimension, double *options);
+const struct method *method_choose(const struct space *space, double *options);
 // The largest population that a run in this dimension may have.
 size_t method_population_limit(size_t dimension);

@@ -14,6 +14,10 @@ enum event_kind {
     EVENT_REVISION,
     EVENT_EXPIRY,
     EVENT_LEASE,
+    EVENT_UNASKED,
+    EVENT_WARM_START,
+    EVENT_CORRECTION,
+    EVENT_RELEARN,
     EVENT_KIND_COUNT,
 };
 
@@ -28,6 +32,18 @@ struct run_plan {
     double *sigma0;
 };
 
+struct result_event {
+    enum trial_status previous;
+    enum trial_status status;
+    double value;
+    bool is_rank;
+    double *point; // the setting that was used, or NULL if it is the one asked
+    // In a correction of the best trial: the best of the others, or 0.
+    uint64_t runner_up;
+    double runner_up_value;
+    const void *remarks; // live: whatever else the journal is to keep with the result
+};
+
 // Fields marked "live" are for the journal. They are not packed, and absent in a replay.
 struct event {
     enum event_kind kind;
@@ -39,12 +55,8 @@ struct event {
             const char *worker;             // live
             const struct trial_slot *slots; // live
         } ask;
-        struct {
-            enum trial_status previous;
-            enum trial_status status;
-            double value;
-            const char *note; // live
-        } tell;               // or an expiry
+        struct result_event tell;  // also an expiry, an unasked trial or a correction
+        struct unpacker relearned; // a run's state
         uint64_t lease;
         struct {
             size_t next_population;
@@ -65,8 +77,10 @@ void run_plan_pack(const struct run_plan *plan, size_t dimension, struct buffer 
 void run_plan_unpack(struct run_plan *plan, size_t dimension, struct unpacker *in);
 size_t population_unpack(size_t dimension, struct unpacker *in);
 
+bool event_is_result(const struct event *event);
 // Packs all but the kind and the trial.
-void event_pack(const struct event *event, size_t dimension, struct buffer *out);
+void event_pack(const struct event *event, const struct space *space, struct buffer *out);
 // Completes an event of which the kind and the trial are set. Release it even on failure.
-bool event_unpack(struct event *event, size_t dimension, struct unpacker *in, struct fault *fault);
+bool event_unpack(struct event *event, const struct space *space, struct unpacker *in,
+                  struct fault *fault);
 void event_release_unpacked(struct event *event);

@@ -14,19 +14,39 @@ static int by_rank(const void *left, const void *right) {
     return (a->draw > b->draw) - (a->draw < b->draw);
 }
 
-static void rank_waiting(const struct session *session, struct method_result *ranked) {
+// Ranks count down with every new winner, so that they improve as values would.
+static double cost_of(const struct session *session, const struct trial *trial) {
+    if (trial->status != TRIAL_COMPLETED) {
+        return INFINITY;
+    }
+    return session->ranks ? trial->value - (double)session->winners
+                          : spec_cost(&session->spec, trial->value);
+}
+
+// The waiting results, best first, for the caller to free.
+static struct method_result *rank_waiting(struct session *session, struct fault *fault) {
     const struct trial_list *waiting = &session->generation.waiting;
+    uint64_t late_below = session->run.has_parted ? UINT64_MAX : session->run.late_below;
+    if (session->hindsight && !session_look_ahead(session, fault)) {
+        return NULL;
+    }
+    struct method_result *ranked = malloc((waiting->count + 1) * sizeof *ranked);
+    if (!ranked) {
+        (void)FAIL_NO_MEMORY(fault);
+        return NULL;
+    }
     for (size_t i = 0; i < waiting->count; i++) {
         const struct trial *trial = waiting->slots[i].trial;
-        bool failed = trial->status != TRIAL_COMPLETED;
         ranked[i] = (struct method_result){
             .search = trial->search,
-            .draw = trial->draw,
-            .cost = failed ? INFINITY : spec_cost(&session->spec, trial->value),
-            .late = trial->id < session->generation.first_id,
+            .draw = trial->draw ? trial->draw : UINT64_MAX / 2 + trial->id,
+            .cost = cost_of(session, trial),
+            .late = trial->id < session->generation.first_id || trial->id < late_below,
+            .foreign = trial->foreign,
         };
     }
     qsort(ranked, waiting->count, sizeof *ranked, by_rank);
+    return ranked;
 }
 
 void session_open_generation(struct session *session, size_t population) {
@@ -34,28 +54,40 @@ void session_open_generation(struct session *session, size_t population) {
     trial_list_clear(&generation->waiting);
     trial_list_clear(&generation->returned);
     generation->abandoned = 0;
+    generation->unasked = 0;
     generation->first_id = session->next_id;
     generation->first_draw = session->next_draw;
     generation->population = population;
     generation->pending = 0;
 }
 
-bool session_close_generation(struct session *session, struct event *event, struct fault *fault) {
+bool session_apply_warm_start(struct session *session, struct fault *fault) {
+    struct method_result *ranked = rank_waiting(session, fault);
+    struct method_generation data = {.ranked = ranked, .count = session->generation.waiting.count};
+    bool ok = ranked && (data.count == 0 ||
+                         session->spec.method->warm_start(session->run.method_state, &data, fault));
+    free(ranked);
+    session_open_generation(session, session->generation.population);
+    return ok;
+}
+
+static bool learn(struct session *session, struct method_result *ranked, size_t count,
+                  struct cost_summary *costs, struct fault *fault) {
     const struct spec *spec = &session->spec;
-    size_t count = session->generation.waiting.count;
-    if (count < 2) {
-        return FAIL_DAMAGED(fault, "The record closes a generation that has no results.");
-    }
-    struct method_result *ranked = malloc(count * sizeof *ranked);
-    if (!ranked) {
-        return FAIL_NO_MEMORY(fault);
-    }
-    rank_waiting(session, ranked);
     struct method_generation results = {.ranked = ranked, .count = count};
-    event->generation.costs = progress_record(&session->run.progress, &results,
-                                              spec->space.dimension, spec->revision.stop.tol_value);
-    bool all_failed = isnan(event->generation.costs.best);
-    bool ok = all_failed || spec->method->tell(session->run.method_state, &results, fault);
+    *costs = progress_record(&session->run.progress, &results, &spec->space,
+                             spec->revision.stop.tol_value);
+    bool all_failed = isnan(costs->best);
+    return all_failed || (session_penalise(session, ranked, count, fault) &&
+                          spec->method->tell(session->run.method_state, &results, fault));
+}
+
+bool session_close_generation(struct session *session, struct event *event, struct fault *fault) {
+    struct method_result *ranked = rank_waiting(session, fault);
+    size_t count = session->generation.waiting.count;
+    struct cost_summary costs = {NAN, NAN, NAN};
+    bool ok = ranked && (count < 2 || learn(session, ranked, count, &costs, fault));
+    event->generation.costs = session->ranks ? (struct cost_summary){NAN, NAN, NAN} : costs;
     free(ranked);
 
     lag_close_generation(&session->lag);
@@ -68,9 +100,15 @@ bool session_close_generation(struct session *session, struct event *event, stru
 // Waiting for what is pending makes a batch one generation; not waiting past the next ask keeps
 // an abandoned trial from holding up the search.
 static bool closing_is_due(const struct session *session, bool asking) {
-    return !session->run.stop_reasons &&
-           session->generation.waiting.count >= session->generation.population &&
-           (asking || session->run.pending == 0 || session->spec.generational);
+    const struct generation *generation = &session->generation;
+    if (session->run.stop_reasons || !session_has_asked(session)) {
+        return false;
+    }
+    if (session->spec.generational) {
+        return generation->waiting.count - generation->unasked >= generation->population;
+    }
+    return generation->waiting.count >= generation->population &&
+           (asking || session->run.pending == 0);
 }
 
 static size_t next_population(const struct session *session) {
@@ -83,13 +121,17 @@ static size_t next_population(const struct session *session) {
     return wanted < limit ? wanted : limit;
 }
 
-bool session_close_if_due(struct session *session, bool asking, struct fault *fault) {
-    if (!closing_is_due(session, asking)) {
-        return true;
-    }
+bool session_close_now(struct session *session, struct fault *fault) {
     struct event event = {.kind = EVENT_GENERATION,
                           .generation.next_population = next_population(session)};
     return session_emit(session, &event, fault);
+}
+
+bool session_close_if_due(struct session *session, bool asking, struct fault *fault) {
+    if (asking && !session_has_asked(session) && session->generation.waiting.count > 0) {
+        return session_emit(session, &(struct event){.kind = EVENT_WARM_START}, fault);
+    }
+    return !closing_is_due(session, asking) || session_close_now(session, fault);
 }
 
 bool session_settle(struct session *session, bool asking, struct fault *fault) {

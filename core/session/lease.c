@@ -20,7 +20,7 @@ bool session_renew(struct session *session, uint64_t id, uint64_t lease, enum tr
                    struct fault *fault) {
     struct trial *trial = trial_list_find(&session->pending, id);
     if (!trial) {
-        trial = session_check_id(session, id, fault) ? session_fetch(session, id, fault) : NULL;
+        trial = session_copy_trial(session, id, fault);
         if (!trial) {
             return false;
         }
@@ -71,7 +71,7 @@ bool session_expire(struct session *session, struct fault *fault) {
         const struct trial *trial = trial_list_find(&session->pending, due[i]);
         struct event event = {.kind = EVENT_EXPIRY,
                               .trial = due[i],
-                              .tell = {TRIAL_PENDING, status_on_expiry(session, trial), NAN, NULL}};
+                              .tell = {.status = status_on_expiry(session, trial), .value = NAN}};
         ok = session_emit(session, &event, fault);
     }
     free(due);

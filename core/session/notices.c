@@ -34,7 +34,13 @@ size_t session_stop_notices(const struct session *session, struct notice *notice
     add_if(&list, reasons & STOP_MAX_EVALUATIONS, "max_evaluations",
            "The budget of %" PRIu64 " evaluations is spent. Raise stop.max_evaluations to go on.",
            stop->max_evaluations);
-    add_if(&list, reasons & STOP_TOL_X, "tol_x",
+    bool discrete = space_is_discrete(&session->spec.space);
+    add_if(&list, reasons & STOP_TOL_X && discrete, "tol_x",
+           "Converged: the search has settled, and %" PRIu64
+           " generations of neighbouring settings "
+           "brought nothing better.",
+           session->run.progress.stale_generations);
+    add_if(&list, reasons & STOP_TOL_X && !discrete, "tol_x",
            "Converged: the steps in every variable have shrunk below %g of its sigma0.",
            stop->tol_x);
     add_if(&list, reasons & STOP_TOL_VALUE, "tol_value",
@@ -70,6 +76,12 @@ size_t session_warnings(const struct session *session, struct notice *notices) {
            "Every trial of the last generation failed, so nothing was learned from it. That makes "
            "%" PRIu64 " in a row; the session stops at %d.",
            progress->failed_generations, PROGRESS_MAX_FAILED_GENERATIONS);
+
+    add_if(&list, session->run.misleading > 0, "learned_before_correction",
+           "The search had already learned from results that were corrected since (%" PRIu64
+           "). It "
+           "outgrows that by itself; to undo it now, POST to this session's route relearn.",
+           session->run.misleading);
 
     bool running = !session_stop_reasons(session);
     add_if(&list, running && session_budget_left(session) == 0 && session->leased == 0,

@@ -15,6 +15,13 @@ void progress_reset(struct progress *progress) {
     };
 }
 
+void progress_forget_course(struct progress *progress) {
+    struct progress before = *progress;
+    progress_reset(progress);
+    progress->generations = before.generations;
+    progress->latest = before.latest;
+}
+
 // Values that came together by degrees, down to the tolerance or to their last digits, have
 // converged. Values that are equal without having done so are a plateau.
 static bool values_have_met(const struct progress *progress, double tol_value) {
@@ -22,16 +29,31 @@ static bool values_have_met(const struct progress *progress, double tol_value) {
     return tol_value > 0 && progress->last_gap < fmax(tol_value, rounding);
 }
 
-static bool track_plateau(struct progress *progress, const struct method_result *ranked,
-                          size_t valued, double tol_value) {
-    if (ranked[0].cost < progress->best_cost) {
-        progress->best_cost = ranked[0].cost;
+static void track_best(struct progress *progress, double window) {
+    progress->stale_generations++;
+    if (progress->latest.best < progress->best_cost) {
+        progress->best_cost = progress->latest.best;
         progress->plateaus = 0;
+        progress->stale_generations = 0;
     }
-    if (valued < 2) {
+    progress->is_stale = (double)progress->stale_generations >= window;
+}
+
+// The rank that must tie with the best to make a plateau. Beside continuous variables, the margin
+// keeps some samples on other steps; with steps throughout, many ties are nothing unusual.
+static size_t plateau_rank(const struct space *space, size_t valued) {
+    if (space->discrete == 0) {
+        return (7 * valued + 9) / 10 - 1;
+    }
+    return space_is_discrete(space) ? valued - 1 : valued / 2;
+}
+
+static bool track_plateau(struct progress *progress, const struct method_result *ranked,
+                          size_t rank, double tol_value) {
+    if (rank == 0) {
         return false;
     }
-    double gap = ranked[(7 * valued + 9) / 10 - 1].cost - ranked[0].cost;
+    double gap = ranked[rank].cost - ranked[0].cost;
     if (gap > 0) {
         progress->last_gap = gap;
     }
@@ -83,7 +105,7 @@ static void track_stagnation(struct progress *progress, double shortest_window) 
 }
 
 struct cost_summary progress_record(struct progress *progress, struct method_generation *generation,
-                                    size_t dimension, double tol_value) {
+                                    const struct space *space, double tol_value) {
     const struct method_result *ranked = generation->ranked;
     size_t valued = generation->count;
     while (valued > 0 && isinf(ranked[valued - 1].cost)) {
@@ -100,8 +122,11 @@ struct cost_summary progress_record(struct progress *progress, struct method_gen
         .median = vector_midpoint(ranked[(valued - 1) / 2].cost, ranked[valued / 2].cost),
         .worst = ranked[valued - 1].cost,
     };
-    double learning_time = 30 * (double)dimension / (double)generation->count;
-    generation->plateau = track_plateau(progress, ranked, valued, tol_value);
+    double learning_time = 30 * (double)space->dimension / (double)generation->count;
+    size_t rank = plateau_rank(space, valued);
+    track_best(progress, 10 + learning_time / 3);
+    generation->plateau = track_plateau(progress, ranked, rank, tol_value);
+    progress->calm_worst = ranked[space->discrete ? rank : valued - 1].cost;
     track_calm(progress, 10 + learning_time, tol_value);
     track_stagnation(progress, 120 + learning_time);
     return progress->latest;
@@ -109,7 +134,7 @@ struct cost_summary progress_record(struct progress *progress, struct method_gen
 
 unsigned progress_stop_reasons(const struct progress *progress, double tol_value) {
     unsigned reasons = 0;
-    double range = fmax(progress->calm_high, progress->latest.worst) - progress->calm_low;
+    double range = fmax(progress->calm_high, progress->calm_worst) - progress->calm_low;
     if (progress->calm_is_long && range < tol_value && values_have_met(progress, tol_value)) {
         reasons |= STOP_TOL_VALUE;
     }
@@ -138,6 +163,9 @@ void progress_save(const struct progress *progress, struct buffer *out) {
     pack_double(out, progress->best_cost);
     pack_double(out, progress->last_gap);
     pack_uint(out, progress->plateaus);
+    pack_uint(out, progress->stale_generations);
+    pack_uint(out, progress->is_stale);
+    pack_double(out, progress->calm_worst);
     pack_uint(out, progress->calm_generations);
     pack_double(out, progress->calm_low);
     pack_double(out, progress->calm_high);
@@ -158,6 +186,9 @@ void progress_load(struct progress *progress, struct unpacker *in) {
     progress->best_cost = unpack_double(in);
     progress->last_gap = unpack_double(in);
     progress->plateaus = unpack_uint(in);
+    progress->stale_generations = unpack_uint(in);
+    progress->is_stale = unpack_bool(in);
+    progress->calm_worst = unpack_double(in);
     progress->calm_generations = unpack_uint(in);
     progress->calm_low = unpack_double(in);
     progress->calm_high = unpack_double(in);

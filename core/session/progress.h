@@ -25,11 +25,14 @@ struct progress {
 
     double last_gap;   // the latest nonzero lead of a generation's best over its 70th percentile
     uint64_t plateaus; // since best_cost last improved
+    uint64_t stale_generations; // likewise
+    bool is_stale;              // for long enough to have tried the neighbouring steps
 
     // The generations in a row whose best costs lie within tol_value of each other.
     uint64_t calm_generations;
     double calm_low;
     double calm_high;
+    double calm_worst; // of the last generation
     bool calm_is_long;
 
     // Rings of best and median costs, evenly spread over the stagnation window.
@@ -41,9 +44,11 @@ struct progress {
 };
 
 void progress_reset(struct progress *progress);
+// Starts the tests over, as when the problem has changed.
+void progress_forget_course(struct progress *progress);
 // Sets generation->plateau, and returns the generation's summary.
 struct cost_summary progress_record(struct progress *progress, struct method_generation *generation,
-                                    size_t dimension, double tol_value);
+                                    const struct space *space, double tol_value);
 unsigned progress_stop_reasons(const struct progress *progress, double tol_value);
 
 void progress_save(const struct progress *progress, struct buffer *out);

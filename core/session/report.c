@@ -1,16 +1,17 @@
 // Where a session stands.
+#include "core/base/vector.h"
 #include "core/session/state.h"
 
 #include <math.h>
 
 uint64_t session_evaluations(const struct session *session) {
-    return session->counts[TRIAL_COMPLETED] + session->counts[TRIAL_FAILED];
+    return session->counts[TRIAL_COMPLETED] + session->counts[TRIAL_FAILED] - session->unasked;
 }
 
 unsigned session_goal_reasons(const struct session *session, const struct stop_rules *stop) {
     const struct spec *spec = &session->spec;
     unsigned reasons = 0;
-    if (session->best->id &&
+    if (session->best->id && !session->ranks &&
         spec_cost(spec, session->best->value) <= spec_cost(spec, stop->target)) {
         reasons |= STOP_TARGET;
     }
@@ -31,6 +32,9 @@ struct session_status session_status(const struct session *session) {
         .restarts = session->restarts,
         .population = session->generation.population,
         .evaluations = session_evaluations(session),
+        .unasked = session->unasked,
+        .ranks = session->ranks,
+        .misled = session->run.misleading > 0,
         .can_hand_out = session_available(session) > 0,
         .next_deadline = session->leased ? session->next_deadline : INT64_MAX,
         .best = session->best->id ? session->best : NULL,
@@ -44,6 +48,11 @@ struct session_status session_status(const struct session *session) {
 // Runs compete on the median of their last generation, which one lucky result cannot move.
 void session_recommend(const struct session *session, double *point) {
     const struct run *run = &session->run;
+    if (!session_has_asked(session) && session->best->id) {
+        vector_copy(point, session->best->point, session->spec.space.count);
+        space_make_valid(&session->spec.space, point);
+        return;
+    }
     bool earlier_is_better =
         isfinite(session->earlier_cost) && !(run->progress.latest.median <= session->earlier_cost);
     const double *centre = earlier_is_better ? session->earlier_centre

@@ -1,4 +1,4 @@
-// When and how a session goes on after a run: restarts, and revised stop rules.
+// When and how a new run begins.
 #include "core/base/random.h"
 #include "core/base/vector.h"
 #include "core/session/state.h"
@@ -7,12 +7,6 @@
 #include <stdlib.h>
 
 #define LOCAL_SIGMA_SHARE 0.1
-
-bool session_revise(struct session *session, const struct spec_revision *revision,
-                    struct fault *fault) {
-    struct event event = {.kind = EVENT_REVISION, .revision = *revision};
-    return session_emit(session, &event, fault) && session_settle(session, false, fault);
-}
 
 static size_t grown_population(const struct session *session, double factor) {
     double limit = (double)method_population_limit(session->spec.space.dimension);
@@ -38,8 +32,8 @@ static void find_start(const struct session *session, const struct restart_reque
         vector_copy(start, spec->method->centre(session->run.method_state), space->dimension);
         break;
     case ORIGIN_RANDOM:
-        random_uniforms((struct random_key){spec->seed, RANDOM_RESTART, session->restarts}, start,
-                        space->dimension);
+        random_uniforms((struct random_key){spec->seed, RANDOM_RESTART, session->restarts, 0},
+                        start, space->dimension);
         space_scatter(space, start);
         break;
     }
@@ -130,6 +124,6 @@ bool session_restart(struct session *session, const struct restart_request *requ
     if (!request->stop) {
         return true;
     }
-    struct spec_revision revision = {*request->stop, session->spec.revision.description};
+    struct spec_revision revision = {*request->stop, session->spec.revision.description, NULL};
     return session_revise(session, &revision, fault);
 }

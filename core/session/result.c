@@ -4,17 +4,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-static bool beats_best(const struct session *session, const struct trial *trial) {
-    const struct trial *best = session->best;
-    if (trial->status != TRIAL_COMPLETED) {
-        return false;
-    }
-    if (best->id == 0 || trial->value == best->value) {
-        return best->id == 0 || trial->id < best->id;
-    }
-    return spec_cost(&session->spec, trial->value) < spec_cost(&session->spec, best->value);
-}
-
 static struct trial *take_pending(struct session *session, uint64_t id, struct fault *fault) {
     struct trial *trial = trial_list_take(&session->pending, id);
     if (!trial) {
@@ -66,7 +55,7 @@ static struct trial_list *place_in_generation(struct session *session, const str
 
 static struct trial_list *place(struct session *session, const struct trial *trial,
                                 bool was_pending) {
-    if (session->spec.generational) {
+    if (session->spec.generational && !session->ranks && trial->draw) {
         return place_in_generation(session, trial, was_pending);
     }
     // A point of an earlier run says nothing about where this one should step.
@@ -77,25 +66,51 @@ static struct trial_list *place(struct session *session, const struct trial *tri
 bool session_apply_result(struct session *session, const struct event *event, struct fault *fault) {
     bool was_pending = event->tell.previous == TRIAL_PENDING;
     struct trial *trial = was_pending ? take_pending(session, event->trial, fault)
-                                      : session_fetch(session, event->trial, fault);
+                                      : session_fetch(session, event->trial, true, fault);
     if (!trial) {
         return false;
     }
     trial->status = event->tell.status;
     trial->value = event->tell.value;
-    trial->told = event->kind == EVENT_TELL;
+    trial->told = event->kind != EVENT_EXPIRY;
+    if (event->tell.point) {
+        session_place_trial(session, trial, event->tell.point);
+    }
+    session->ranks |= event->tell.is_rank;
     session->counts[event->tell.previous]--;
     session->counts[trial->status]++;
-    if (beats_best(session, trial)) {
-        session_set_best(session, trial);
-    }
+    session->unasked += trial->draw == 0 && trial_status_is_evaluation(trial->status);
+    session_offer_best(session, trial);
     if (was_pending && trial_status_is_evaluation(trial->status)) {
         lag_note_result(&session->lag, session->next_id - trial->batch_end);
     }
     struct trial_list *list = place(session, trial, was_pending);
     if (list) {
+        session->generation.unasked += trial->draw == 0;
         return trial_list_append(list, trial, fault);
     }
     free(trial);
     return true;
+}
+
+bool session_apply_unasked(struct session *session, const struct event *event,
+                           struct fault *fault) {
+    if (event->trial != session->next_id || !trial_status_is_evaluation(event->tell.status)) {
+        return FAIL_DAMAGED(fault, "The record has an unasked trial that cannot be.");
+    }
+    struct trial *trial = trial_new(&session->spec.space);
+    if (!trial) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    trial->id = session->next_id++;
+    trial->generation = session->generation.number;
+    trial->status = event->tell.status;
+    trial->value = event->tell.value;
+    trial->told = true;
+    session_place_trial(session, trial, event->tell.point);
+    session->counts[trial->status]++;
+    session->unasked++;
+    session->generation.unasked++;
+    session_offer_best(session, trial);
+    return trial_list_append(&session->generation.waiting, trial, fault);
 }

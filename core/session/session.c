@@ -88,6 +88,9 @@ bool session_begin_run(struct session *session, const struct run_plan *plan, str
     progress_reset(&run->progress);
     run->first_id = session->next_id;
     run->pending = 0;
+    run->late_below = 0;
+    run->misleading = 0;
+    run->has_parted = false;
     run->stop_reasons = 0;
     session_open_generation(session, plan->population);
     return true;
@@ -101,20 +104,59 @@ void session_judge_run(struct session *session) {
     if (run->progress.generations > 0) {
         run->stop_reasons |= session->spec.method->stop_reasons(run->method_state, stop->tol_x);
     }
+    // With steps throughout, small steps say nothing until the neighbours have been tried.
+    if (space_is_discrete(&session->spec.space) && !run->progress.is_stale) {
+        run->stop_reasons &= ~(unsigned)STOP_TOL_X;
+    }
 }
 
-struct trial *session_fetch(const struct session *session, uint64_t id, struct fault *fault) {
+void session_place_trial(const struct session *session, struct trial *trial, const double *point) {
+    if (point != trial->point) {
+        vector_copy(trial->point, point, session->spec.space.count);
+    }
+    space_to_search(&session->spec.space, point, trial->search);
+    trial->foreign = true;
+}
+
+struct trial *session_fetch(const struct session *session, uint64_t id, bool as_asked,
+                            struct fault *fault) {
     struct trial *trial = trial_new(&session->spec.space);
     if (!trial) {
         (void)FAIL_NO_MEMORY(fault);
         return NULL;
     }
     trial->id = id;
-    if (!session->journal.fetch(session->journal.context, trial, fault)) {
+    if (!session->journal.fetch(session->journal.context, trial, as_asked, fault)) {
         free(trial);
         return NULL;
     }
+    if (trial->changed || trial->draw == 0 || id < session->rebound_below) {
+        session_place_trial(session, trial, trial->point);
+    }
     return trial;
+}
+
+struct trial *session_copy_trial(const struct session *session, uint64_t id, struct fault *fault) {
+    const struct trial *pending = trial_list_find(&session->pending, id);
+    if (!pending) {
+        return session_check_id(session, id, fault) ? session_fetch(session, id, false, fault)
+                                                    : NULL;
+    }
+    struct trial *copy = trial_new(&session->spec.space);
+    if (!copy) {
+        (void)FAIL_NO_MEMORY(fault);
+        return NULL;
+    }
+    trial_copy(copy, pending, &session->spec.space);
+    return copy;
+}
+
+const struct trial_list *session_pending(const struct session *session) {
+    return &session->pending;
+}
+
+bool session_has_asked(const struct session *session) {
+    return session->next_draw > 1;
 }
 
 bool session_add_pending(struct session *session, struct trial *trial, struct fault *fault) {
@@ -129,12 +171,22 @@ bool session_add_pending(struct session *session, struct trial *trial, struct fa
 }
 
 void session_set_best(struct session *session, const struct trial *trial) {
-    struct trial *best = session->best;
-    double *point = best->point;
-    double *search = best->search;
-    vector_copy(point, trial->point, session->spec.space.count);
-    vector_copy(search, trial->search, session->spec.space.dimension);
-    *best = *trial;
-    best->point = point;
-    best->search = search;
+    trial_copy(session->best, trial, &session->spec.space);
+}
+
+void session_offer_best(struct session *session, const struct trial *trial) {
+    const struct trial *best = session->best;
+    const struct spec *spec = &session->spec;
+    if (trial->status != TRIAL_COMPLETED) {
+        return;
+    }
+    if (session->ranks && trial->value == 1) {
+        session->winners +=
+            !best->id || !vector_equal(trial->point, best->point, spec->space.count);
+        session_set_best(session, trial);
+    } else if (!session->ranks &&
+               (!best->id || spec_cost(spec, trial->value) < spec_cost(spec, best->value) ||
+                (trial->value == best->value && trial->id < best->id))) {
+        session_set_best(session, trial);
+    }
 }

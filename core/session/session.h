@@ -15,8 +15,10 @@ struct journal {
     // Called for each event, once it is applied. Its pointers last only for the call.
     bool (*record)(void *context, const struct event *event, struct fault *fault);
     // Fills in the trial that has trial->id, as earlier commands left it: its generation, draw,
-    // result and coordinates.
-    bool (*fetch)(void *context, struct trial *trial, struct fault *fault);
+    // result and coordinates. The point is the one that was used, unless `as_asked`.
+    bool (*fetch)(void *context, struct trial *trial, bool as_asked, struct fault *fault);
+    // The completed trial with the best value but for one; *best is 0 if there is none.
+    bool (*find_best)(void *context, uint64_t except, uint64_t *best, struct fault *fault);
 };
 
 // Takes over what the spec holds, also on failure.
@@ -45,16 +47,31 @@ bool session_ask(struct session *session, const struct ask_request *request,
                  struct ask_reply *reply, struct fault *fault);
 
 struct told_result {
-    uint64_t id;
+    uint64_t id;              // set by session_tell if it is unasked
     enum trial_status status; // completed, failed or skipped
     double value;             // finite if completed, else NaN
-    const char *note;         // or NULL
+    double *point;            // the setting that was really used, or NULL
+    bool unasked;             // then it has a point, and was not skipped
+    const void *remarks;      // passed on to the journal
     bool duplicate;           // set by session_tell
 };
 
 // Applies all of the results or none. On a refusal, *culprit is the index of the one at fault.
 bool session_tell(struct session *session, struct told_result *results, size_t count,
                   size_t *culprit, struct fault *fault);
+
+// As session_tell, with ranks from 1 for values, best first. The trials make one generation.
+bool session_rank(struct session *session, struct told_result *results, size_t count,
+                  size_t *culprit, struct fault *fault);
+
+// Replaces the result of a trial that has one. *learned is whether the run had learned from it.
+bool session_correct(struct session *session, const struct told_result *result, bool *learned,
+                     struct fault *fault);
+
+// To undo what was learned from results that were corrected since: create a second session from the
+// same first spec and journal, give it hindsight, replay every event into it, and adopt its state.
+void session_use_hindsight(struct session *session);
+bool session_adopt(struct session *session, const struct session *hindsight, struct fault *fault);
 
 // Renews a pending trial's lease, at a new length unless that is 0. Reports the trial's status.
 bool session_renew(struct session *session, uint64_t id, uint64_t lease, enum trial_status *status,
@@ -85,6 +102,9 @@ struct session_status {
     uint64_t restarts;
     size_t population;
     uint64_t evaluations;
+    uint64_t unasked; // results that are not among the evaluations
+    bool ranks;       // it takes rankings, and its values are ranks
+    bool misled;      // the run has learned from results that were corrected since
     uint64_t trials[TRIAL_STATUS_COUNT];
     bool can_hand_out;
     int64_t next_deadline;    // no lease runs out before it; INT64_MAX if there is none
@@ -100,6 +120,10 @@ enum { SESSION_MAX_NOTICES = 12 };
 
 // Fails unless a trial has this id.
 bool session_check_id(const struct session *session, uint64_t id, struct fault *fault);
+// A copy of a trial as it stands, for the caller to free.
+struct trial *session_copy_trial(const struct session *session, uint64_t id, struct fault *fault);
+// By rising id; some slots are empty.
+const struct trial_list *session_pending(const struct session *session);
 struct session_status session_status(const struct session *session);
 // These fill in at most SESSION_MAX_NOTICES and return their number.
 size_t session_stop_notices(const struct session *session, struct notice *notices);

@@ -1,4 +1,5 @@
 // A session's state as bytes. Trials appear by id: their points are in the journal already.
+#include "core/base/vector.h"
 #include "core/session/state.h"
 
 #include <stdlib.h>
@@ -8,11 +9,12 @@ size_t session_footprint(const struct session *session) {
     const struct spec *spec = &session->spec;
     size_t open_trials = session->pending.count + session->generation.waiting.count;
     size_t text = spec->revision.description ? strlen(spec->revision.description) : 0;
-    return sizeof *session + spec->method->footprint(spec->options, spec->space.dimension) +
+    return sizeof *session + spec->method->footprint(spec->options, &spec->space) +
            3 * spec->space.dimension * sizeof(double) + open_trials * sizeof(struct trial) + text;
 }
 
-static void save_result(const struct trial *trial, struct buffer *out) {
+static void save_result(const struct session *session, const struct trial *trial,
+                        struct buffer *out) {
     pack_uint(out, trial->id);
     pack_uint(out, trial->status);
     pack_double(out, trial->value);
@@ -20,20 +22,36 @@ static void save_result(const struct trial *trial, struct buffer *out) {
     pack_uint(out, trial->batch_end);
     pack_uint(out, trial->attempt);
     pack_uint(out, trial->lease);
+    pack_uint(out, trial->foreign);
+    if (trial->foreign) {
+        pack_doubles(out, trial->point, session->spec.space.count);
+    }
 }
 
-static void save_trials(const struct trial_list *list, struct buffer *out) {
+static void save_trials(const struct session *session, const struct trial_list *list,
+                        struct buffer *out) {
     pack_uint(out, list->count);
     for (size_t i = 0; i < list->used; i++) {
         if (list->slots[i].trial) {
-            save_result(list->slots[i].trial, out);
+            save_result(session, list->slots[i].trial, out);
         }
     }
 }
 
+static void save_revision(const struct session *session, struct buffer *out) {
+    const struct space *space = &session->spec.space;
+    struct spec_revision revision = session->spec.revision;
+    if (session->rebound_below && (revision.bounds = vector_new(2 * space->count))) {
+        space_get_bounds(space, revision.bounds);
+    }
+    out->failed |= session->rebound_below && !revision.bounds;
+    spec_revision_pack(&revision, space, out);
+    free(revision.bounds);
+}
+
 void session_save(const struct session *session, struct buffer *out) {
     size_t dimension = session->spec.space.dimension;
-    spec_revision_pack(&session->spec.revision, out);
+    save_revision(session, out);
     run_plan_pack(&session->run.plan, dimension, out);
     pack_uint(out, session->next_id);
     pack_uint(out, session->next_draw);
@@ -50,27 +68,44 @@ void session_save(const struct session *session, struct buffer *out) {
     pack_uint(out, session->generation.first_draw);
     pack_uint(out, session->generation.population);
     pack_uint(out, session->generation.abandoned);
+    pack_uint(out, session->generation.unasked);
+    pack_uint(out, session->unasked);
+    pack_uint(out, session->rebound_below);
+    pack_uint(out, session->ranks);
+    pack_uint(out, session->winners);
+    pack_uint(out, session->run.late_below);
+    pack_uint(out, session->run.misleading);
     lag_save(&session->lag, out);
     progress_save(&session->run.progress, out);
     session->spec.method->save(session->run.method_state, out);
 
     pack_uint(out, session->best->id != 0);
     if (session->best->id) {
-        save_result(session->best, out);
+        save_result(session, session->best, out);
     }
-    save_trials(&session->pending, out);
-    save_trials(&session->generation.waiting, out);
-    save_trials(&session->generation.returned, out);
+    save_trials(session, &session->pending, out);
+    save_trials(session, &session->generation.waiting, out);
+    save_trials(session, &session->generation.returned, out);
 }
 
 static bool check_readable(const struct unpacker *in, struct fault *fault) {
     return !in->failed || FAIL_DAMAGED(fault, "The snapshot does not read back.");
 }
 
+static bool load_revision(struct session *session, struct unpacker *in, struct fault *fault) {
+    struct spec *spec = &session->spec;
+    free(spec->revision.description);
+    spec->revision = spec_revision_unpack(&spec->space, in);
+    double *bounds = spec->revision.bounds;
+    spec->revision.bounds = NULL;
+    bool ok =
+        check_readable(in, fault) && (!bounds || space_set_bounds(&spec->space, bounds, fault));
+    free(bounds);
+    return ok;
+}
+
 static bool load_run(struct session *session, struct unpacker *in, struct fault *fault) {
     size_t dimension = session->spec.space.dimension;
-    free(session->spec.revision.description);
-    session->spec.revision = spec_revision_unpack(in);
     struct run_plan plan;
     bool ok = run_plan_init(&plan, dimension, fault);
     if (ok) {
@@ -98,6 +133,13 @@ static void load_counters(struct session *session, struct unpacker *in) {
     session->generation.first_draw = unpack_uint(in);
     session->generation.population = population_unpack(dimension, in);
     session->generation.abandoned = unpack_uint(in);
+    session->generation.unasked = unpack_uint(in);
+    session->unasked = unpack_uint(in);
+    session->rebound_below = unpack_uint(in);
+    session->ranks = unpack_bool(in);
+    session->winners = unpack_uint(in);
+    session->run.late_below = unpack_uint(in);
+    session->run.misleading = unpack_uint(in);
     lag_load(&session->lag, in);
 }
 
@@ -105,7 +147,8 @@ static void load_counters(struct session *session, struct unpacker *in) {
 static struct trial *load_result(const struct session *session, struct unpacker *in,
                                  struct fault *fault) {
     uint64_t id = unpack_uint(in);
-    struct trial *trial = check_readable(in, fault) ? session_fetch(session, id, fault) : NULL;
+    struct trial *trial =
+        check_readable(in, fault) ? session_fetch(session, id, true, fault) : NULL;
     if (trial) {
         trial->status = (enum trial_status)unpack_uint_up_to(in, TRIAL_STATUS_COUNT - 1);
         trial->value = unpack_double(in);
@@ -113,6 +156,11 @@ static struct trial *load_result(const struct session *session, struct unpacker 
         trial->batch_end = unpack_uint(in);
         trial->attempt = (unsigned)unpack_uint_up_to(in, LAST_ATTEMPT);
         trial->lease = unpack_uint_up_to(in, TRIAL_MAX_LEASE);
+    }
+    if (trial && unpack_bool(in)) {
+        unpack_doubles(in, trial->point, session->spec.space.count);
+        in->failed |= !space_can_hold(&session->spec.space, trial->point);
+        session_place_trial(session, trial, trial->point);
     }
     return trial;
 }
@@ -148,7 +196,7 @@ static bool load_trials(struct session *session, struct unpacker *in, struct fau
 }
 
 bool session_load(struct session *session, struct unpacker *in, struct fault *fault) {
-    if (!load_run(session, in, fault)) {
+    if (!load_revision(session, in, fault) || !load_run(session, in, fault)) {
         return false;
     }
     load_counters(session, in);

@@ -17,20 +17,26 @@ double spec_cost(const struct spec *spec, double value) {
     return spec->maximize ? -value : value;
 }
 
-void spec_revision_pack(const struct spec_revision *revision, struct buffer *out) {
+void spec_revision_pack(const struct spec_revision *revision, const struct space *space,
+                        struct buffer *out) {
     pack_double(out, revision->stop.target);
     pack_uint(out, revision->stop.max_evaluations);
     pack_double(out, revision->stop.tol_x);
     pack_double(out, revision->stop.tol_value);
     pack_text(out, revision->description);
+    pack_uint(out, revision->bounds != NULL);
+    if (revision->bounds) {
+        pack_doubles(out, revision->bounds, 2 * space->count);
+    }
 }
 
-struct spec_revision spec_revision_unpack(struct unpacker *in) {
+struct spec_revision spec_revision_unpack(const struct space *space, struct unpacker *in) {
     struct spec_revision revision;
     revision.stop.target = unpack_double(in);
     revision.stop.max_evaluations = unpack_uint(in);
     revision.stop.tol_x = unpack_double(in);
     revision.stop.tol_value = unpack_double(in);
     revision.description = unpack_text(in);
+    revision.bounds = unpack_bool(in) ? unpack_new_doubles(in, 2 * space->count) : NULL;
     return revision;
 }

@@ -24,6 +24,7 @@ struct restart_rules {
 struct spec_revision {
     struct stop_rules stop;
     char *description; // or NULL
+    double *bounds;    // as for space_set_bounds; NULL in a spec, and where they stay as they are
 };
 
 struct spec {
@@ -44,6 +45,7 @@ void spec_free(struct spec *spec);
 // A value as something to minimise, and back.
 double spec_cost(const struct spec *spec, double value);
 
-void spec_revision_pack(const struct spec_revision *revision, struct buffer *out);
-// The caller frees the description.
-struct spec_revision spec_revision_unpack(struct unpacker *in);
+void spec_revision_pack(const struct spec_revision *revision, const struct space *space,
+                        struct buffer *out);
+// The caller frees the description and the bounds.
+struct spec_revision spec_revision_unpack(const struct space *space, struct unpacker *in);

@@ -14,6 +14,9 @@ struct run {
     struct progress progress;
     uint64_t first_id;
     size_t pending;
+    uint64_t late_below;   // trials before it were sampled from a distribution that was given up
+    uint64_t misleading;   // corrections of results that it had learned from
+    bool has_parted;       // in hindsight: from the course that its trials were sampled on
     unsigned stop_reasons; // follows from the rest: see session_judge_run
 };
 
@@ -25,6 +28,7 @@ struct generation {
     size_t population;
     size_t pending;
     struct trial_list waiting; // results not yet learned from, late ones too
+    size_t unasked;            // of those
 
     // In generational mode.
     struct trial_list returned; // expired or skipped, with points to hand out again
@@ -38,6 +42,11 @@ struct session {
     uint64_t next_id;
     uint64_t next_draw;
     uint64_t counts[TRIAL_STATUS_COUNT];
+    uint64_t unasked;       // completed and failed trials that spent no budget
+    uint64_t rebound_below; // trials before it were asked under other bounds
+    bool ranks;
+    uint64_t winners; // how often a ranking was won by a new setting
+    bool hindsight;
     struct trial_list pending;
     struct trial *best; // its id is 0 while there is none
 
@@ -60,10 +69,15 @@ struct session {
 bool session_begin_run(struct session *session, const struct run_plan *plan, struct fault *fault);
 void session_judge_run(struct session *session);
 // A new trial from the journal, or NULL.
-struct trial *session_fetch(const struct session *session, uint64_t id, struct fault *fault);
+struct trial *session_fetch(const struct session *session, uint64_t id, bool as_asked,
+                            struct fault *fault);
+// Gives a trial another point, or its own again under new bounds.
+void session_place_trial(const struct session *session, struct trial *trial, const double *point);
+bool session_has_asked(const struct session *session);
 // Takes the trial over, also on failure. Its id is above all that are pending.
 bool session_add_pending(struct session *session, struct trial *trial, struct fault *fault);
 void session_set_best(struct session *session, const struct trial *trial);
+void session_offer_best(struct session *session, const struct trial *trial);
 
 // ask.c
 // How many trials the budget and the mode allow now.
@@ -76,12 +90,35 @@ void session_start_lease(struct session *session, struct trial *trial, uint64_t 
 
 // result.c
 bool session_apply_result(struct session *session, const struct event *event, struct fault *fault);
+bool session_apply_unasked(struct session *session, const struct event *event, struct fault *fault);
+
+// sampling.c
+bool session_apply_ask(struct session *session, struct event *event, bool replaying,
+                       struct fault *fault);
+
+// revision.c
+bool session_apply_revision(struct session *session, const struct spec_revision *revision,
+                            struct fault *fault);
+
+// correction.c
+bool session_apply_correction(struct session *session, const struct event *event,
+                              struct fault *fault);
+bool session_apply_relearn(struct session *session, const struct event *event, struct fault *fault);
+// Gives the waiting trials the results that the journal has for them today.
+bool session_look_ahead(struct session *session, struct fault *fault);
+
+// penalty.c
+// Reorders a ranked generation so that samples far outside the linear constraints fall back.
+bool session_penalise(const struct session *session, struct method_result *ranked, size_t count,
+                      struct fault *fault);
 
 // apply.c
 // Applies and records.
 bool session_emit(struct session *session, struct event *event, struct fault *fault);
 
 // generation.c
+bool session_apply_warm_start(struct session *session, struct fault *fault);
+bool session_close_now(struct session *session, struct fault *fault);
 bool session_close_generation(struct session *session, struct event *event, struct fault *fault);
 void session_open_generation(struct session *session, size_t population);
 bool session_close_if_due(struct session *session, bool asking, struct fault *fault);

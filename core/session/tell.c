@@ -1,4 +1,5 @@
 // Which results are taken: all of a batch are checked before any is applied.
+#include "core/base/vector.h"
 #include "core/session/state.h"
 
 #include <inttypes.h>
@@ -7,26 +8,33 @@
 struct checked_result {
     struct told_result *result;
     enum trial_status previous;
+    bool as_asked; // its point, if it names one
 };
 
 static int by_id_then_position(const void *left, const void *right) {
     const struct told_result *a = ((const struct checked_result *)left)->result;
     const struct told_result *b = ((const struct checked_result *)right)->result;
-    if (a->id != b->id) {
+    if (a->unasked != b->unasked) {
+        return a->unasked - b->unasked;
+    }
+    if (!a->unasked && a->id != b->id) {
         return a->id < b->id ? -1 : 1;
     }
     return (a > b) - (a < b);
 }
 
-static bool is_same_result(const struct told_result *result, enum trial_status status,
-                           double value) {
-    return result->status == status && (status != TRIAL_COMPLETED || result->value == value);
+// A result that names no setting agrees with any.
+static bool is_same_result(const struct session *session, const struct told_result *result,
+                           enum trial_status status, double value, const double *point) {
+    return result->status == status && (status != TRIAL_COMPLETED || result->value == value) &&
+           (!result->point ||
+            (point && vector_equal(result->point, point, session->spec.space.count)));
 }
 
-static bool check_against_batch(struct told_result *result, const struct told_result *earlier,
-                                struct fault *fault) {
+static bool check_against_batch(const struct session *session, struct told_result *result,
+                                const struct told_result *earlier, struct fault *fault) {
     result->duplicate = true;
-    return is_same_result(result, earlier->status, earlier->value) ||
+    return is_same_result(session, result, earlier->status, earlier->value, earlier->point) ||
            FAIL(fault, FAULT_CONFLICT, "result_conflict",
                 "This request has two different results for trial %" PRIu64 ". Send one of them.",
                 result->id);
@@ -45,72 +53,122 @@ bool session_check_id(const struct session *session, uint64_t id, struct fault *
                 session->next_id - 1);
 }
 
-static bool check_against_record(const struct session *session, struct checked_result *checked,
-                                 struct fault *fault) {
+static bool check_against_trial(const struct session *session, struct checked_result *checked,
+                                const struct trial *trial, struct fault *fault) {
     struct told_result *result = checked->result;
-    if (!session_check_id(session, result->id, fault)) {
-        return false;
-    }
-    if (trial_list_find(&session->pending, result->id)) {
-        checked->previous = TRIAL_PENDING;
-        return true;
-    }
-    struct trial *trial = session_fetch(session, result->id, fault);
-    if (!trial) {
-        return false;
-    }
     checked->previous = trial->status;
-    bool replaceable = !trial->told || !trial_status_is_evaluation(trial->status);
-    result->duplicate = trial->told && is_same_result(result, trial->status, trial->value);
+    checked->as_asked =
+        !result->point ||
+        (!trial->changed && vector_equal(result->point, trial->point, session->spec.space.count));
+    result->duplicate =
+        trial->told && is_same_result(session, result, trial->status, trial->value, trial->point);
     // Giving back a trial that the server has already written off changes nothing.
     if (result->status == TRIAL_SKIPPED && trial->status == TRIAL_FAILED && !trial->told) {
         result->status = TRIAL_FAILED;
         result->duplicate = true;
     }
-    free(trial);
-    return result->duplicate || replaceable ||
+    return result->duplicate || !trial->told || !trial_status_is_evaluation(trial->status) ||
            FAIL(fault, FAULT_CONFLICT, "result_conflict",
-                "Trial %" PRIu64 " already has a different result (%s), which stays. Check the id; "
-                "the route trials/%" PRIu64 " of this session shows what is recorded.",
-                result->id, trial_status_names[checked->previous], result->id);
+                "Trial %" PRIu64
+                " already has a different result (%s), which stays. If that one is "
+                "wrong, correct it with PATCH on trials/%" PRIu64 ".",
+                result->id, trial_status_names[trial->status], result->id);
 }
 
-static bool apply_checked(struct session *session, const struct checked_result *checked,
+static bool check_against_record(const struct session *session, struct checked_result *checked,
+                                 struct fault *fault) {
+    const struct trial *pending = trial_list_find(&session->pending, checked->result->id);
+    struct trial *recorded =
+        pending ? NULL : session_copy_trial(session, checked->result->id, fault);
+    const struct trial *trial = pending ? pending : recorded;
+    bool ok = trial && check_against_trial(session, checked, trial, fault);
+    free(recorded);
+    return ok;
+}
+
+static bool check_kind(const struct session *session, const struct told_result *result, bool ranks,
+                       struct fault *fault) {
+    if (ranks && !session->ranks && session->counts[TRIAL_COMPLETED] > 0) {
+        return FAIL(
+            fault, FAULT_CONFLICT, "values_only",
+            "This session has values, so it takes no rankings. Tell a value for each trial.");
+    }
+    return ranks || !session->ranks || result->status != TRIAL_COMPLETED ||
+           FAIL(fault, FAULT_CONFLICT, "rankings_only",
+                "This session has rankings, so it takes no values. Send {\"ranking\": [ids]}.");
+}
+
+// By id, and then the unasked ones in their order. The caller frees them.
+static struct checked_result *check_all(const struct session *session, struct told_result *results,
+                                        size_t count, bool ranks, size_t *culprit,
+                                        struct fault *fault) {
+    struct checked_result *checked = malloc((count + 1) * sizeof *checked);
+    bool ok = checked || FAIL_NO_MEMORY(fault);
+    for (size_t i = 0; ok && i < count; i++) {
+        results[i].duplicate = false;
+        checked[i] = (struct checked_result){.result = &results[i]};
+    }
+    if (ok) {
+        qsort(checked, count, sizeof *checked, by_id_then_position);
+    }
+    for (size_t i = 0; ok && i < count; i++) {
+        struct told_result *result = checked[i].result;
+        *culprit = (size_t)(result - results);
+        ok = check_kind(session, result, ranks, fault);
+        if (ok && !result->unasked) {
+            ok = i > 0 && result->id == checked[i - 1].result->id
+                     ? check_against_batch(session, result, checked[i - 1].result, fault)
+                     : check_against_record(session, &checked[i], fault);
+        }
+    }
+    if (!ok) {
+        free(checked);
+        return NULL;
+    }
+    return checked;
+}
+
+static bool apply_checked(struct session *session, const struct checked_result *checked, bool ranks,
                           struct fault *fault) {
-    const struct told_result *result = checked->result;
+    struct told_result *result = checked->result;
+    result->id = result->unasked ? session->next_id : result->id;
     struct event event = {
-        .kind = EVENT_TELL,
+        .kind = result->unasked ? EVENT_UNASKED : EVENT_TELL,
         .trial = result->id,
-        .tell = {checked->previous, result->status, result->value, result->note},
+        .tell = {checked->previous, result->status, result->value, ranks,
+                 checked->as_asked ? NULL : result->point, .remarks = result->remarks},
     };
     return result->duplicate || session_emit(session, &event, fault);
 }
 
 bool session_tell(struct session *session, struct told_result *results, size_t count,
                   size_t *culprit, struct fault *fault) {
-    if (count == 0) {
-        return true;
-    }
-    struct checked_result *checked = malloc(count * sizeof *checked);
-    if (!checked) {
-        return FAIL_NO_MEMORY(fault);
-    }
-    for (size_t i = 0; i < count; i++) {
-        results[i].duplicate = false;
-        checked[i] = (struct checked_result){.result = &results[i]};
-    }
-    qsort(checked, count, sizeof *checked, by_id_then_position);
-
-    bool ok = true;
+    struct checked_result *checked = check_all(session, results, count, false, culprit, fault);
+    bool ok = checked;
     for (size_t i = 0; ok && i < count; i++) {
-        *culprit = (size_t)(checked[i].result - results);
-        bool repeated = i > 0 && checked[i].result->id == checked[i - 1].result->id;
-        ok = repeated ? check_against_batch(checked[i].result, checked[i - 1].result, fault)
-                      : check_against_record(session, &checked[i], fault);
-    }
-    for (size_t i = 0; ok && i < count; i++) {
-        ok = apply_checked(session, &checked[i], fault);
+        ok = apply_checked(session, &checked[i], false, fault);
     }
     free(checked);
     return ok && session_settle(session, false, fault);
+}
+
+bool session_rank(struct session *session, struct told_result *results, size_t count,
+                  size_t *culprit, struct fault *fault) {
+    struct checked_result *checked = check_all(session, results, count, true, culprit, fault);
+    bool ok = checked;
+    for (size_t i = 0; ok && i < count; i++) {
+        *culprit = i;
+        ok = results[i].duplicate == results[0].duplicate ||
+             FAIL(fault, FAULT_CONFLICT, "result_conflict",
+                  "Trial %" PRIu64
+                  " is in an earlier ranking. Rank only trials that have no result.",
+                  results[results[i].duplicate ? i : 0].id);
+    }
+    // Backwards, so that of tied winners the lowest id is the latest.
+    for (size_t i = count; ok && i-- > 0;) {
+        ok = apply_checked(session, &checked[i], true, fault);
+    }
+    free(checked);
+    return ok && (results[0].duplicate ||
+                  (session_close_now(session, fault) && session_settle(session, false, fault)));
 }

@@ -1,5 +1,7 @@
 #include "core/session/trial.h"
 
+#include "core/base/vector.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -14,6 +16,16 @@ struct trial *trial_new(const struct space *space) {
         *trial = (struct trial){.value = NAN, .point = numbers, .search = numbers + space->count};
     }
     return trial;
+}
+
+void trial_copy(struct trial *to, const struct trial *from, const struct space *space) {
+    double *point = to->point;
+    double *search = to->search;
+    vector_copy(point, from->point, space->count);
+    vector_copy(search, from->search, space->dimension);
+    *to = *from;
+    to->point = point;
+    to->search = search;
 }
 
 bool trial_status_is_evaluation(enum trial_status status) {

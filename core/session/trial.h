@@ -24,9 +24,11 @@ extern const char *const trial_status_names[];
 struct trial {
     uint64_t id;
     uint64_t generation;
-    uint64_t draw;
+    uint64_t draw; // 0 if nobody asked for it
     enum trial_status status;
-    double value; // NaN unless completed
+    double value; // NaN unless completed; its rank, from 1, in a session of rankings
+    bool changed; // the point is the one that was really used, and not the one asked
+    bool foreign; // its coordinates come from its point, and not from its draw
     bool told;    // its status came from a client, and not from a lease that ran out
 
     // Only while it is pending or returned.
@@ -41,4 +43,5 @@ struct trial {
 
 // One allocation with room for both arrays: release it with free(). NULL if there is no memory.
 struct trial *trial_new(const struct space *space);
+void trial_copy(struct trial *to, const struct trial *from, const struct space *space);
 bool trial_status_is_evaluation(enum trial_status status);

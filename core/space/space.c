@@ -1,12 +1,11 @@
+// Laying out a space, and changing its bounds.
 #include "core/space/space.h"
 
-#include "core/base/random.h"
+#include "core/base/vector.h"
+#include "core/space/polytope.h"
 
 #include <math.h>
 #include <stdlib.h>
-
-// An unbounded log scale ends here, short of zero and of infinity.
-#define MOST_DECADES 300.0
 
 bool space_init(struct space *space, size_t count, struct fault *fault) {
     *space = (struct space){.parameters = calloc(count, sizeof *space->parameters)};
@@ -23,34 +22,24 @@ bool space_init(struct space *space, size_t count, struct fault *fault) {
 
 void space_free(struct space *space) {
     for (size_t i = 0; i < space->count; i++) {
-        free(space->parameters[i].name);
-        free(space->parameters[i].unit);
+        parameter_free(&space->parameters[i]);
     }
+    for (size_t i = 0; i < space->constraint_count; i++) {
+        free(space->constraints[i].coefficients);
+    }
+    polytope_free(space->polytope);
+    free(space->constraints);
     free(space->parameters);
     free(space->axes);
     *space = (struct space){0};
 }
 
-bool parameter_is_fixed(const struct parameter *parameter) {
-    return parameter->min == parameter->max;
+const struct parameter *space_axis_parameter(const struct space *space, size_t axis) {
+    return &space->parameters[space->axes[axis].parameter];
 }
 
-static double clamp(double value, double low, double high) {
-    if (value < low) {
-        return low;
-    }
-    return value > high ? high : value;
-}
-
-static double to_scale(const struct parameter *parameter, double value) {
-    return parameter->log_scale && isfinite(value) ? log10(value) : value;
-}
-
-static double from_scale(const struct parameter *parameter, double scaled) {
-    if (parameter->log_scale) {
-        scaled = pow(10, clamp(scaled, -MOST_DECADES, MOST_DECADES));
-    }
-    return clamp(scaled, parameter->min, parameter->max);
+bool space_is_discrete(const struct space *space) {
+    return space->discrete == space->dimension;
 }
 
 static double default_start(double low, double high, double sigma0) {
@@ -63,20 +52,75 @@ static double default_start(double low, double high, double sigma0) {
     return high < 0 ? high - sigma0 : 0;
 }
 
-static struct fold complete_free_parameter(struct parameter *parameter) {
-    double low = to_scale(parameter, parameter->min);
-    double high = to_scale(parameter, parameter->max);
-    double width = fmax(high - low, 4 * SPACE_SMALLEST);
+static void fill_in_defaults(struct parameter *parameter) {
+    if (parameter_is_fixed(parameter)) {
+        parameter->initial = parameter_nearest(parameter, parameter->min);
+        parameter->sigma0 = isnan(parameter->sigma0) ? 0 : parameter->sigma0;
+        return;
+    }
+    double low = parameter_to_scale(parameter, parameter->min);
+    double high = parameter_to_scale(parameter, parameter->max);
     if (isnan(parameter->sigma0)) {
-        parameter->sigma0 = isfinite(width) ? width / 4 : 1;
+        parameter->sigma0 = isfinite(high - low) ? fmax((high - low) / 4, SPACE_SMALLEST) : 1;
     }
-    if (isnan(parameter->initial)) {
-        double start = from_scale(parameter, default_start(low, high, parameter->sigma0));
-        parameter->initial =
-            clamp(start, parameter->log_scale ? SPACE_SMALLEST : -SPACE_LARGEST, SPACE_LARGEST);
+    if (isnan(parameter->initial) && parameter->type < PARAMETER_BOOLEAN) {
+        double start = parameter_from_scale(parameter, default_start(low, high, parameter->sigma0));
+        start = vector_clamp(start, parameter->log_scale ? SPACE_SMALLEST : -SPACE_LARGEST,
+                             SPACE_LARGEST);
+        parameter->initial = vector_clamp(start, parameter->min, parameter->max);
     }
+}
+
+// The outer levels get as much room as the others. On a log scale, half a step down may pass zero.
+static struct fold fold_of(const struct parameter *parameter) {
+    double min = parameter->min;
+    double max = parameter->max;
+    if (parameter->step > 0) {
+        min = parameter_level(parameter, parameter_first_level(parameter) - 0.5);
+        min = parameter->log_scale ? fmax(min, parameter->min / 2) : min;
+        max = parameter_level(parameter, parameter_last_level(parameter) + 0.5);
+    }
+    double low = parameter_to_scale(parameter, min);
+    double high = parameter_to_scale(parameter, max);
     // A margin well under sigma0 keeps the first steps from a start on a bound at their full size.
-    return (struct fold){low, high, fmin(width / 20, parameter->sigma0 / 5)};
+    double margin = fmin(fmax(high - low, SPACE_SMALLEST) / 20, parameter->sigma0 / 5);
+    return (struct fold){low, high, margin};
+}
+
+static void add_axes(struct space *space, bool categories) {
+    for (size_t i = 0; i < space->count; i++) {
+        const struct parameter *parameter = &space->parameters[i];
+        if (!parameter_is_fixed(parameter) &&
+            (parameter->type == PARAMETER_CATEGORICAL) == categories) {
+            space->axes[space->dimension++] = (struct axis){.parameter = i};
+            space->discrete += parameter->step > 0;
+        }
+    }
+}
+
+// Works out the folds, a point within the constraints, and the start.
+static bool fit_to_bounds(struct space *space, struct fault *fault) {
+    double *point = vector_new(space->count + space->dimension);
+    if (!point) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    for (size_t i = 0; i < space->dimension; i++) {
+        space->axes[i].fold = fold_of(space_axis_parameter(space, i));
+    }
+    for (size_t i = 0; i < space->count; i++) {
+        point[i] = parameter_start(&space->parameters[i]);
+    }
+    bool ok = !space->polytope || polytope_find_anchor(space->polytope, space, point, fault);
+    if (ok && space->polytope) {
+        polytope_project(space->polytope, space, point);
+    }
+    double *search = point + space->count;
+    space_to_search(space, point, search);
+    for (size_t i = 0; ok && i < space->dimension; i++) {
+        space->axes[i].start = search[i];
+    }
+    free(point);
+    return ok;
 }
 
 bool space_complete(struct space *space, struct fault *fault) {
@@ -85,67 +129,48 @@ bool space_complete(struct space *space, struct fault *fault) {
         return FAIL_NO_MEMORY(fault);
     }
     for (size_t i = 0; i < space->count; i++) {
+        parameter_lay_grid(&space->parameters[i]);
+        fill_in_defaults(&space->parameters[i]);
+        space->parameters[i].first_initial = space->parameters[i].initial;
+    }
+    add_axes(space, false);
+    space->numeric = space->dimension;
+    add_axes(space, true);
+    if (space->constraint_count > 0 && !(space->polytope = polytope_new(space, fault))) {
+        return false;
+    }
+    return fit_to_bounds(space, fault);
+}
+
+void space_get_bounds(const struct space *space, double *bounds) {
+    for (size_t i = 0; i < space->count; i++) {
+        bounds[2 * i] = space->parameters[i].min;
+        bounds[2 * i + 1] = space->parameters[i].max;
+    }
+}
+
+bool space_set_bounds(struct space *space, const double *bounds, struct fault *fault) {
+    struct parameter *before = malloc(space->count * sizeof *before);
+    if (!before) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    for (size_t i = 0; i < space->count; i++) {
         struct parameter *parameter = &space->parameters[i];
-        if (parameter_is_fixed(parameter)) {
-            parameter->initial = parameter->min;
-            parameter->sigma0 = isnan(parameter->sigma0) ? 0 : parameter->sigma0;
-        } else {
-            space->axes[space->dimension++] = (struct axis){i, complete_free_parameter(parameter)};
+        before[i] = *parameter;
+        parameter->min = bounds[2 * i];
+        parameter->max = bounds[2 * i + 1];
+        parameter->initial = vector_clamp(parameter->first_initial, parameter->min, parameter->max);
+    }
+    bool ok = fit_to_bounds(space, fault);
+    if (!ok) {
+        for (size_t i = 0; i < space->count; i++) {
+            space->parameters[i] = before[i];
+        }
+        struct fault again;
+        if (!fit_to_bounds(space, &again)) {
+            *fault = again;
         }
     }
-    return true;
-}
-
-void space_to_point(const struct space *space, const double *search, double *point) {
-    for (size_t i = 0; space->dimension < space->count && i < space->count; i++) {
-        point[i] = space->parameters[i].initial;
-    }
-    for (size_t i = 0; i < space->dimension; i++) {
-        const struct axis *axis = &space->axes[i];
-        point[axis->parameter] =
-            from_scale(&space->parameters[axis->parameter], fold_apply(&axis->fold, search[i]));
-    }
-}
-
-static double to_coordinate(const struct space *space, const struct axis *axis, double value) {
-    return fold_invert(&axis->fold, to_scale(&space->parameters[axis->parameter], value));
-}
-
-void space_to_search(const struct space *space, const double *point, double *search) {
-    for (size_t i = 0; i < space->dimension; i++) {
-        search[i] = to_coordinate(space, &space->axes[i], point[space->axes[i].parameter]);
-    }
-}
-
-void space_keep_free(const struct space *space, double *values) {
-    for (size_t i = 0; i < space->dimension; i++) {
-        values[i] = values[space->axes[i].parameter];
-    }
-}
-
-void space_initial_search(const struct space *space, double *search) {
-    for (size_t i = 0; i < space->dimension; i++) {
-        const struct axis *axis = &space->axes[i];
-        search[i] = to_coordinate(space, axis, space->parameters[axis->parameter].initial);
-    }
-}
-
-void space_sigma0(const struct space *space, double *sigma0) {
-    for (size_t i = 0; i < space->dimension; i++) {
-        sigma0[i] = space->parameters[space->axes[i].parameter].sigma0;
-    }
-}
-
-void space_scatter(const struct space *space, double *values) {
-    for (size_t i = 0; i < space->dimension; i++) {
-        const struct axis *axis = &space->axes[i];
-        const struct parameter *parameter = &space->parameters[axis->parameter];
-        double width = axis->fold.high - axis->fold.low;
-        if (isfinite(width)) {
-            values[i] = fold_invert(&axis->fold, axis->fold.low + values[i] * width);
-        } else {
-            values[i] = to_coordinate(space, axis, parameter->initial) +
-                        parameter->sigma0 * random_normal_quantile(values[i]);
-        }
-    }
+    free(before);
+    return ok;
 }

@@ -1,33 +1,31 @@
 // The user's parameters, and the map between the two ways to write a setting:
-//   a point              one value per parameter, within its bounds
-//   search coordinates   one per free parameter, unbounded, in decades on a log scale
+//   a point              one value per parameter: within its bounds, on its steps, and within the
+//                        linear constraints
+//   search coordinates   one per free parameter. The numeric ones come first, unbounded and in
+//                        decades on a log scale; then the index of each category's choice.
 #pragma once
 
 #include "core/base/fault.h"
 #include "core/space/fold.h"
+#include "core/space/parameter.h"
 
-#include <stddef.h>
-
-// Bounds, starts and step sizes stay within these, which leaves room to square and to diverge.
-#define SPACE_LARGEST 1e100
-#define SPACE_SMALLEST 1e-100
 enum { SPACE_MAX_PARAMETERS = 100000 };
-
-struct parameter {
-    char *name;     // NULL in a vector
-    char *unit;     // or NULL
-    double min;     // or -infinity
-    double max;     // or +infinity
-    double initial; // NaN until space_complete
-    double sigma0;  // NaN until space_complete; in decades on a log scale
-    bool log_scale;
-};
 
 // One search coordinate.
 struct axis {
     size_t parameter;
     struct fold fold;
+    double start;
 };
+
+// min <= Σ coefficient · setting <= max
+struct linear_constraint {
+    double *coefficients; // one per parameter
+    double min;
+    double max;
+};
+
+struct polytope;
 
 struct space {
     struct parameter *parameters;
@@ -36,24 +34,60 @@ struct space {
     struct {
         bool lower, upper, sigma0;
     } listed; // which of these a vector was given as a list, to show it the same way
+    struct linear_constraint *constraints;
+    size_t constraint_count;
+
+    // Set by space_complete.
     struct axis *axes;
-    size_t dimension; // the number of axes
+    size_t dimension;          // the number of axes
+    size_t numeric;            // of which these are no category
+    size_t discrete;           // and these have steps or choices
+    struct polytope *polytope; // NULL without constraints
 };
 
-// Unbounded parameters with nothing chosen. space_free releases their names and units too.
+// Unbounded real parameters with nothing chosen. space_free releases all that is attached to them.
 bool space_init(struct space *space, size_t count, struct fault *fault);
-// Fills in the defaults and lays out the axes. The parameters must be consistent.
+// Fills in the defaults and lays out the axes. Each parameter must be consistent in itself.
+// Refuses constraints that nothing satisfies.
 bool space_complete(struct space *space, struct fault *fault);
 void space_free(struct space *space);
 
-bool parameter_is_fixed(const struct parameter *parameter);
+// `bounds` holds a min and a max per parameter. The grids and the axes stay.
+void space_get_bounds(const struct space *space, double *bounds);
+// If the constraints can then not be met, it fails, and the bounds stay as they were.
+bool space_set_bounds(struct space *space, const double *bounds, struct fault *fault);
+
+const struct parameter *space_axis_parameter(const struct space *space, size_t axis);
+bool space_is_discrete(const struct space *space);
 
 void space_to_point(const struct space *space, const double *search, double *point);
+// The point may be any: what lies beyond a bound is taken to be on it.
 void space_to_search(const struct space *space, const double *point, double *search);
-// Turns one number per parameter into one per axis, in place.
-void space_keep_free(const struct space *space, double *values);
+// Whether the numbers are finite and the choices exist. The point need not be valid.
+bool space_can_hold(const struct space *space, const double *point);
+// Makes a point valid, in place.
+void space_make_valid(const struct space *space, double *point);
+// Turns one number per parameter into one per axis. The two arrays differ.
+void space_keep_free(const struct space *space, const double *values, double *per_axis);
+// The setting of one numeric axis, before steps and constraints.
+double space_axis_value(const struct space *space, size_t axis, double coordinate);
+
 void space_initial_search(const struct space *space, double *search);
 void space_sigma0(const struct space *space, double *sigma0);
 // Turns one uniform number per axis into search coordinates, in place: even between two bounds,
 // and otherwise normal around the initial point.
 void space_scatter(const struct space *space, double *values);
+
+// The coordinates of a stepped axis that give the same level as `coordinate`.
+struct cell {
+    double low;
+    double high;
+    double centre;
+    double width; // of one step here; at a bound, the cell and its mirror image are wider
+};
+
+struct cell space_cell(const struct space *space, size_t axis, double coordinate);
+
+// How far, squared and in units of sigma0, the constraints move the point of these coordinates.
+double space_violation(const struct space *space, const double *search);
+bool space_axis_is_constrained(const struct space *space, size_t axis);

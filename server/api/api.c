@@ -20,6 +20,7 @@ static bool run_handler(struct job *job, struct context *context) {
     if (ok) {
         context->input = field_root(input.fields, context->fault);
         context->list = field_root(input.list, context->fault);
+        context->sheet = input.sheet;
         ok = route->handle(context);
     }
     input_free(&input);
@@ -41,6 +42,7 @@ static bool run_job(struct task *task, struct entry *entry, struct fault *fault)
         .task = task,
         .trial_id = job->match.trial_id,
         .ask = &job->ask,
+        .export = &job->export,
         .reply = reply,
         .out = &reply->body,
         .fault = fault,
@@ -56,6 +58,9 @@ static bool run_job(struct task *task, struct entry *entry, struct fault *fault)
         return false;
     }
     reply->status = 200;
+    if (reply->has_more) {
+        return export_next_part(&context) && end_reply(reply, fault);
+    }
     bool repeated;
     if (!job_find_receipt(job, entry, &repeated, fault)) {
         return false;
@@ -84,8 +89,23 @@ static void finish_job(struct task *task, const struct fault *failure) {
     if (failure && failure->kind == FAULT_DAMAGED) {
         LOG_ERROR("session %s: %s", job->match.name, failure->detail);
     }
-    free(job);
+    call->unfinished = job;
     call->answer(call);
+}
+
+void api_continue(struct api_call *call) {
+    struct job *job = call->unfinished;
+    call->reply.body.size = 0;
+    registry_submit(job->api->registry, job->match.name, &job->task);
+}
+
+void api_release(struct api_call *call) {
+    if (call->unfinished) {
+        buffer_free(&call->unfinished->export.metric_names);
+    }
+    free(call->unfinished);
+    buffer_free(&call->request.body);
+    buffer_free(&call->reply.body);
 }
 
 void api_handle(struct api *api, struct api_call *call) {

@@ -19,6 +19,8 @@ struct request {
     struct buffer body;          // followed by a NUL
 };
 
+struct job;
+
 struct api_call {
     struct request request;
     struct reply reply;
@@ -26,9 +28,15 @@ struct api_call {
     void (*answer)(struct api_call *call);
     // Whether the client has hung up. From any thread, until the call is answered.
     bool (*is_abandoned)(struct api_call *call);
+    struct job *unfinished; // the API's own
 };
 
 // Does not block.
 void api_handle(struct api *api, struct api_call *call);
+// Answers a call whose reply has more again, with the next part as its body. If that fails, the
+// reply's status is no longer 200.
+void api_continue(struct api_call *call);
+// Frees all that an answered call holds.
+void api_release(struct api_call *call);
 // Answers the asks that wait for a trial, and lets no other wait.
 void api_end_waits(struct api *api);

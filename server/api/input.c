@@ -4,6 +4,7 @@
 #include "server/api/codec/field.h"
 #include "server/api/codec/form.h"
 #include "server/api/codec/json_read.h"
+#include "server/api/codec/multipart.h"
 
 #include <string.h>
 
@@ -25,13 +26,15 @@ static bool read_json(const struct buffer *body, enum input_kind kind, struct in
         return false;
     }
     if (json_is_object(root)) {
+        // A multipart form may have brought fields beside its file.
+        bool merged = json_object_update_missing(root, input->fields) == 0;
         json_decref(input->fields);
         input->fields = root;
-        return true;
+        return merged || FAIL_NO_MEMORY(fault);
     }
     input->list = root;
     // R writes an empty object as [].
-    return kind == INPUT_FIELDS_OR_LIST || (kind == INPUT_FIELDS && json_array_size(root) == 0) ||
+    return kind == INPUT_RESULTS || (kind == INPUT_FIELDS && json_array_size(root) == 0) ||
            REFUSE("The body must be a JSON object, in braces, and not a list.");
 }
 
@@ -39,10 +42,32 @@ static bool has_type(const struct request *request, const char *type) {
     return request->content_type && strncasecmp(request->content_type, type, strlen(type)) == 0;
 }
 
+// curl --data-binary calls a worksheet a form, but a form has one line, which begins with a field.
+static bool looks_like_sheet(const char *text) {
+    size_t first_line = strcspn(text, "\r\n");
+    size_t name = strspn(text, "abcdefghijklmnopqrstuvwxyz_0");
+    bool has_field = text[name] == '=' && strncmp(text, "sep=", 4) != 0;
+    return !has_field && text[first_line + strspn(text + first_line, " \t\r\n")];
+}
+
+static bool refuse_workbook(const struct buffer *body, struct fault *fault) {
+    bool is_workbook =
+        strncmp(body->data, "PK\3\4", 4) == 0 || strncmp(body->data, "\xd0\xcf\x11\xe0", 4) == 0;
+    return !is_workbook || REFUSE("This is a workbook in a spreadsheet's own format. Save it as "
+                                  "CSV, and upload that.");
+}
+
 static bool read_body(struct request *request, enum input_kind kind, struct input *input,
                       struct fault *fault) {
     struct buffer *body = &request->body;
-    if (!encoding_to_utf8(body, fault)) {
+    bool is_upload =
+        has_type(request, "text/csv") || has_type(request, "text/tab-separated-values");
+    if (has_type(request, "multipart/form-data") &&
+        !multipart_read(request->content_type, body, text_fields, input->fields, &is_upload,
+                        fault)) {
+        return false;
+    }
+    if (!refuse_workbook(body, fault) || !encoding_to_utf8(body, fault)) {
         return false;
     }
     size_t blank = strspn(body->data, " \t\r\n");
@@ -55,7 +80,11 @@ static bool read_body(struct request *request, enum input_kind kind, struct inpu
         return REFUSE("The body must be a JSON object, in braces. To send a file, use curl -d "
                       "@file.json.");
     }
-    if (has_type(request, "multipart/") || (size > 0 && !memchr(text, '=', size))) {
+    if (kind == INPUT_RESULTS && (is_upload || looks_like_sheet(text))) {
+        input->sheet = body;
+        return encoding_from_legacy(body, fault);
+    }
+    if (size > 0 && !memchr(text, '=', size)) {
         return REFUSE("The body is neither a JSON object nor form fields such as id=1&value=2.5.");
     }
     while (size > 0 && (text[size - 1] == '\n' || text[size - 1] == '\r')) {

@@ -8,14 +8,15 @@
 enum input_kind {
     INPUT_NONE,
     INPUT_QUERY,
-    INPUT_DOCUMENT,       // a JSON object in the body
-    INPUT_FIELDS,         // the query, and a body that is JSON, a form or empty
-    INPUT_FIELDS_OR_LIST, // or a JSON list
+    INPUT_DOCUMENT, // a JSON object in the body
+    INPUT_FIELDS,   // the query, and a body that is JSON, a form or empty
+    INPUT_RESULTS,  // or a JSON list, or a worksheet
 };
 
 struct input {
-    json_t *fields; // an object
-    json_t *list;   // the body if it is a list, else NULL
+    json_t *fields;       // an object
+    json_t *list;         // the body if it is a list, else NULL
+    struct buffer *sheet; // the body in UTF-8 if it is a worksheet, else NULL
 };
 
 // Free it even on failure.

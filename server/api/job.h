@@ -10,6 +10,7 @@ struct job {
     struct route_match match;
     uint64_t fingerprint; // of the request, if it has an idempotency key
     struct waiting_ask ask;
+    struct export_cursor export;
 };
 
 // receipt.c

@@ -43,8 +43,11 @@ void reply_problem(struct reply *reply, const struct fault *fault) {
     emit_text(out, "title", problems[fault->kind].title);
     emit_text(out, "code", fault->code);
     emit_text(out, "detail", fault->detail);
+    if (fault->row) {
+        emit_count(out, "row", fault->row);
+    }
     if (fault->field[0]) {
-        emit_text(out, "field", fault->field);
+        emit_text(out, fault->row ? "column" : "field", fault->field);
     }
     emit_end_object(out);
     buffer_append_byte(out, '\n');

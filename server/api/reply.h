@@ -17,6 +17,7 @@ struct reply {
     struct reply_header headers[REPLY_MAX_HEADERS];
     size_t header_count;
     bool retry_later; // sends Retry-After
+    bool has_more;    // the body is one part of several: see api_continue
     struct buffer body;
 };
 

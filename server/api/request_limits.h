@@ -11,6 +11,10 @@ enum {
     LIMIT_DESCRIPTION = 65536,
     LIMIT_UNIT = 256,
     LIMIT_LABEL = 255, // a worker's name; an idempotency key
+    LIMIT_CHOICES = 1000,
+    LIMIT_METRICS = 100, // of one result
+    LIMIT_REPLICATES = 1000,
+    LIMIT_TOLD_NUMBERS = 16000000, // in the settings of one tell, once they are filled in
     LIMIT_WAIT_SECONDS = 3600,
     LIMIT_WORKERS_SHOWN = 1000,
     LIMIT_NAME_CHARACTERS = 64,

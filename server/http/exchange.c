@@ -10,6 +10,8 @@
 // limit is read to its end and refused, unless it passes this too.
 #define MOST_DISCARDED (4 * (size_t)API_MAX_BODY)
 
+enum { PART_BLOCK = 16384 };
+
 enum stage { STAGE_HEADERS, STAGE_BODY, STAGE_RECEIVED, STAGE_ANSWERED };
 
 struct exchange {
@@ -19,6 +21,7 @@ struct exchange {
     enum stage stage;
     int socket;
     size_t received;
+    size_t sent; // of the current part of a reply
     bool body_unread;
     struct exchange *next_answered;
     char target[];
@@ -52,8 +55,7 @@ void exchange_end(void *server, struct MHD_Connection *connection, void **state,
         linger_add(&exchange->server->linger, exchange->socket);
     }
     exchange->server->exchanges--;
-    buffer_free(&exchange->call.request.body);
-    buffer_free(&exchange->call.reply.body);
+    api_release(&exchange->call);
     free(exchange);
     *state = NULL;
 }
@@ -77,10 +79,42 @@ static bool add_headers(const struct exchange *exchange, struct MHD_Response *re
     return ok;
 }
 
+static void suspend(struct exchange *exchange) {
+    exchange->server->suspended++;
+    MHD_suspend_connection(exchange->connection);
+}
+
+// The next part is made only when the last has been taken, so a slow reader costs no memory.
+static ssize_t read_part(void *context, uint64_t position, char *out, size_t room) {
+    (void)position;
+    struct exchange *exchange = context;
+    const struct reply *reply = &exchange->call.reply;
+    if (reply->status != MHD_HTTP_OK) {
+        return MHD_CONTENT_READER_END_WITH_ERROR;
+    }
+    size_t size = reply->body.size - exchange->sent;
+    if (size > 0) {
+        size = size < room ? size : room;
+        memcpy(out, reply->body.data + exchange->sent, size);
+        exchange->sent += size;
+        return (ssize_t)size;
+    }
+    if (!reply->has_more) {
+        return MHD_CONTENT_READER_END_OF_STREAM;
+    }
+    exchange->sent = 0;
+    suspend(exchange);
+    api_continue(&exchange->call);
+    return 0;
+}
+
 static enum MHD_Result send_reply(struct exchange *exchange) {
     struct reply *reply = &exchange->call.reply;
-    struct MHD_Response *response = MHD_create_response_from_buffer(
-        reply->body.failed ? 0 : reply->body.size, reply->body.data, MHD_RESPMEM_PERSISTENT);
+    struct MHD_Response *response =
+        reply->has_more ? MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, PART_BLOCK, read_part,
+                                                            exchange, NULL)
+                        : MHD_create_response_from_buffer(reply->body.failed ? 0 : reply->body.size,
+                                                          reply->body.data, MHD_RESPMEM_PERSISTENT);
     if (!response) {
         return MHD_NO;
     }
@@ -191,8 +225,7 @@ static enum MHD_Result hand_over(struct exchange *exchange) {
     exchange->stage = STAGE_ANSWERED;
     exchange->call.answer = on_answer;
     exchange->call.is_abandoned = is_abandoned;
-    exchange->server->suspended++;
-    MHD_suspend_connection(exchange->connection);
+    suspend(exchange);
     api_handle(exchange->server->api, &exchange->call);
     return MHD_YES;
 }

@@ -17,6 +17,7 @@ build libopenblas-dev library openblas
 build librandom123-dev header Random123/philox.h
 build libutf8proc-dev header utf8proc.h
 build libxxhash-dev header xxhash.h
+build libcsv-dev header csv.h
 build libcurl4-openssl-dev header curl/curl.h
 run curl command curl
 python python3-venv module ensurepip

@@ -72,6 +72,22 @@ bool entry_delete(struct entry *entry, struct fault *fault) {
     return true;
 }
 
+void entry_rehearse(struct entry *entry) {
+    entry->rehearsing = true;
+}
+
+bool entry_is_rehearsing(const struct entry *entry) {
+    return entry->rehearsing;
+}
+
+void entry_set_remarks(struct entry *entry, uint64_t trial, const struct trial_remarks *remarks) {
+    store_set_remarks(entry->batch, entry->key, trial, remarks);
+}
+
+int64_t entry_now(const struct entry *entry) {
+    return entry->now;
+}
+
 void entry_see_worker(struct entry *entry, const char *worker) {
     store_see_worker(entry->batch, entry->key, worker, entry->now);
 }
@@ -93,41 +109,6 @@ int64_t entry_next_deadline(const struct entry *entry) {
     return entry->session ? session_status(entry->session).next_deadline : NEVER;
 }
 
-static bool copy_spec(void *text, const struct session_record *record, struct fault *fault) {
-    buffer_append_text(text, record->spec);
-    return buffer_terminate(text) || FAIL_NO_MEMORY(fault);
-}
-
-bool entry_read_first_spec(struct entry *entry, struct buffer *text, struct fault *fault) {
-    struct store *store = entry->registry->store;
-    return store_wait(store, &entry->stream, fault) &&
-           store_read_sessions(store, entry->identity.name, copy_spec, text, fault);
-}
-
-bool entry_read_trials(struct entry *entry, const struct trial_filter *filter, trial_visitor *visit,
-                       void *context, struct fault *fault) {
-    struct store *store = entry->registry->store;
-    return store_wait(store, &entry->stream, fault) &&
-           store_read_trials(store, entry->key, &session_spec(entry->session)->space, filter, visit,
-                             context, fault);
-}
-
-bool entry_read_generation(struct entry *entry, uint64_t generation, generation_visitor *visit,
-                           void *context, struct fault *fault) {
-    struct store *store = entry->registry->store;
-    return store_wait(store, &entry->stream, fault) &&
-           store_read_generation(store, entry->key, generation,
-                                 session_spec(entry->session)->space.dimension, visit, context,
-                                 fault);
-}
-
-bool entry_read_workers(struct entry *entry, size_t limit, worker_visitor *visit, void *context,
-                        struct fault *fault) {
-    struct store *store = entry->registry->store;
-    return store_wait(store, &entry->stream, fault) &&
-           store_read_workers(store, entry->key, limit, visit, context, fault);
-}
-
 struct session_summary entry_summarise(const struct entry *entry) {
     struct session_summary summary = {
         .identity = entry->identity, .exists = entry_exists(entry), .damaged = entry->damage};
@@ -140,7 +121,7 @@ struct session_summary entry_summarise(const struct entry *entry) {
         summary.dimension = spec->space.count;
         summary.evaluations = status.evaluations;
         summary.pending = status.trials[TRIAL_PENDING];
-        summary.best_value = status.best ? status.best->value : NAN;
+        summary.best_value = status.best && !status.ranks ? status.best->value : NAN;
     }
     return summary;
 }
@@ -183,6 +164,11 @@ static bool run_task(struct entry *entry, struct task *task) {
     if (!task->run(task, entry, &task->fault)) {
         return false;
     }
+    if (entry->rehearsing) {
+        entry->stale = task->batch.statements.size > 0;
+        buffer_free(&task->batch.statements);
+        return true;
+    }
     if (task->batch.statements.size > 0) {
         add_snapshot_if_due(entry);
     }
@@ -205,6 +191,7 @@ void entry_run(struct entry *entry, struct task *task) {
     entry->batch = &task->batch;
     entry->now = clock_wall();
     task->wait_until = 0;
+    entry->rehearsing = false;
     task->succeeded =
         agree_with_file(entry, task->reads_only, &task->fault) && run_task(entry, task);
     if (!task->succeeded) {

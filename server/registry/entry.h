@@ -14,6 +14,15 @@ const struct session_identity *entry_identity(const struct entry *entry);
 bool entry_create(struct entry *entry, struct spec *spec, const char *text, struct fault *fault);
 bool entry_delete(struct entry *entry, struct fault *fault);
 
+// Has all that the task does undone when it ends, though it succeeds.
+void entry_rehearse(struct entry *entry);
+bool entry_is_rehearsing(const struct entry *entry);
+// Makes the search what it would be had every corrected result been right from the start.
+bool entry_relearn(struct entry *entry, struct fault *fault);
+void entry_set_remarks(struct entry *entry, uint64_t trial, const struct trial_remarks *remarks);
+// The time of the task's changes, in milliseconds since 1970.
+int64_t entry_now(const struct entry *entry);
+
 // Notes a sign of life from this worker, or from the one that holds this trial.
 void entry_see_worker(struct entry *entry, const char *worker);
 void entry_see_worker_of(struct entry *entry, uint64_t trial);
@@ -38,3 +47,5 @@ bool entry_read_generation(struct entry *entry, uint64_t generation, generation_
                            void *context, struct fault *fault);
 bool entry_read_workers(struct entry *entry, size_t limit, worker_visitor *visit, void *context,
                         struct fault *fault);
+bool entry_read_origin(struct entry *entry, uint64_t origin, uint64_t *id, struct fault *fault);
+bool entry_read_metric_names(struct entry *entry, struct buffer *names, struct fault *fault);

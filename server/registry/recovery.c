@@ -105,3 +105,27 @@ bool entry_reload(struct entry *entry, struct fault *fault) {
     entry->stale = !store_read_sessions(store, entry->identity.name, load_record, entry, fault);
     return !entry->stale;
 }
+
+static bool replay_in_hindsight(void *session, struct event_record *record, struct fault *fault) {
+    return session_replay(session, record->kind, record->trial, &record->data, fault);
+}
+
+bool entry_relearn(struct entry *entry, struct fault *fault) {
+    struct buffer text = {0};
+    struct spec spec;
+    struct session *hindsight = NULL;
+    if (entry_read_first_spec(entry, &text, fault) &&
+        parse_spec(entry, text.data ? text.data : "", &spec, fault)) {
+        hindsight = session_create(&spec, entry_journal(entry), fault);
+    }
+    if (hindsight) {
+        session_use_hindsight(hindsight);
+    }
+    bool ok = hindsight &&
+              store_read_events(entry->registry->store, entry->key, 0, replay_in_hindsight,
+                                hindsight, fault) &&
+              session_adopt(entry->session, hindsight, fault);
+    session_free(hindsight);
+    buffer_free(&text);
+    return ok;
+}

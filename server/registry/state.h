@@ -39,6 +39,7 @@ struct entry {
     struct store_batch *batch;
     int64_t now;
     int64_t uptime;
+    bool rehearsing;
 };
 
 struct registry {

@@ -66,9 +66,12 @@ static uint64_t column_count(const struct query *query, int column) {
     return (uint64_t)sqlite3_column_int64(query->row, column);
 }
 
+static bool has_value(const struct query *query, int column) {
+    return sqlite3_column_type(query->row, column) != SQLITE_NULL;
+}
+
 static double column_real(const struct query *query, int column) {
-    bool missing = sqlite3_column_type(query->row, column) == SQLITE_NULL;
-    return missing ? NAN : sqlite3_column_double(query->row, column);
+    return has_value(query, column) ? sqlite3_column_double(query->row, column) : NAN;
 }
 
 static const char *column_text_or_null(const struct query *query, int column) {
@@ -122,6 +125,13 @@ bool store_read_sessions(struct store *store, const char *name, session_visitor 
     return query_close(&query);
 }
 
+static bool check_point(const struct query *query, const struct space *space,
+                        const struct trial *trial, const struct unpacker *numbers) {
+    return (unpack_finished(numbers) && space_can_hold(space, trial->point)) ||
+           FAIL_DAMAGED(query->fault, "The point of trial %" PRIu64 " does not fit the spec.",
+                        trial->id);
+}
+
 static bool decode_trial(const struct query *query, const struct space *space,
                          struct trial *trial) {
     int status;
@@ -134,17 +144,30 @@ static bool decode_trial(const struct query *query, const struct space *space,
     trial->generation = column_count(query, 1);
     trial->draw = column_count(query, 2);
     trial->status = (enum trial_status)status;
-    trial->value = column_real(query, 4);
-    trial->told = sqlite3_column_type(query->row, 7) != SQLITE_NULL;
+    trial->value = column_real(query, has_value(query, 11) ? 11 : 4);
+    trial->changed = false;
+    trial->told = has_value(query, 7);
     unpack_doubles(&numbers, trial->point, space->count);
     if (numbers.size == 0 && space->count == space->dimension) {
         vector_copy(trial->search, trial->point, space->count);
     } else {
         unpack_doubles(&numbers, trial->search, space->dimension);
     }
-    return unpack_finished(&numbers) ||
-           FAIL_DAMAGED(query->fault, "The point of trial %" PRIu64 " has the wrong size.",
-                        trial->id);
+    return check_point(query, space, trial, &numbers);
+}
+
+// Replaces the asked point with the one that was used, if they differ.
+static bool decode_used(const struct query *query, const struct space *space, struct trial *trial) {
+    struct unpacker numbers;
+    trial->changed = has_value(query, 10);
+    if (!trial->changed) {
+        return true;
+    }
+    if (!column_blob(query, 10, "point", &numbers)) {
+        return false;
+    }
+    unpack_doubles(&numbers, trial->point, space->count);
+    return check_point(query, space, trial, &numbers);
 }
 
 static struct query query_trials(struct store *store, int64_t session,
@@ -156,6 +179,7 @@ static struct query query_trials(struct store *store, int64_t session,
     struct query query = query_session(store, statement, session, fault);
     query_bind(&query, 2, filter->after);
     query_bind(&query, 3, filter->limit);
+    query_bind(&query, 5, filter->every ? filter->every : 1);
     if (filter->status != TRIAL_ANY_STATUS) {
         query_bind_text(&query, 4, trial_status_names[filter->status]);
     }
@@ -166,34 +190,68 @@ bool store_read_trials(struct store *store, int64_t session, const struct space 
                        const struct trial_filter *filter, trial_visitor *visit, void *context,
                        struct fault *fault) {
     struct trial *trial = trial_new(space);
-    if (!trial) {
-        return FAIL_NO_MEMORY(fault);
-    }
+    double *asked = vector_new(space->count);
     struct query query = query_trials(store, session, filter, fault);
-    while (query_next(&query)) {
+    query.ok = query.ok && ((trial && asked) || FAIL_NO_MEMORY(fault));
+    while (query_next(&query) && (query.ok = decode_trial(&query, space, trial))) {
         struct trial_record record = {
             .trial = trial,
-            .note = column_text_or_null(&query, 5),
+            .asked = has_value(&query, 10) ? asked : NULL,
+            .is_rank = has_value(&query, 11),
+            .remarks = {column_text_or_null(&query, 5), column_text_or_null(&query, 12),
+                        column_text_or_null(&query, 13), column_text_or_null(&query, 14), 0},
             .worker = column_text_or_null(&query, 9),
             .asked_at = sqlite3_column_int64(query.row, 6),
             .told_at = sqlite3_column_int64(query.row, 7),
         };
-        query.ok = decode_trial(&query, space, trial) && visit(context, &record, fault);
+        vector_copy(asked, trial->point, space->count);
+        query.ok = decode_used(&query, space, trial) && visit(context, &record, fault);
     }
     free(trial);
+    free(asked);
     return query_close(&query);
 }
 
 bool store_read_trial(struct store *store, int64_t session, const struct space *space,
-                      struct trial *trial, struct fault *fault) {
-    struct trial_filter filter = {TRIAL_ANY_STATUS, trial->id - 1, 1};
+                      struct trial *trial, bool as_asked, struct fault *fault) {
+    struct trial_filter filter = {TRIAL_ANY_STATUS, trial->id - 1, 1, 1};
     struct query query = query_trials(store, session, &filter, fault);
     if (query_next(&query) && column_count(&query, 0) == trial->id) {
-        query.ok = decode_trial(&query, space, trial);
+        query.ok =
+            decode_trial(&query, space, trial) && (as_asked || decode_used(&query, space, trial));
     } else if (query.ok) {
         query.ok = FAIL_DAMAGED(fault, "Trial %" PRIu64 " is missing from the file.", trial->id);
     }
     return query_close(&query);
+}
+
+static bool read_one_id(struct query *query, uint64_t *id) {
+    *id = query_next(query) ? column_count(query, 0) : 0;
+    return query_close(query);
+}
+
+bool store_read_best(struct store *store, int64_t session, bool maximize, uint64_t except,
+                     uint64_t *id, struct fault *fault) {
+    struct query query = query_session(store, SQL_BEST, session, fault);
+    query_bind(&query, 2, except);
+    query_bind(&query, 3, (uint64_t)(maximize ? -1 : 1));
+    return read_one_id(&query, id);
+}
+
+bool store_read_origin(struct store *store, int64_t session, uint64_t origin, uint64_t *id,
+                       struct fault *fault) {
+    struct query query = query_session(store, SQL_TRIAL_BY_ORIGIN, session, fault);
+    query_bind(&query, 2, origin);
+    return read_one_id(&query, id);
+}
+
+bool store_read_metric_names(struct store *store, int64_t session, struct buffer *names,
+                             struct fault *fault) {
+    struct query query = query_session(store, SQL_METRIC_NAMES, session, fault);
+    while (query_next(&query)) {
+        buffer_append(names, column_text(&query, 0), strlen(column_text(&query, 0)) + 1);
+    }
+    return query_close(&query) && (!names->failed || FAIL_NO_MEMORY(fault));
 }
 
 bool store_read_events(struct store *store, int64_t session, uint64_t after, event_visitor *visit,
@@ -251,6 +309,7 @@ bool store_read_generation(struct store *store, int64_t session, uint64_t genera
             .worst = column_real(&query, 5),
             .sigma = column_real(&query, 6),
             .axis_ratio = column_real(&query, 7),
+            .best_so_far = column_real(&query, 9),
             .dimension = dimension,
             .mean = vectors,
             .deviations = vectors + dimension,

@@ -13,9 +13,21 @@ struct session_record {
     int64_t created_at;
 };
 
+// What is kept with a result but does not steer the search. In writing, NULL leaves a field as it
+// is and "" clears it.
+struct trial_remarks {
+    const char *note;
+    const char *replicates;  // a JSON list
+    const char *metrics;     // a JSON object
+    const char *corrections; // a JSON list
+    uint64_t origin;         // tells the worksheet row that it came from, or 0; not read back
+};
+
 struct trial_record {
     struct trial *trial;
-    const char *note;   // or NULL
+    const double *asked; // if another setting was used, else NULL
+    bool is_rank;
+    struct trial_remarks remarks;
     const char *worker; // or NULL
     int64_t asked_at;
     int64_t told_at; // 0 if not told
@@ -49,6 +61,7 @@ struct generation_record {
     double worst;
     double sigma;
     double axis_ratio;
+    double best_so_far;
     size_t dimension;
     const double *mean;
     const double *deviations;
@@ -70,15 +83,16 @@ void store_add_session(struct store_batch *batch, const struct session_record *r
 void store_delete_session(struct store_batch *batch, int64_t session);
 void store_add_trial(struct store_batch *batch, int64_t session, const struct space *space,
                      const struct trial *trial, const char *worker, int64_t at);
-// For a tell or an expiry.
-void store_set_result(struct store_batch *batch, int64_t session, const struct event *tell,
-                      int64_t at);
+void store_set_result(struct store_batch *batch, int64_t session, const struct space *space,
+                      const struct event *event, int64_t at);
+void store_set_remarks(struct store_batch *batch, int64_t session, uint64_t trial,
+                       const struct trial_remarks *remarks);
 void store_see_worker(struct store_batch *batch, int64_t session, const char *worker, int64_t at);
 void store_see_worker_of(struct store_batch *batch, int64_t session, uint64_t trial, int64_t at);
 void store_add_receipt(struct store_batch *batch, int64_t session,
                        const struct receipt_record *record, int64_t at);
 void store_add_event(struct store_batch *batch, int64_t session, struct event_stamp stamp,
-                     const struct event *event, size_t dimension);
+                     const struct event *event, const struct space *space);
 void store_add_generation(struct store_batch *batch, int64_t session,
                           const struct generation_record *record);
 void store_set_snapshot(struct store_batch *batch, int64_t session, struct event_stamp stamp,
@@ -101,6 +115,7 @@ struct trial_filter {
     int status;
     uint64_t after;
     size_t limit;
+    uint64_t every; // only the multiples of this id; 0 is as 1
 };
 
 // The one with this name, or all if it is NULL.
@@ -111,7 +126,15 @@ bool store_read_trials(struct store *store, int64_t session, const struct space 
                        struct fault *fault);
 // Fills in the trial that has trial->id, which must be there.
 bool store_read_trial(struct store *store, int64_t session, const struct space *space,
-                      struct trial *trial, struct fault *fault);
+                      struct trial *trial, bool as_asked, struct fault *fault);
+// These two give the id 0 if there is none.
+bool store_read_best(struct store *store, int64_t session, bool maximize, uint64_t except,
+                     uint64_t *id, struct fault *fault);
+bool store_read_origin(struct store *store, int64_t session, uint64_t origin, uint64_t *id,
+                       struct fault *fault);
+// Appends each name with its NUL.
+bool store_read_metric_names(struct store *store, int64_t session, struct buffer *names,
+                             struct fault *fault);
 bool store_read_events(struct store *store, int64_t session, uint64_t after, event_visitor *visit,
                        void *context, struct fault *fault);
 bool store_read_snapshot(struct store *store, int64_t session, snapshot_visitor *visit,

@@ -7,9 +7,9 @@ enum { BUSY_TIMEOUT_MS = 5000 };
 
 #define SELECT_SESSIONS "SELECT id, name, uid, spec, created_at FROM sessions "
 #define SELECT_TRIALS                                                                              \
-    "SELECT id, generation, draw, status, value, note, asked_at, told_at, point, worker "          \
-    "FROM trials "
-#define TRIAL_PAGE "session = ?1 AND id > ?2 ORDER BY id LIMIT ?3"
+    "SELECT id, generation, draw, status, value, note, asked_at, told_at, point, worker, used, "   \
+    "rank, replicates, metrics, corrections FROM trials "
+#define TRIAL_PAGE "session = ?1 AND id > ?2 AND id % ?5 = 0 ORDER BY id LIMIT ?3"
 
 static const char *const sql[SQL_COUNT] = {
     [SQL_BEGIN] = "BEGIN IMMEDIATE",
@@ -20,13 +20,20 @@ static const char *const sql[SQL_COUNT] = {
     [SQL_ADD_TRIAL] =
         "INSERT INTO trials (session, id, generation, draw, asked_at, point, worker, status) "
         "VALUES (?, ?, ?, ?, ?, ?, ?, 'pending')",
-    [SQL_SET_RESULT] = "UPDATE trials SET status = ?3, value = ?4, note = coalesce(?5, note), "
-                       "told_at = ?6 WHERE session = ?1 AND id = ?2",
+    [SQL_SET_RESULT] = "UPDATE trials SET status = ?3, value = ?4, rank = ?5, used = ?6, "
+                       "told_at = coalesce(?7, told_at, ?8) WHERE session = ?1 AND id = ?2",
+    [SQL_SET_REMARKS] =
+        "UPDATE trials SET note = nullif(coalesce(?3, note), ''), "
+        "replicates = nullif(coalesce(?4, replicates), ''), "
+        "metrics = nullif(coalesce(?5, metrics), ''), "
+        "corrections = coalesce(?6, corrections), origin = coalesce(nullif(?7, 0), origin) "
+        "WHERE session = ?1 AND id = ?2",
+    [SQL_ADD_METRIC_NAMES] = "INSERT OR IGNORE INTO metric_names SELECT ?, key FROM json_each(?)",
     [SQL_ADD_EVENT] =
         "INSERT INTO events (session, sequence, at, kind, trial, data) VALUES (?, ?, ?, ?, ?, ?)",
     [SQL_ADD_GENERATION] =
         "INSERT INTO generations (session, generation, restarts, evaluations, best, median, worst, "
-        "sigma, axis_ratio, vectors) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        "sigma, axis_ratio, best_so_far, vectors) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
     [SQL_SET_SNAPSHOT] =
         "INSERT INTO snapshots (session, sequence, at, state) VALUES (?1, ?2, ?3, ?4) "
         "ON CONFLICT (session) DO UPDATE SET sequence = ?2, at = ?3, state = ?4",
@@ -51,10 +58,16 @@ static const char *const sql[SQL_COUNT] = {
     [SQL_SNAPSHOT] = "SELECT sequence, at, state FROM snapshots WHERE session = ?",
     [SQL_WORKERS] = "SELECT name, last_seen FROM (SELECT name, last_seen FROM workers "
                     "WHERE session = ? ORDER BY last_seen DESC, name LIMIT ?) ORDER BY name",
+    [SQL_BEST] = "SELECT id FROM trials WHERE session = ? AND status = 'completed' AND id <> ? "
+                 "ORDER BY value * ?, id LIMIT 1",
+    [SQL_TRIAL_BY_ORIGIN] =
+        "SELECT id FROM trials INDEXED BY trials_by_origin WHERE session = ? AND origin = ?",
+    [SQL_METRIC_NAMES] = "SELECT name FROM metric_names WHERE session = ? ORDER BY name",
     [SQL_RECEIPT] =
         "SELECT fingerprint, reply FROM receipts WHERE session = ? AND key = ? AND at >= ?",
-    [SQL_GENERATION] = "SELECT generation, restarts, evaluations, best, median, worst, sigma, "
-                       "axis_ratio, vectors FROM generations WHERE session = ? AND generation = ?",
+    [SQL_GENERATION] =
+        "SELECT generation, restarts, evaluations, best, median, worst, sigma, "
+        "axis_ratio, vectors, best_so_far FROM generations WHERE session = ? AND generation = ?",
 };
 
 int connection_open(const char *path, int flags, struct connection **connection) {

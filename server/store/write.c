@@ -2,6 +2,7 @@
 #include "server/store/batch.h"
 #include "server/store/records.h"
 
+#include <math.h>
 #include <string.h>
 
 static void begin(struct store_batch *batch, enum statement statement, int64_t session) {
@@ -48,17 +49,49 @@ void store_add_trial(struct store_batch *batch, int64_t session, const struct sp
     batch_text(batch, worker);
 }
 
-void store_set_result(struct store_batch *batch, int64_t session, const struct event *tell,
-                      int64_t at) {
-    begin(batch, SQL_SET_RESULT, session);
-    batch_count(batch, tell->trial);
-    batch_text(batch, trial_status_names[tell->tell.status]);
-    batch_real(batch, tell->tell.value);
-    batch_text(batch, tell->tell.note);
-    if (tell->kind == EVENT_TELL) {
-        batch_integer(batch, at);
+static void batch_integer_if(struct store_batch *batch, bool present, int64_t value) {
+    if (present) {
+        batch_integer(batch, value);
     } else {
         batch_null(batch);
+    }
+}
+
+void store_set_result(struct store_batch *batch, int64_t session, const struct space *space,
+                      const struct event *event, int64_t at) {
+    const struct result_event *result = &event->tell;
+    begin(batch, SQL_SET_RESULT, session);
+    batch_count(batch, event->trial);
+    batch_text(batch, trial_status_names[result->status]);
+    batch_real(batch, result->is_rank ? NAN : result->value);
+    batch_real(batch, result->is_rank ? result->value : NAN);
+    if (result->point && event->kind != EVENT_UNASKED) {
+        size_t blob = batch_begin_blob(batch);
+        pack_doubles(&batch->statements, result->point, space->count);
+        batch_end_blob(batch, blob);
+    } else {
+        batch_null(batch);
+    }
+    // A correction keeps the time of the result, if there was one. An expiry is no result.
+    batch_integer_if(batch, event->kind == EVENT_TELL || event->kind == EVENT_UNASKED, at);
+    batch_integer_if(batch, event->kind == EVENT_CORRECTION, at);
+    if (result->remarks) {
+        store_set_remarks(batch, session, event->trial, result->remarks);
+    }
+}
+
+void store_set_remarks(struct store_batch *batch, int64_t session, uint64_t trial,
+                       const struct trial_remarks *remarks) {
+    begin(batch, SQL_SET_REMARKS, session);
+    batch_count(batch, trial);
+    batch_text(batch, remarks->note);
+    batch_text(batch, remarks->replicates);
+    batch_text(batch, remarks->metrics);
+    batch_text(batch, remarks->corrections);
+    batch_count(batch, remarks->origin);
+    if (remarks->metrics && remarks->metrics[0]) {
+        begin(batch, SQL_ADD_METRIC_NAMES, session);
+        batch_text(batch, remarks->metrics);
     }
 }
 
@@ -93,14 +126,14 @@ void store_add_receipt(struct store_batch *batch, int64_t session,
 }
 
 void store_add_event(struct store_batch *batch, int64_t session, struct event_stamp stamp,
-                     const struct event *event, size_t dimension) {
+                     const struct event *event, const struct space *space) {
     begin(batch, SQL_ADD_EVENT, session);
     batch_count(batch, stamp.sequence);
     batch_integer(batch, stamp.at);
     batch_text(batch, event_kind_names[event->kind]);
     batch_count(batch, event->trial);
     size_t blob = batch_begin_blob(batch);
-    event_pack(event, dimension, &batch->statements);
+    event_pack(event, space, &batch->statements);
     batch_end_blob(batch, blob);
 }
 
@@ -115,6 +148,7 @@ void store_add_generation(struct store_batch *batch, int64_t session,
     batch_real(batch, record->worst);
     batch_real(batch, record->sigma);
     batch_real(batch, record->axis_ratio);
+    batch_real(batch, record->best_so_far);
     size_t blob = batch_begin_blob(batch);
     pack_doubles(&batch->statements, record->mean, record->dimension);
     pack_doubles(&batch->statements, record->deviations, record->dimension);

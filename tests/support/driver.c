@@ -30,7 +30,8 @@ static void copy_trial(struct trial *to, const struct trial *from, const struct 
     vector_copy(to->search, from->search, space->dimension);
 }
 
-static void keep_event(struct driver *driver, const struct event *event, size_t dimension) {
+static void keep_event(struct driver *driver, const struct event *event,
+                       const struct space *space) {
     size_t count = driver->event_count++;
     if ((count & (count - 1)) == 0) {
         struct kept_event *events = realloc(driver->events, (2 * count + 1) * sizeof *events);
@@ -38,45 +39,86 @@ static void keep_event(struct driver *driver, const struct event *event, size_t 
         driver->events = events;
     }
     driver->events[count] = (struct kept_event){.kind = event->kind, .trial = event->trial};
-    event_pack(event, dimension, &driver->events[count].data);
+    event_pack(event, space, &driver->events[count].data);
+}
+
+static void keep_trial(struct driver *driver, const struct trial *original) {
+    const struct space *space = &session_spec(driver->session)->space;
+    struct trial_list *lists[] = {&driver->trials, &driver->asked};
+    for (size_t i = 0; i < 2; i++) {
+        struct fault fault;
+        struct trial *trial = trial_new(space);
+        driver_require(trial, NULL);
+        copy_trial(trial, original, space);
+        driver_require(trial_list_append(lists[i], trial, &fault), &fault);
+    }
 }
 
 static bool record(void *context, const struct event *event, struct fault *fault) {
+    (void)fault;
     struct driver *driver = context;
     const struct space *space = &session_spec(driver->session)->space;
-    keep_event(driver, event, space->dimension);
+    keep_event(driver, event, space);
     for (size_t i = 0; event->kind == EVENT_ASK && i < event->ask.count; i++) {
-        struct trial *trial = trial_new(space);
-        driver_require(trial, NULL);
-        copy_trial(trial, event->ask.slots[i].trial, space);
-        driver_require(trial_list_append(&driver->trials, trial, fault), fault);
+        keep_trial(driver, event->ask.slots[i].trial);
     }
-    if (event->kind == EVENT_TELL || event->kind == EVENT_EXPIRY) {
+    if (event->kind == EVENT_UNASKED) {
+        keep_trial(driver, &(struct trial){.id = event->trial,
+                                           .point = event->tell.point,
+                                           .search = event->tell.point});
+    }
+    if (event_is_result(event)) {
         struct trial *trial = trial_list_find(&driver->trials, event->trial);
+        const struct trial *asked = trial_list_find(&driver->asked, event->trial);
         trial->status = event->tell.status;
         trial->value = event->tell.value;
-        trial->told = event->kind == EVENT_TELL;
+        trial->told = event->kind != EVENT_EXPIRY;
+        trial->changed = event->tell.point && event->kind != EVENT_UNASKED;
+        vector_copy(trial->point, event->tell.point ? event->tell.point : asked->point,
+                    space->count);
     }
     return true;
 }
 
-static bool fetch(void *context, struct trial *trial, struct fault *fault) {
+static bool fetch(void *context, struct trial *trial, bool as_asked, struct fault *fault) {
     struct driver *driver = context;
+    const struct space *space = &session_spec(driver->session)->space;
     const struct trial *kept = trial_list_find(&driver->trials, trial->id);
     if (!kept) {
         return FAIL_DAMAGED(fault, "There is no such trial.");
     }
-    copy_trial(trial, kept, &session_spec(driver->session)->space);
+    copy_trial(trial, kept, space);
+    trial->changed = kept->changed && !as_asked;
+    if (as_asked) {
+        vector_copy(trial->point, trial_list_find(&driver->asked, trial->id)->point, space->count);
+    }
     return true;
 }
 
-static void create_session(struct driver *driver) {
+static bool find_best(void *context, uint64_t except, uint64_t *best, struct fault *fault) {
+    (void)fault;
+    const struct driver *driver = context;
+    double least = INFINITY;
+    *best = 0;
+    for (uint64_t id = 1; id <= driver_last_id(driver); id++) {
+        double cost = spec_cost(session_spec(driver->session), driver_trial(driver, id)->value);
+        if (id != except && cost < least) {
+            least = cost;
+            *best = id;
+        }
+    }
+    return true;
+}
+
+static struct session *new_session(struct driver *driver) {
     struct fault fault;
     struct spec spec;
     driver_require(spec_read_stored(driver->spec_text, &spec, &fault), &fault);
-    driver->session = session_create(&spec, (struct journal){driver, record, fetch}, &fault);
-    driver_require(driver->session, &fault);
-    session_set_time(driver->session, driver->now);
+    struct session *session =
+        session_create(&spec, (struct journal){driver, record, fetch, find_best}, &fault);
+    driver_require(session, &fault);
+    session_set_time(session, driver->now);
+    return session;
 }
 
 struct driver *driver_new(const char *format, ...) {
@@ -90,13 +132,14 @@ struct driver *driver_new(const char *format, ...) {
     for (char *quote = driver->spec_text; (quote = strchr(quote, '\''));) {
         *quote = '"';
     }
-    create_session(driver);
+    driver->session = new_session(driver);
     return driver;
 }
 
 void driver_free(struct driver *driver) {
     session_free(driver->session);
     trial_list_clear(&driver->trials);
+    trial_list_clear(&driver->asked);
     for (size_t i = 0; i < driver->event_count; i++) {
         buffer_free(&driver->events[i].data);
     }
@@ -109,20 +152,33 @@ static struct unpacker unpacker_of(const struct buffer *bytes) {
     return (struct unpacker){.data = (const unsigned char *)bytes->data, .size = bytes->size};
 }
 
+static void replay(const struct driver *driver, struct session *session, size_t first) {
+    for (size_t i = first; i < driver->event_count; i++) {
+        const struct kept_event *event = &driver->events[i];
+        struct unpacker in = unpacker_of(&event->data);
+        struct fault fault;
+        driver_require(session_replay(session, event->kind, event->trial, &in, &fault), &fault);
+    }
+}
+
 void driver_recover(struct driver *driver, const struct buffer *snapshot, size_t first) {
     struct fault fault;
     session_free(driver->session);
-    create_session(driver);
+    driver->session = new_session(driver);
     if (snapshot) {
         struct unpacker in = unpacker_of(snapshot);
         driver_require(session_load(driver->session, &in, &fault), &fault);
     }
-    for (size_t i = first; i < driver->event_count; i++) {
-        const struct kept_event *event = &driver->events[i];
-        struct unpacker in = unpacker_of(&event->data);
-        driver_require(session_replay(driver->session, event->kind, event->trial, &in, &fault),
-                       &fault);
-    }
+    replay(driver, driver->session, first);
+}
+
+void driver_relearn(struct driver *driver) {
+    struct fault fault;
+    struct session *hindsight = new_session(driver);
+    session_use_hindsight(hindsight);
+    replay(driver, hindsight, 0);
+    driver_require(session_adopt(driver->session, hindsight, &fault), &fault);
+    session_free(hindsight);
 }
 
 static size_t ask(struct driver *driver, struct ask_request request) {
@@ -157,7 +213,7 @@ const struct trial *driver_trial(const struct driver *driver, uint64_t id) {
     return driver->trials.slots[id - 1].trial;
 }
 
-static void tell(struct driver *driver, struct told_result result) {
+void driver_tell_result(struct driver *driver, struct told_result result) {
     struct fault fault;
     size_t culprit;
     driver_require(session_tell(driver->session, &result, 1, &culprit, &fault), &fault);
@@ -165,13 +221,23 @@ static void tell(struct driver *driver, struct told_result result) {
 
 void driver_tell(struct driver *driver, uint64_t id, double value) {
     bool failed = !isfinite(value);
-    tell(driver, (struct told_result){.id = id,
-                                      .status = failed ? TRIAL_FAILED : TRIAL_COMPLETED,
-                                      .value = failed ? NAN : value});
+    driver_tell_result(driver,
+                       (struct told_result){.id = id,
+                                            .status = failed ? TRIAL_FAILED : TRIAL_COMPLETED,
+                                            .value = failed ? NAN : value});
 }
 
 void driver_skip(struct driver *driver, uint64_t id) {
-    tell(driver, (struct told_result){.id = id, .status = TRIAL_SKIPPED, .value = NAN});
+    driver_tell_result(driver,
+                       (struct told_result){.id = id, .status = TRIAL_SKIPPED, .value = NAN});
+}
+
+bool driver_correct(struct driver *driver, uint64_t id, enum trial_status status, double value) {
+    struct fault fault;
+    bool learned;
+    struct told_result result = {.id = id, .status = status, .value = value};
+    driver_require(session_correct(driver->session, &result, &learned, &fault), &fault);
+    return learned;
 }
 
 void driver_evaluate(struct driver *driver, uint64_t id, objective *function) {

@@ -15,6 +15,7 @@ struct driver {
     struct session *session;
     char *spec_text;
     struct trial_list trials; // every one, as the store would have it
+    struct trial_list asked;  // and as it was handed out
     struct kept_event *events;
     size_t event_count;
     int64_t now;
@@ -39,6 +40,10 @@ const struct trial *driver_trial(const struct driver *driver, uint64_t id);
 // A value that is not finite is a failure.
 void driver_tell(struct driver *driver, uint64_t id, double value);
 void driver_skip(struct driver *driver, uint64_t id);
+void driver_tell_result(struct driver *driver, struct told_result result);
+// Returns whether the search had learned from the old result.
+bool driver_correct(struct driver *driver, uint64_t id, enum trial_status status, double value);
+void driver_relearn(struct driver *driver);
 void driver_evaluate(struct driver *driver, uint64_t id, objective *function);
 // One whole generation; false once the session has stopped.
 bool driver_step(struct driver *driver, objective *function);

@@ -14,7 +14,7 @@ struct worker {
 static double duration(const struct simulation *simulation, const struct trial *trial,
                        uint64_t seed) {
     double uniform;
-    random_uniforms((struct random_key){~seed, RANDOM_SAMPLE, trial->id}, &uniform, 1);
+    random_uniforms((struct random_key){~seed, RANDOM_SAMPLE, trial->id, 0}, &uniform, 1);
     if (simulation->law == DURATION_HEAVY_TAILED) {
         return pow(uniform, -1 / 1.2);
     }

@@ -10,7 +10,7 @@
 TEST(draws_are_those_of_philox) {
     const double words[] = {0x6627e8d5, 0xe169c58d, 0xbc57ac4c, 0x9b00dbd8};
     double values[4];
-    random_uniforms((struct random_key){0, RANDOM_SAMPLE, 0}, values, 4);
+    random_uniforms((struct random_key){0, RANDOM_SAMPLE, 0, 0}, values, 4);
     for (size_t i = 0; i < 4; i++) {
         assert_true(values[i] == (words[i] + 0.5) / 4294967296.0);
     }

@@ -12,7 +12,7 @@ static struct driver *start(size_t dimension, const char *kind) {
 
 static double uniform(uint64_t seed, uint64_t draw) {
     double value;
-    random_uniforms((struct random_key){seed, RANDOM_RESTART, draw}, &value, 1);
+    random_uniforms((struct random_key){seed, RANDOM_RESTART, draw, 0}, &value, 1);
     return value;
 }
 

@@ -70,7 +70,7 @@ TEST(the_search_converges_when_every_result_is_late) {
 // One step of a careless client, the same for the same step number.
 static void act(struct driver *driver, uint64_t step) {
     double dice[2];
-    random_uniforms((struct random_key){99, RANDOM_RESTART, step}, dice, 2);
+    random_uniforms((struct random_key){99, RANDOM_RESTART, step, 0}, dice, 2);
     struct fault fault;
     if (dice[0] < 0.1) {
         driver_ask(driver, 1 + (size_t)(4 * dice[1]));
@@ -78,7 +78,7 @@ static void act(struct driver *driver, uint64_t step) {
         struct restart_request request = {.origin = ORIGIN_RANDOM, .population = 5};
         assert_true(session_restart(driver->session, &request, &fault));
     } else if (dice[0] < 0.105) {
-        struct spec_revision revision = {stop_rules_default(), "revised"};
+        struct spec_revision revision = {stop_rules_default(), "revised", NULL};
         revision.stop.tol_x = dice[1] / 10;
         assert_true(session_revise(driver->session, &revision, &fault));
     } else if (dice[0] < 0.13) {

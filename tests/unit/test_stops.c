@@ -39,7 +39,7 @@ static double noise(const double *x, size_t n) {
     uint64_t bits;
     memcpy(&bits, &x[n - 1], sizeof bits);
     double value;
-    random_uniforms((struct random_key){bits, RANDOM_RESTART, 0}, &value, 1);
+    random_uniforms((struct random_key){bits, RANDOM_RESTART, 0, 0}, &value, 1);
     return value;
 }
 

@@ -131,6 +131,10 @@ void emit_text(struct buffer *out, const char *key, const char *text) {
     append_string(out, text);
 }
 
+void emit_json(struct buffer *out, const char *key, const char *json) {
+    emit_word(out, key, json ? json : "null");
+}
+
 void emit_time(struct buffer *out, const char *key, int64_t milliseconds) {
     char text[CLOCK_TEXT_SIZE];
     clock_format(milliseconds, text);

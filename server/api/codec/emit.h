@@ -18,5 +18,7 @@ void emit_number(struct buffer *out, const char *key, double value);
 void emit_numbers(struct buffer *out, const char *key, const double *values, size_t count);
 // null for NULL. Bytes that are not UTF-8 become U+FFFD.
 void emit_text(struct buffer *out, const char *key, const char *text);
+// Text that is JSON already; null for NULL.
+void emit_json(struct buffer *out, const char *key, const char *json);
 // null for 0.
 void emit_time(struct buffer *out, const char *key, int64_t milliseconds);

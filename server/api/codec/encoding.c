@@ -3,6 +3,7 @@
 #include <iconv.h>
 #include <stdint.h>
 #include <string.h>
+#include <utf8proc.h>
 
 // Without a mark, UTF-16 shows by the zero half of its first character.
 static const char *detect_utf16(const struct buffer *text) {
@@ -58,4 +59,18 @@ bool encoding_to_utf8(struct buffer *text, struct fault *fault) {
         memmove(text->data, text->data + strlen(mark), text->size);
     }
     return buffer_terminate(text) || FAIL_NO_MEMORY(fault);
+}
+
+bool encoding_from_legacy(struct buffer *text, struct fault *fault) {
+    for (size_t at = 0; at < text->size;) {
+        utf8proc_int32_t character;
+        utf8proc_ssize_t size = utf8proc_iterate((const utf8proc_uint8_t *)text->data + at,
+                                                 (utf8proc_ssize_t)(text->size - at), &character);
+        if (size < 1) {
+            return convert(text, "WINDOWS-1252", fault) &&
+                   (buffer_terminate(text) || FAIL_NO_MEMORY(fault));
+        }
+        at += (size_t)size;
+    }
+    return true;
 }

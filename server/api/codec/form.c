@@ -47,11 +47,14 @@ static json_t *to_json(char *text, bool stays_text) {
     if (!stays_text && read_number(text, &number) && isfinite(number)) {
         return json_real(number);
     }
+    if (!stays_text && (strcmp(text, "true") == 0 || strcmp(text, "false") == 0)) {
+        return json_boolean(text[0] == 't');
+    }
     return !stays_text && strcmp(text, "null") == 0 ? json_null() : json_string(text);
 }
 
-static bool add_field(const char *name, char *text, const char *const *text_fields, json_t *object,
-                      struct fault *fault) {
+bool form_add_field(const char *name, char *text, const char *const *text_fields, json_t *object,
+                    struct fault *fault) {
     struct field root = field_root(object, fault);
     struct field field = field_member(&root, name);
     if (field.value) {
@@ -85,7 +88,7 @@ bool form_read(const char *text, size_t size, const char *const *text_fields, js
             !form_decode(pair + skipped, length - skipped, true, value)) {
             ok = FAIL(fault, FAULT_INVALID, "bad_form", "A form field holds a NUL byte.");
         } else if (length > 0) {
-            ok = add_field(name, value, text_fields, object, fault);
+            ok = form_add_field(name, value, text_fields, object, fault);
         }
     }
     free(name);

@@ -6,6 +6,7 @@
 #include "server/api/codec/field.h"
 #include "server/api/reply.h"
 #include "server/api/request_limits.h"
+#include "server/api/worksheet/sheet_write.h"
 #include "server/registry/entry.h"
 
 struct context;
@@ -22,6 +23,14 @@ struct waiting_ask {
     bool (*resume)(struct context *context);
 };
 
+// How far an export has got.
+struct export_cursor {
+    struct trial_filter filter; // its limit is what is left
+    char uid[SESSION_UID_SIZE];
+    struct sheet_layout layout;
+    struct buffer metric_names;
+};
+
 struct context {
     struct registry *registry;
     struct entry *entry;
@@ -30,7 +39,9 @@ struct context {
     uint64_t trial_id;       // if the path has one
     struct field input;      // the fields of the query and the body
     struct field list;       // the body, if it is a list
+    struct buffer *sheet;    // the body, if it is a worksheet
     struct waiting_ask *ask;
+    struct export_cursor *export;
     struct reply *reply; // its status starts at 200
     struct buffer *out;
     struct fault *fault;
@@ -52,3 +63,8 @@ bool handle_trials(struct context *context);
 bool handle_trial(struct context *context);
 bool handle_history(struct context *context);
 bool handle_distribution(struct context *context);
+bool handle_correct(struct context *context);
+bool handle_relearn(struct context *context);
+bool handle_export(struct context *context);
+// Runs in place of handle_export while the reply has more.
+bool export_next_part(struct context *context);

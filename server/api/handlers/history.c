@@ -1,7 +1,7 @@
 // The course of the search, generation by generation.
 #include "server/api/handlers/shared.h"
 
-enum { DEFAULT_ROWS = 500, SCALARS_PER_ROW = 8 };
+enum { DEFAULT_ROWS = 500, SCALARS_PER_ROW = 9 };
 
 static bool write_generation(void *out, const struct generation_record *record,
                              struct fault *fault) {
@@ -13,6 +13,7 @@ static bool write_generation(void *out, const struct generation_record *record,
     emit_number(out, "best", record->best);
     emit_number(out, "median", record->median);
     emit_number(out, "worst", record->worst);
+    emit_number(out, "best_so_far", record->best_so_far);
     emit_number(out, "sigma", record->sigma);
     emit_number(out, "axis_ratio", record->axis_ratio);
     emit_numbers(out, "mean", record->mean, record->dimension);
@@ -31,7 +32,7 @@ bool handle_history(struct context *context) {
     }
     const struct space *space = context_space(context);
     uint64_t closed = session_status(context->session).generation;
-    uint64_t most = rows_that_fit(3 * space->dimension + SCALARS_PER_ROW);
+    uint64_t most = rows_that_fit(3 * space->numeric + SCALARS_PER_ROW);
     rows = rows < most ? rows : most;
     rows = rows < closed ? rows : closed;
 

@@ -1,7 +1,8 @@
 // Starting a new run on request.
 #include "core/base/vector.h"
 #include "server/api/handlers/shared.h"
-#include "server/api/spec/space_read.h"
+#include "server/api/spec/parameter_read.h"
+#include "server/api/spec/setting.h"
 #include "server/api/spec/spec_read.h"
 
 #include <stdlib.h>
@@ -30,21 +31,26 @@ static bool read_start(const struct field *input, const struct space *space, dou
         return field_expect(&start, "an object of settings by name");
     }
     for (size_t i = 0; i < space->count; i++) {
-        point[i] = space->parameters[i].initial;
+        point[i] = parameter_start(&space->parameters[i]);
     }
     request->point = point;
-    return space_read_point(&start, space, point);
+    return setting_check_no_gaps(&start) &&
+           setting_read_each(&start, space, parameter_read_start, point);
 }
 
+// Takes room for two settings, and leaves one number per axis in the first.
 static bool read_sigma0(const struct field *field, const struct space *space, double *sigma0) {
+    double *per_parameter = sigma0 + space->count;
     for (size_t i = 0; i < space->count; i++) {
-        sigma0[i] = space->parameters[i].sigma0;
+        per_parameter[i] = space->parameters[i].sigma0;
     }
-    if (!space_read_sigma0(field, space, sigma0)) {
-        return false;
+    bool ok = setting_read_each(field, space, parameter_read_sigma0, per_parameter);
+    space_keep_free(space, per_parameter, sigma0);
+    // A variable that was narrowed to one value still has its axis.
+    for (size_t i = 0; i < space->dimension; i++) {
+        sigma0[i] = sigma0[i] > 0 ? sigma0[i] : space_axis_parameter(space, i)->sigma0;
     }
-    space_keep_free(space, sigma0);
-    return true;
+    return ok;
 }
 
 bool handle_restart(struct context *context) {
@@ -52,7 +58,7 @@ bool handle_restart(struct context *context) {
                                         "params",     "stop",   NULL};
     const struct field *input = &context->input;
     const struct space *space = context_space(context);
-    double *numbers = vector_new(2 * space->count);
+    double *numbers = vector_new(3 * space->count);
     if (!numbers) {
         return FAIL_NO_MEMORY(context->fault);
     }

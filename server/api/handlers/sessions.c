@@ -1,8 +1,11 @@
 // Creating, reading, changing and deleting a session.
 #include "server/api/handlers/handlers.h"
+#include "server/api/spec/bounds_read.h"
 #include "server/api/spec/spec_compare.h"
 #include "server/api/spec/spec_read.h"
 #include "server/api/spec/spec_write.h"
+
+#include <stdlib.h>
 
 bool handle_get_spec(struct context *context) {
     spec_write(context->out, session_spec(context->session));
@@ -40,14 +43,16 @@ bool handle_create(struct context *context) {
 }
 
 static bool check_changeable(const struct field *patch) {
-    static const char *const changeable[] = {"stop", "description", NULL};
+    static const char *const changeable[] = {"stop",  "description", "parameters",
+                                             "lower", "upper",       NULL};
     const char *key;
     json_t *value;
     json_object_foreach(patch->value, key, value) {
         if (names_find(spec_field_names, key) >= 0 && names_find(changeable, key) < 0) {
-            return field_refuse(MEMBER(patch, key),
-                                "cannot change once a session exists; only stop and description "
-                                "can. Restart the session, or create another.");
+            return field_refuse(
+                MEMBER(patch, key),
+                "cannot change once a session exists; only stop, description and bounds "
+                "can. Restart the session, or create another.");
         }
     }
     return field_object(patch, changeable);
@@ -59,11 +64,14 @@ bool handle_patch(struct context *context) {
     struct field description = field_member(patch, "description");
     const char *text = description.value ? NULL : revision.description;
     if (!check_changeable(patch) || !spec_read_stop(MEMBER(patch, "stop"), &revision.stop) ||
-        !field_text(&description, LIMIT_DESCRIPTION, &text)) {
+        !field_text(&description, LIMIT_DESCRIPTION, &text) ||
+        !bounds_read(patch, &session_spec(context->session)->space, &revision.bounds)) {
         return false;
     }
     revision.description = (char *)text;
-    return session_revise(context->session, &revision, context->fault) && handle_get_spec(context);
+    bool ok = session_revise(context->session, &revision, context->fault);
+    free(revision.bounds);
+    return ok && handle_get_spec(context);
 }
 
 bool handle_delete(struct context *context) {

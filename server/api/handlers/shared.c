@@ -1,5 +1,7 @@
 #include "server/api/handlers/shared.h"
 
+#include "server/api/spec/setting.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -38,20 +40,12 @@ bool read_lease(const struct field *field, uint64_t *lease) {
 }
 
 void write_point(struct buffer *out, const struct space *space, const double *point) {
-    if (!space->named) {
-        emit_numbers(out, "x", point, space->count);
-        return;
-    }
-    emit_object(out, "params");
-    for (size_t i = 0; i < space->count; i++) {
-        emit_number(out, space->parameters[i].name, point[i]);
-    }
-    emit_end_object(out);
+    setting_write(out, space->named ? "params" : "x", space, point);
 }
 
 void write_variables(struct buffer *out, const struct space *space) {
     emit_list(out, "variables");
-    for (size_t i = 0; i < space->dimension; i++) {
+    for (size_t i = 0; i < space->numeric; i++) {
         size_t index = space->axes[i].parameter;
         char label[32];
         snprintf(label, sizeof label, "x[%zu]", index);

@@ -12,7 +12,7 @@ bool check_uid(const struct context *context, const struct field *object);
 
 // The member "x" or "params".
 void write_point(struct buffer *out, const struct space *space, const double *point);
-// The member "variables": the free ones, by name or as x[i].
+// The member "variables": the free numeric ones, by name or as x[i].
 void write_variables(struct buffer *out, const struct space *space);
 void write_notices(struct buffer *out, const char *key, const struct notice *notices, size_t count);
 // The member "state", and "stop_reasons" if the session has stopped or `always`.
@@ -25,3 +25,11 @@ bool read_lease(const struct field *field, uint64_t *lease);
 bool ask_read(const struct context *context, const struct field *field);
 // Writes the member "trials" and calls `finish`, now or when the ask has waited.
 bool ask_perform(struct context *context, void (*finish)(const struct context *context));
+
+// The query of a list of trials, but for its limit.
+bool read_trial_filter(const struct field *input, struct trial_filter *filter);
+// The members of a trial.
+void write_trial_fields(struct buffer *out, const struct space *space,
+                        const struct trial_record *record);
+// Visits one trial, which must exist.
+bool visit_trial(const struct context *context, uint64_t id, trial_visitor *visit, void *argument);

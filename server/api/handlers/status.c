@@ -2,10 +2,12 @@
 #include "core/base/vector.h"
 #include "server/api/handlers/shared.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 static void write_counts(struct buffer *out, const struct session_status *status) {
     emit_count(out, "evaluations", status->evaluations);
+    emit_count(out, "unasked", status->unasked);
     emit_object(out, "trials");
     for (size_t i = 0; i < TRIAL_STATUS_COUNT; i++) {
         emit_count(out, trial_status_names[i], status->trials[i]);
@@ -13,14 +15,16 @@ static void write_counts(struct buffer *out, const struct session_status *status
     emit_end_object(out);
 }
 
-static void write_best(struct buffer *out, const struct space *space, const struct trial *best) {
+static void write_best(struct buffer *out, const struct space *space,
+                       const struct session_status *status) {
+    const struct trial *best = status->best;
     if (!best) {
         emit_null(out, "best");
         return;
     }
     emit_object(out, "best");
     emit_count(out, "id", best->id);
-    emit_number(out, "value", best->value);
+    emit_number(out, "value", status->ranks ? NAN : best->value);
     write_point(out, space, best->point);
     emit_end_object(out);
 }
@@ -75,7 +79,7 @@ bool handle_status(struct context *context) {
     emit_number(out, "sigma", report.sigma);
     emit_number(out, "axis_ratio", report.axis_ratio);
     write_counts(out, &status);
-    write_best(out, &spec->space, status.best);
+    write_best(out, &spec->space, &status);
     if (!write_recommended(context) || !write_workers(context)) {
         return false;
     }
@@ -103,6 +107,17 @@ static void write_covariance(const struct context *context, size_t dimension, bo
     emit_end_list(out);
 }
 
+static void write_probabilities(struct buffer *out, const struct space *space,
+                                const double *probabilities) {
+    emit_object(out, "probabilities");
+    for (size_t i = space->numeric; i < space->dimension; i++) {
+        const struct parameter *parameter = space_axis_parameter(space, i);
+        emit_numbers(out, parameter->name, probabilities, parameter->choice_count);
+        probabilities += parameter->choice_count;
+    }
+    emit_end_object(out);
+}
+
 bool handle_distribution(struct context *context) {
     const struct space *space = context_space(context);
     struct method_report report;
@@ -110,9 +125,12 @@ bool handle_distribution(struct context *context) {
     struct buffer *out = context->out;
     emit_object(out, NULL);
     write_variables(out, space);
-    emit_numbers(out, "mean", report.mean, space->dimension);
+    emit_numbers(out, "mean", report.mean, space->numeric);
     emit_number(out, "sigma", report.sigma);
-    write_covariance(context, space->dimension, report.correlated);
+    write_covariance(context, space->numeric, report.correlated);
+    if (space->numeric < space->dimension) {
+        write_probabilities(out, space, report.probabilities);
+    }
     emit_end_object(out);
     return true;
 }

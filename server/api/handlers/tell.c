@@ -1,145 +1,207 @@
-// Taking results.
-#include "server/api/codec/number.h"
+// Taking results: as JSON, as a ranking, or as a worksheet.
 #include "server/api/handlers/shared.h"
+#include "server/api/results/result_read.h"
+#include "server/api/worksheet/sheet_read.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-// NaN stands for every way to say "no usable value".
-static bool read_value(const struct field *field, double *value) {
-    const json_t *json = field_scalar(field);
-    *value = json_is_number(json) ? json_number_value(json) : NAN;
-    if (field_is_given(field) && !json_is_number(json) &&
-        !(json_is_string(json) && number_parse(json_string_value(json), value))) {
-        return field_expect(field, "a number such as 1.5, or null if the trial failed");
-    }
-    // Adding zero drops the sign of -0, as the database would.
-    *value = isfinite(*value) ? *value + 0.0 : NAN;
-    return true;
-}
+#define RESULT_FIELDS "id", "value", "values", "status", "note", "params", "x", "metrics", "uid"
 
-static bool read_outcome(const struct field *item, struct told_result *result) {
-    static const char *const statuses[] = {"completed", "failed", "skipped", NULL};
-    struct field value = field_member(item, "value");
-    int choice = 0;
-    if (!read_value(&value, &result->value) ||
-        !field_choice(MEMBER(item, "status"), statuses, &choice)) {
-        return false;
-    }
-    result->status = (enum trial_status)names_find(trial_status_names, statuses[choice]);
-    if (result->status != TRIAL_COMPLETED) {
-        return isnan(result->value) ||
-               field_refuse(&value, "cannot stand beside the status \"%s\". Leave one of them out.",
-                            statuses[choice]);
-    }
-    if (!value.value) {
-        field_refuse(&value, "is missing. Give a number, or the status \"failed\" or \"skipped\".");
-        item->fault->code = "missing_field";
-        return false;
-    }
-    result->status = isnan(result->value) ? TRIAL_FAILED : TRIAL_COMPLETED;
-    return true;
-}
+struct tell {
+    struct context *context;
+    struct result_list list;
+    struct field source; // of the results, in JSON
+    bool is_ranking;
+    struct sheet_summary sheet;
+};
 
-static bool read_result(const struct context *context, const struct field *item,
-                        struct told_result *result) {
-    static const char *const in_list[] = {"id", "value", "status", "note", "uid", NULL};
-    static const char *const at_top[] = {"id",  "value",   "status", "note",
-                                         "uid", "results", "ask",    NULL};
-    return (json_is_object(item->value) ||
-            field_expect(item, "an object with an id and a value")) &&
-           field_object(item, item->parent ? in_list : at_top) && check_uid(context, item) &&
-           field_require(MEMBER(item, "id")) &&
-           field_integer(MEMBER(item, "id"), 0, LIMIT_INTEGER, &result->id) &&
-           read_outcome(item, result) &&
-           field_text(MEMBER(item, "note"), LIMIT_NOTE, &result->note);
-}
-
-// The results are the body, its member "results", or the body's one object.
-static bool find_results(const struct context *context, struct field *results) {
-    static const char *const envelope[] = {"results", "ask", "uid", NULL};
-    const struct field *input = &context->input;
-    *results = field_member(input, "results");
-    if (context->list.value) {
-        *results = context->list;
-        return field_object(input, (const char *[]){"uid", NULL});
-    }
-    if (results->value) {
-        return field_object(input, envelope) && field_require(results);
-    }
-    *results = *input;
-    return json_object_size(input->value) > 0 ||
-           FAIL(context->fault, FAULT_INVALID, "missing_field",
-                "A tell needs a result, such as {\"id\": 1, \"value\": 2.5}.");
-}
-
-static bool record_results(struct context *context, const struct field *list,
-                           struct told_result *results, size_t count) {
-    for (size_t i = 0; i < count; i++) {
-        struct field item = field_item(list, i);
-        if (!read_result(context, &item, &results[i])) {
+static bool read_items(struct tell *tell) {
+    static const char *const in_list[] = {RESULT_FIELDS, NULL};
+    static const char *const at_top[] = {RESULT_FIELDS, "results", "ranking",
+                                         "ask",         "dry_run", NULL};
+    for (size_t i = 0; i < field_length(&tell->source); i++) {
+        struct field item = field_item(&tell->source, i);
+        if (!(json_is_object(item.value) ||
+              field_expect(&item, "an object with an id and a value")) ||
+            !field_object(&item, item.parent ? in_list : at_top) ||
+            !check_uid(tell->context, &item) ||
+            !result_read(&item, tell->context->session, i, &tell->list)) {
             return false;
         }
     }
-    size_t culprit = 0;
-    if (session_tell(context->session, results, count, &culprit, context->fault)) {
-        // A skip is no sign of life: it is how others give back the trials of a dead worker.
-        for (size_t i = 0; i < count; i++) {
-            if (!results[i].duplicate && results[i].status != TRIAL_SKIPPED) {
-                entry_see_worker_of(context->entry, results[i].id);
-            }
-        }
-        return true;
-    }
-    struct field item = field_item(list, culprit);
-    if (context->fault->kind == FAULT_NOT_FOUND) {
-        field_blame(MEMBER(&item, "id"));
-    } else if (context->fault->kind == FAULT_CONFLICT) {
-        field_blame(MEMBER(&item, MEMBER(&item, "value")->value ? "value" : "status"));
-    }
-    return false;
+    return true;
 }
 
-static void write_results(struct buffer *out, const struct told_result *results, size_t count) {
+// The results are a worksheet, the body as a list, one of its members, or the body's one object.
+static bool read_results(struct tell *tell) {
+    const struct context *context = tell->context;
+    const struct field *input = &context->input;
+    if (context->sheet) {
+        return field_object(input, (const char *[]){"uid", "dry_run", "decimal", NULL}) &&
+               sheet_read(context->sheet, MEMBER(input, "decimal"), context->entry, &tell->list,
+                          &tell->sheet);
+    }
+    if (context->list.value) {
+        tell->source = context->list;
+        return field_object(input, (const char *[]){"uid", "dry_run", NULL}) && read_items(tell);
+    }
+    tell->is_ranking = MEMBER(input, "ranking")->value;
+    tell->source = field_member(input, tell->is_ranking ? "ranking" : "results");
+    if (tell->source.value) {
+        return field_object(input,
+                            (const char *[]){tell->source.key, "ask", "uid", "dry_run", NULL}) &&
+               field_require(&tell->source) &&
+               (tell->is_ranking ? result_read_ranking(&tell->source, &tell->list)
+                                 : read_items(tell));
+    }
+    tell->source = *input;
+    return json_object_size(input->value) > 0
+               ? read_items(tell)
+               : FAIL(context->fault, FAULT_INVALID, "missing_field",
+                      "A tell needs a result, such as {\"id\": 1, \"value\": 2.5}.");
+}
+
+// Points a refusal at the result that caused it.
+static bool blame(const struct tell *tell, size_t index) {
+    struct fault *fault = tell->context->fault;
+    size_t row = tell->list.extras[index].row;
+    if (fault->kind != FAULT_NOT_FOUND && fault->kind != FAULT_CONFLICT) {
+        return false;
+    }
+    if (tell->context->sheet) {
+        return sheet_blame(fault, row, fault->kind == FAULT_NOT_FOUND ? "id" : "value");
+    }
+    struct field item = field_item(&tell->source, row);
+    if (tell->is_ranking) {
+        return field_blame(&item);
+    }
+    const char *key = fault->kind == FAULT_NOT_FOUND ? "id" : "value";
+    key = MEMBER(&item, key)->value ? key : "values";
+    return field_blame(MEMBER(&item, MEMBER(&item, key)->value ? key : "status"));
+}
+
+static bool has_remarks(const struct trial_remarks *remarks) {
+    return remarks->note || remarks->replicates || remarks->metrics || remarks->origin;
+}
+
+static bool is_news(const char *given, const char *recorded) {
+    return given && strcmp(given, recorded ? recorded : "") != 0;
+}
+
+static bool compare_remarks(void *argument, const struct trial_record *record,
+                            struct fault *fault) {
+    struct result_extra *extra = argument;
+    // Not told yet: it repeats a result of this very request.
+    if (!record->trial->told) {
+        return true;
+    }
+    extra->differs = is_news(extra->remarks.note, record->remarks.note) ||
+                     is_news(extra->remarks.metrics, record->remarks.metrics);
+    return !is_news(extra->remarks.replicates, record->remarks.replicates) ||
+           FAIL(fault, FAULT_CONFLICT, "result_conflict",
+                "Trial %" PRIu64 " already has other replicates, which stay. To change them, use "
+                "PATCH on trials/%" PRIu64 ".",
+                record->trial->id, record->trial->id);
+}
+
+static bool follow_up(struct tell *tell, size_t index) {
+    const struct told_result *result = &tell->list.results[index];
+    struct result_extra *extra = &tell->list.extras[index];
+    // A skip is no sign of life: it is how others give back the trials of a dead worker.
+    if (!result->duplicate && !result->unasked && result->status != TRIAL_SKIPPED) {
+        entry_see_worker_of(tell->context->entry, result->id);
+    }
+    return !result->duplicate || !has_remarks(&extra->remarks) ||
+           visit_trial(tell->context, result->id, compare_remarks, extra) || blame(tell, index);
+}
+
+static bool record_results(struct tell *tell) {
+    struct result_list *list = &tell->list;
+    struct context *context = tell->context;
+    for (size_t i = 0; i < list->count; i++) {
+        list->results[i].remarks =
+            has_remarks(&list->extras[i].remarks) ? &list->extras[i].remarks : NULL;
+    }
+    size_t culprit = 0;
+    if (!(tell->is_ranking ? session_rank : session_tell)(context->session, list->results,
+                                                          list->count, &culprit, context->fault)) {
+        return list->count > 0 && blame(tell, culprit);
+    }
+    for (size_t i = 0; i < list->count; i++) {
+        if (!follow_up(tell, i)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void write_results(const struct tell *tell) {
+    struct buffer *out = tell->context->out;
     emit_list(out, "results");
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < tell->list.count; i++) {
+        const struct told_result *result = &tell->list.results[i];
+        const struct result_extra *extra = &tell->list.extras[i];
         emit_object(out, NULL);
-        emit_count(out, "id", results[i].id);
-        emit_text(out, "status", trial_status_names[results[i].status]);
-        if (results[i].duplicate) {
+        emit_count(out, "id", result->id);
+        emit_text(out, "status", trial_status_names[result->status]);
+        if (tell->context->sheet) {
+            emit_count(out, "row", extra->row);
+            emit_number(out, "value", result->value);
+        }
+        if (tell->context->sheet && result->point && !result->duplicate) {
+            write_point(out, context_space(tell->context), result->point);
+        }
+        if (result->duplicate) {
             emit_boolean(out, "duplicate", true);
+        }
+        if (extra->differs) {
+            emit_text(out, "detail",
+                      "Its note or metrics differ from the recorded ones, which stay. A correction "
+                      "changes them.");
         }
         emit_end_object(out);
     }
     emit_end_list(out);
+    if (tell->context->sheet) {
+        emit_count(out, "blank_rows", tell->sheet.blank_rows);
+        emit_json(out, "ignored_columns", tell->sheet.ignored_columns);
+    }
 }
 
 static void finish_tell(const struct context *context) {
     struct session_status status = session_status(context->session);
     write_state(context, false);
     emit_count(context->out, "evaluations", status.evaluations);
-    emit_number(context->out, "best_value", status.best ? status.best->value : NAN);
+    emit_number(context->out, "best_value",
+                status.best && !status.ranks ? status.best->value : NAN);
+    if (entry_is_rehearsing(context->entry)) {
+        emit_boolean(context->out, "dry_run", true);
+    }
     emit_end_object(context->out);
 }
 
 bool handle_tell(struct context *context) {
-    struct field list;
+    struct tell tell = {.context = context};
     struct field ask = field_member(&context->input, "ask");
-    if (!find_results(context, &list) || !check_uid(context, &context->input) ||
-        !ask_read(context, &ask)) {
+    bool dry_run = false;
+    if (!field_boolean(MEMBER(&context->input, "dry_run"), &dry_run) ||
+        !check_uid(context, &context->input)) {
         return false;
     }
-    size_t count = field_length(&list);
-    struct told_result *results = calloc(count + 1, sizeof *results);
-    bool ok =
-        results ? record_results(context, &list, results, count) : FAIL_NO_MEMORY(context->fault);
-    struct buffer *out = context->out;
-    if (ok) {
-        emit_object(out, NULL);
-        write_results(out, results, count);
+    if (dry_run) {
+        entry_rehearse(context->entry);
     }
-    free(results);
-    if (ok && field_is_given(&ask)) {
+    bool ok = read_results(&tell) && ask_read(context, &ask) && record_results(&tell);
+    if (ok) {
+        emit_object(context->out, NULL);
+        write_results(&tell);
+    }
+    result_list_free(&tell.list);
+    // Trials from a dry run would look real to whoever gets them.
+    if (ok && field_is_given(&ask) && !dry_run) {
         return ask_perform(context, finish_tell);
     }
     if (ok) {

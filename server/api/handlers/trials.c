@@ -1,6 +1,9 @@
 // Reading recorded trials.
 #include "server/api/codec/number.h"
 #include "server/api/handlers/shared.h"
+#include "server/api/spec/setting.h"
+
+#include <math.h>
 
 enum { DEFAULT_PAGE = 100 };
 
@@ -11,6 +14,36 @@ struct page {
     bool has_more;
 };
 
+static void emit_json_if_any(struct buffer *out, const char *key, const char *json) {
+    if (json && json[0]) {
+        emit_json(out, key, json);
+    }
+}
+
+void write_trial_fields(struct buffer *out, const struct space *space,
+                        const struct trial_record *record) {
+    const struct trial *trial = record->trial;
+    const struct trial_remarks *remarks = &record->remarks;
+    emit_count(out, "id", trial->id);
+    emit_count(out, "generation", trial->generation);
+    emit_text(out, "status", trial_status_names[trial->status]);
+    write_point(out, space, trial->point);
+    if (record->asked) {
+        setting_write(out, "asked", space, record->asked);
+    }
+    emit_number(out, "value", record->is_rank ? NAN : trial->value);
+    if (record->is_rank) {
+        emit_number(out, "rank", trial->value);
+    }
+    emit_json_if_any(out, "values", remarks->replicates);
+    emit_json_if_any(out, "metrics", remarks->metrics);
+    emit_text(out, "note", remarks->note && remarks->note[0] ? remarks->note : NULL);
+    emit_text(out, "worker", record->worker);
+    emit_time(out, "asked_at", trial->draw ? record->asked_at : 0);
+    emit_time(out, "told_at", record->told_at);
+    emit_json_if_any(out, "corrections", remarks->corrections);
+}
+
 static bool write_trial(void *argument, const struct trial_record *record, struct fault *fault) {
     (void)fault;
     struct page *page = argument;
@@ -18,21 +51,11 @@ static bool write_trial(void *argument, const struct trial_record *record, struc
         page->has_more = true;
         return true;
     }
-    const struct trial *trial = record->trial;
-    struct buffer *out = page->context->out;
     page->room--;
-    page->last_id = trial->id;
-    emit_object(out, NULL);
-    emit_count(out, "id", trial->id);
-    emit_count(out, "generation", trial->generation);
-    emit_text(out, "status", trial_status_names[trial->status]);
-    write_point(out, context_space(page->context), trial->point);
-    emit_number(out, "value", trial->value);
-    emit_text(out, "note", record->note);
-    emit_text(out, "worker", record->worker);
-    emit_time(out, "asked_at", record->asked_at);
-    emit_time(out, "told_at", record->told_at);
-    emit_end_object(out);
+    page->last_id = record->trial->id;
+    emit_object(page->context->out, NULL);
+    write_trial_fields(page->context->out, context_space(page->context), record);
+    emit_end_object(page->context->out);
     return true;
 }
 
@@ -48,14 +71,19 @@ static bool read_after(const struct field *field, uint64_t *after) {
     return ok;
 }
 
+bool read_trial_filter(const struct field *input, struct trial_filter *filter) {
+    *filter = (struct trial_filter){.status = TRIAL_ANY_STATUS, .every = 1};
+    return field_choice(MEMBER(input, "status"), trial_status_names, &filter->status) &&
+           read_after(MEMBER(input, "after"), &filter->after) &&
+           field_integer(MEMBER(input, "every"), 1, LIMIT_INTEGER, &filter->every);
+}
+
 bool handle_trials(struct context *context) {
-    static const char *const known[] = {"status", "after", "limit", NULL};
+    static const char *const known[] = {"status", "after", "every", "limit", NULL};
     const struct field *input = &context->input;
-    struct trial_filter filter = {.status = TRIAL_ANY_STATUS};
+    struct trial_filter filter;
     uint64_t limit = DEFAULT_PAGE;
-    if (!field_object(input, known) ||
-        !field_choice(MEMBER(input, "status"), trial_status_names, &filter.status) ||
-        !read_after(MEMBER(input, "after"), &filter.after) ||
+    if (!field_object(input, known) || !read_trial_filter(input, &filter) ||
         !field_integer(MEMBER(input, "limit"), 1, LIMIT_ROWS, &limit)) {
         return false;
     }
@@ -79,9 +107,13 @@ bool handle_trials(struct context *context) {
     return true;
 }
 
+bool visit_trial(const struct context *context, uint64_t id, trial_visitor *visit, void *argument) {
+    struct trial_filter filter = {TRIAL_ANY_STATUS, id - 1, 1, 1};
+    return session_check_id(context->session, id, context->fault) &&
+           entry_read_trials(context->entry, &filter, visit, argument, context->fault);
+}
+
 bool handle_trial(struct context *context) {
-    struct trial_filter filter = {TRIAL_ANY_STATUS, context->trial_id - 1, 1};
-    struct page page = {.context = context, .room = 1};
-    return session_check_id(context->session, context->trial_id, context->fault) &&
-           entry_read_trials(context->entry, &filter, write_trial, &page, context->fault);
+    return visit_trial(context, context->trial_id, write_trial,
+                       &(struct page){.context = context, .room = 1});
 }

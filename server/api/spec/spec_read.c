@@ -11,10 +11,23 @@
 
 enum { MOST_METHODS = 32, MOST_RESTART_FACTOR = 100 };
 
-const char *const spec_field_names[] = {
-    "parameters",  "x0",       "dimension",        "lower",   "upper", "sigma0",
-    "direction",   "seed",     "algorithm",        "options", "stop",  "restarts",
-    "description", "parallel", "adapt_population", NULL};
+const char *const spec_field_names[] = {"parameters",
+                                        "x0",
+                                        "dimension",
+                                        "lower",
+                                        "upper",
+                                        "sigma0",
+                                        "direction",
+                                        "seed",
+                                        "algorithm",
+                                        "options",
+                                        "stop",
+                                        "restarts",
+                                        "description",
+                                        "parallel",
+                                        "adapt_population",
+                                        "linear_constraints",
+                                        NULL};
 const char *const spec_parallel_names[] = {"async", "generational", NULL};
 const char *const spec_direction_names[] = {"minimize", "maximize", NULL};
 const char *const spec_strategy_names[] = {"none", "ipop", "local", NULL};
@@ -101,7 +114,7 @@ static bool read_options(const struct field *field, struct spec *spec) {
         ok = read_option(MEMBER(field, known[i]), &method->options[i], &spec->options[i]);
     }
     uint64_t population = 0;
-    return ok && method->complete(spec->options, spec->space.dimension, field->fault) &&
+    return ok && method->complete(spec->options, &spec->space, field->fault) &&
            field_integer(MEMBER(field, known[METHOD_OPTION_POPULATION]), 1,
                          method_population_limit(spec->space.dimension), &population);
 }
@@ -120,7 +133,7 @@ static bool read_method(const struct field *root, struct spec *spec) {
         spec->options[i] = NAN;
     }
     spec->method =
-        choice > 0 ? method_list[choice - 1] : method_choose(spec->space.dimension, spec->options);
+        choice > 0 ? method_list[choice - 1] : method_choose(&spec->space, spec->options);
     return read_options(&options, spec);
 }
 

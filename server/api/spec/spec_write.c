@@ -1,6 +1,8 @@
 #include "server/api/spec/spec_write.h"
 
 #include "server/api/codec/emit.h"
+#include "server/api/spec/parameter_read.h"
+#include "server/api/spec/setting.h"
 #include "server/api/spec/spec_read.h"
 
 #include <math.h>
@@ -11,17 +13,57 @@ static void emit_number_if_finite(struct buffer *out, const char *key, double va
     }
 }
 
+static void write_numeric(struct buffer *out, const struct parameter *parameter) {
+    emit_number_if_finite(out, "min", parameter->min);
+    emit_number_if_finite(out, "max", parameter->max);
+    if (parameter->step > 0) {
+        emit_number(out, "step", parameter->step);
+    }
+    emit_number(out, "initial", parameter->initial);
+    emit_number(out, "sigma0", parameter->sigma0);
+    emit_text(out, "scale", parameter->log_scale ? "log" : "linear");
+}
+
+static void write_nominal(struct buffer *out, const struct parameter *parameter) {
+    if (parameter->choices) {
+        emit_list(out, "choices");
+        for (size_t i = 0; i < parameter->choice_count; i++) {
+            setting_write_value(out, NULL, parameter, (double)i);
+        }
+        emit_end_list(out);
+    }
+    if (!isnan(parameter->initial)) {
+        setting_write_value(out, "initial", parameter, parameter->initial);
+    }
+}
+
+static void write_constraint(struct buffer *out, const struct space *space,
+                             const struct linear_constraint *constraint) {
+    emit_object(out, NULL);
+    if (space->named) {
+        emit_object(out, "coefficients");
+        for (size_t i = 0; i < space->count; i++) {
+            if (constraint->coefficients[i] != 0) {
+                emit_number(out, space->parameters[i].name, constraint->coefficients[i]);
+            }
+        }
+        emit_end_object(out);
+    } else {
+        emit_numbers(out, "coefficients", constraint->coefficients, space->count);
+    }
+    emit_number_if_finite(out, "min", constraint->min);
+    emit_number_if_finite(out, "max", constraint->max);
+    emit_end_object(out);
+}
+
 static void write_named(struct buffer *out, const struct space *space) {
     emit_list(out, "parameters");
     for (size_t i = 0; i < space->count; i++) {
         const struct parameter *parameter = &space->parameters[i];
         emit_object(out, NULL);
         emit_text(out, "name", parameter->name);
-        emit_number_if_finite(out, "min", parameter->min);
-        emit_number_if_finite(out, "max", parameter->max);
-        emit_number(out, "initial", parameter->initial);
-        emit_number(out, "sigma0", parameter->sigma0);
-        emit_text(out, "scale", parameter->log_scale ? "log" : "linear");
+        emit_text(out, "type", parameter_type_names[parameter->type]);
+        (parameter->type < PARAMETER_BOOLEAN ? write_numeric : write_nominal)(out, parameter);
         if (parameter->unit) {
             emit_text(out, "unit", parameter->unit);
         }
@@ -104,6 +146,13 @@ void spec_write(struct buffer *out, const struct spec *spec) {
         write_named(out, &spec->space);
     } else {
         write_vector(out, &spec->space);
+    }
+    if (spec->space.constraint_count > 0) {
+        emit_list(out, "linear_constraints");
+        for (size_t i = 0; i < spec->space.constraint_count; i++) {
+            write_constraint(out, &spec->space, &spec->space.constraints[i]);
+        }
+        emit_end_list(out);
     }
     emit_count(out, "seed", spec->seed);
     emit_text(out, "algorithm", spec->method->name);

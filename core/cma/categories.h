@@ -1,0 +1,34 @@
+// The probabilities of the choices of categorical parameters, as in CatCMA (Hamano and others
+// 2024): a natural-gradient step toward the better half, whose length adapts to how steadily the
+// steps agree, and a floor under every choice so that none is lost for good.
+#pragma once
+
+#include "core/base/random.h"
+#include "core/methods/method.h"
+
+struct categories {
+    const struct space *space;
+    size_t size;           // the choices of all the categories
+    double *probabilities; // category after category
+    double *path;
+    double path_variance;
+    double step_length;
+};
+
+// A start that is not NaN is favoured. False if there is no memory; free it even then.
+bool categories_init(struct categories *categories, const struct space *space, const double *start);
+void categories_free(struct categories *categories);
+
+// These two write the categories' part of the search coordinates.
+void categories_sample(const struct categories *categories, struct random_key key, double *search);
+void categories_most_likely(const struct categories *categories, double *search);
+
+// `weights` sum to 1. `spare` has room for categories->size numbers.
+void categories_update(struct categories *categories, const struct method_result *ranked,
+                       const double *weights, size_t count, double *spare);
+// Moves a share of the way toward the weighted results.
+void categories_blend(struct categories *categories, const struct method_result *ranked,
+                      const double *weights, size_t count, double share);
+
+void categories_save(const struct categories *categories, struct buffer *out);
+void categories_load(struct categories *categories, struct unpacker *in);

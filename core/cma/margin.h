@@ -1,0 +1,15 @@
+// Keeps stepped variables from freezing. Once the samples of an axis all round to one level, their
+// ranks say nothing about it, and it would never move again. So a share of the samples is kept on
+// the neighbouring levels (Hamano and others 2022, "CMA-ES with Margin").
+#pragma once
+
+#include "core/methods/method.h"
+
+struct cma;
+
+// How often one discrete variable should at least differ from its most likely setting.
+double margin_probability(const struct space *space);
+// Writes a result's coordinates, with those that left the mean's level moved to the centre of
+// theirs: a good level then draws the mean as far as it should. Returns whether any moved.
+bool margin_centre(const struct cma *cma, const double *search, double *centred);
+void margin_apply(struct cma *cma);

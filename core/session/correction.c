@@ -1,0 +1,170 @@
+// Correcting a result, and undoing what was learned from the wrong one.
+#include "core/session/state.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+
+static size_t position_in_waiting(const struct session *session, uint64_t id) {
+    const struct trial_list *waiting = &session->generation.waiting;
+    size_t position = 0;
+    while (position < waiting->count && waiting->slots[position].id != id) {
+        position++;
+    }
+    return position;
+}
+
+static bool find_runner_up(const struct session *session, struct result_event *event,
+                           struct fault *fault) {
+    const struct journal *journal = &session->journal;
+    if (!journal->find_best(journal->context, session->best->id, &event->runner_up, fault)) {
+        return false;
+    }
+    struct trial *trial =
+        event->runner_up ? session_fetch(session, event->runner_up, false, fault) : NULL;
+    bool ok = trial || !event->runner_up;
+    event->runner_up_value = trial ? trial->value : NAN;
+    free(trial);
+    return ok;
+}
+
+static bool check_correctable(const struct session *session, const struct trial *trial,
+                              struct fault *fault) {
+    if (trial->status == TRIAL_PENDING) {
+        return FAIL(fault, FAULT_CONFLICT, "no_result",
+                    "Trial %" PRIu64 " has no result to correct yet. Tell it first.", trial->id);
+    }
+    return !session->ranks ||
+           FAIL(fault, FAULT_CONFLICT, "rankings_only",
+                "This session takes rankings, which cannot be corrected one trial at a time. Only "
+                "the note can change.");
+}
+
+bool session_correct(struct session *session, const struct told_result *result, bool *learned,
+                     struct fault *fault) {
+    struct trial *trial = session_copy_trial(session, result->id, fault);
+    if (!trial) {
+        return false;
+    }
+    struct event event = {
+        .kind = EVENT_CORRECTION,
+        .trial = result->id,
+        .tell = {trial->status, result->status, result->value,
+                 .point = trial->changed ? trial->point : NULL, .remarks = result->remarks},
+    };
+    uint64_t misleading = session->run.misleading;
+    bool ok = check_correctable(session, trial, fault) &&
+              (session->best->id != result->id || find_runner_up(session, &event.tell, fault)) &&
+              session_emit(session, &event, fault);
+    *learned = session->run.misleading > misleading;
+    free(trial);
+    return ok && session_settle(session, false, fault);
+}
+
+static bool offer_recorded(struct session *session, uint64_t id, enum trial_status status,
+                           double value, struct fault *fault) {
+    struct trial *trial = session_fetch(session, id, false, fault);
+    if (!trial) {
+        return false;
+    }
+    trial->status = status;
+    trial->value = value;
+    session_offer_best(session, trial);
+    session->unasked -= trial->draw == 0 && !trial_status_is_evaluation(status);
+    free(trial);
+    return true;
+}
+
+static void correct_waiting(struct session *session, size_t position, enum trial_status status,
+                            double value) {
+    struct generation *generation = &session->generation;
+    struct trial *trial = generation->waiting.slots[position].trial;
+    trial->status = status;
+    trial->value = value;
+    trial->told = true;
+    if (trial_status_is_evaluation(status)) {
+        return;
+    }
+    generation->unasked -= trial->draw == 0;
+    generation->abandoned += trial->draw != 0;
+    free(trial_list_swap_out(&generation->waiting, position));
+}
+
+bool session_apply_correction(struct session *session, const struct event *event,
+                              struct fault *fault) {
+    const struct result_event *result = &event->tell;
+    if (!trial_status_is_evaluation(result->previous)) {
+        return session_apply_result(session, event, fault);
+    }
+    session->counts[result->previous]--;
+    session->counts[result->status]++;
+    size_t position = position_in_waiting(session, event->trial);
+    if (position < session->generation.waiting.count) {
+        correct_waiting(session, position, result->status, result->value);
+    } else {
+        session->run.misleading += event->trial >= session->run.first_id;
+    }
+    if (session->best->id == event->trial) {
+        session->best->id = 0;
+    }
+    return (!result->runner_up || offer_recorded(session, result->runner_up, TRIAL_COMPLETED,
+                                                 result->runner_up_value, fault)) &&
+           offer_recorded(session, event->trial, result->status, result->value, fault);
+}
+
+void session_use_hindsight(struct session *session) {
+    session->hindsight = true;
+}
+
+bool session_look_ahead(struct session *session, struct fault *fault) {
+    const struct trial_list *waiting = &session->generation.waiting;
+    bool differs = false;
+    for (size_t i = waiting->count; i-- > 0;) {
+        const struct trial *then = waiting->slots[i].trial;
+        struct trial *now = session_fetch(session, then->id, true, fault);
+        if (!now) {
+            return false;
+        }
+        if (now->status != then->status ||
+            (now->status == TRIAL_COMPLETED && now->value != then->value)) {
+            correct_waiting(session, i, now->status, now->value);
+            differs = true;
+        }
+        free(now);
+    }
+    session->run.has_parted |= differs;
+    return true;
+}
+
+bool session_adopt(struct session *session, const struct session *hindsight, struct fault *fault) {
+    struct buffer state = {0};
+    pack_double(&state, hindsight->earlier_cost);
+    pack_doubles(&state, hindsight->earlier_centre, session->spec.space.dimension);
+    pack_uint(&state, hindsight->run.has_parted);
+    progress_save(&hindsight->run.progress, &state);
+    session->spec.method->save(hindsight->run.method_state, &state);
+    struct event event = {
+        .kind = EVENT_RELEARN,
+        .relearned = {.data = (const unsigned char *)state.data, .size = state.size}};
+    bool ok = (!state.failed || FAIL_NO_MEMORY(fault)) && session_emit(session, &event, fault);
+    buffer_free(&state);
+    return ok && session_settle(session, false, fault);
+}
+
+bool session_apply_relearn(struct session *session, const struct event *event,
+                           struct fault *fault) {
+    struct run *run = &session->run;
+    struct unpacker in = event->relearned;
+    if (session->hindsight) {
+        run->has_parted = true;
+        return true;
+    }
+    session->earlier_cost = unpack_double(&in);
+    unpack_doubles(&in, session->earlier_centre, session->spec.space.dimension);
+    run->late_below = unpack_bool(&in) ? session->next_id : run->late_below;
+    progress_load(&run->progress, &in);
+    session->spec.method->load(run->method_state, &in);
+    run->misleading = 0;
+    session_judge_run(session);
+    return unpack_finished(&in) || FAIL_DAMAGED(fault, "A relearned state does not read back.");
+}

@@ -1,0 +1,12 @@
+// multipart/form-data, as curl -F and browsers send it.
+#pragma once
+
+#include "core/base/buffer.h"
+#include "core/base/fault.h"
+
+#include <jansson.h>
+
+// Adds the plain fields to `object` as form_read does, and leaves in `body` only the uploaded file,
+// or nothing. `body` is followed by a NUL, before and after.
+bool multipart_read(const char *content_type, struct buffer *body, const char *const *text_fields,
+                    json_t *object, bool *has_file, struct fault *fault);

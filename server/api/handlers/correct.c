@@ -1,0 +1,138 @@
+// Correcting a trial, and undoing what the search learned from the mistake.
+#include "server/api/handlers/shared.h"
+#include "server/api/results/result_read.h"
+
+#include <math.h>
+#include <string.h>
+
+struct correction {
+    struct context *context;
+    struct result_list memory;
+    struct told_result result;
+    struct trial_remarks remarks; // all that the trial is to have
+};
+
+static const char *or_empty(const char *text) {
+    return text ? text : "";
+}
+
+static bool read_result(struct correction *correction, const struct trial_record *old) {
+    const struct field *input = &correction->context->input;
+    const char *status = json_string_value(field_scalar(MEMBER(input, "status")));
+    bool has_value = MEMBER(input, "value")->value || MEMBER(input, "values")->value;
+    bool keeps_status = !field_is_given(MEMBER(input, "status")) ||
+                        (status && strcmp(status, trial_status_names[old->trial->status]) == 0);
+    if (!has_value && keeps_status) {
+        return true;
+    }
+    correction->remarks.replicates = "";
+    return result_read_outcome(input, &correction->memory, &correction->result,
+                               &correction->remarks);
+}
+
+static bool read_correction(struct correction *correction, const struct trial_record *old) {
+    const struct field *input = &correction->context->input;
+    struct field note = field_member(input, "note");
+    struct field metrics = field_member(input, "metrics");
+    correction->result = (struct told_result){
+        .id = old->trial->id, .status = old->trial->status, .value = old->trial->value};
+    correction->remarks = (struct trial_remarks){
+        .note = note.value ? "" : or_empty(old->remarks.note),
+        .replicates = or_empty(old->remarks.replicates),
+        .metrics = metrics.value ? "" : or_empty(old->remarks.metrics),
+        .corrections = old->remarks.corrections,
+    };
+    return read_result(correction, old) &&
+           field_text(&note, LIMIT_NOTE, &correction->remarks.note) &&
+           result_read_metrics(&metrics, &correction->memory, &correction->remarks.metrics);
+}
+
+static bool keep_old(struct correction *correction, const struct trial_record *old) {
+    struct buffer text = {0};
+    const char *earlier =
+        old->remarks.corrections && old->remarks.corrections[0] ? old->remarks.corrections : "[]";
+    buffer_append(&text, earlier, strlen(earlier) - 1);
+    emit_object(&text, NULL);
+    emit_text(&text, "status", trial_status_names[old->trial->status]);
+    emit_number(&text, "value", old->is_rank ? NAN : old->trial->value);
+    if (old->remarks.replicates) {
+        emit_json(&text, "values", old->remarks.replicates);
+    }
+    if (old->remarks.metrics) {
+        emit_json(&text, "metrics", old->remarks.metrics);
+    }
+    emit_text(&text, "note", old->remarks.note);
+    emit_time(&text, "corrected_at", entry_now(correction->context->entry));
+    emit_end_object(&text);
+    emit_end_list(&text);
+    correction->remarks.corrections =
+        result_list_keep_text(&correction->memory, &text, correction->context->fault);
+    return correction->remarks.corrections;
+}
+
+static void write_reply(const struct correction *correction, const struct trial_record *old,
+                        bool learned) {
+    const struct context *context = correction->context;
+    struct trial trial = *old->trial;
+    struct trial_record record = *old;
+    trial.status = correction->result.status;
+    trial.value = correction->result.value;
+    record.trial = &trial;
+    record.remarks = correction->remarks;
+    if (!record.told_at && trial.status != old->trial->status) {
+        record.told_at = entry_now(context->entry);
+    }
+    emit_object(context->out, NULL);
+    write_trial_fields(context->out, context_space(context), &record);
+    emit_boolean(context->out, "learned", learned);
+    if (learned) {
+        emit_text(context->out, "detail",
+                  "The search had already learned from the old result. To undo that, POST to this "
+                  "session's route relearn.");
+    }
+    emit_end_object(context->out);
+}
+
+static bool correct(void *argument, const struct trial_record *old, struct fault *fault) {
+    struct correction *correction = argument;
+    const struct told_result *result = &correction->result;
+    const struct trial_remarks *remarks = &correction->remarks;
+    if (!read_correction(correction, old)) {
+        return false;
+    }
+    bool new_result = result->status != old->trial->status ||
+                      (result->status == TRIAL_COMPLETED && result->value != old->trial->value);
+    bool new_remarks = strcmp(remarks->note, or_empty(old->remarks.note)) != 0 ||
+                       strcmp(remarks->replicates, or_empty(old->remarks.replicates)) != 0 ||
+                       strcmp(remarks->metrics, or_empty(old->remarks.metrics)) != 0;
+    bool learned = false;
+    if ((new_result || new_remarks) && !keep_old(correction, old)) {
+        return false;
+    }
+    if (new_result && !session_correct(correction->context->session, result, &learned, fault)) {
+        return false;
+    }
+    if (new_result || new_remarks) {
+        entry_set_remarks(correction->context->entry, result->id, remarks);
+    }
+    write_reply(correction, old, learned);
+    return true;
+}
+
+bool handle_correct(struct context *context) {
+    static const char *const known[] = {"value",   "values", "status", "note",
+                                        "metrics", "uid",    NULL};
+    struct correction correction = {.context = context};
+    bool ok = field_object(&context->input, known) && check_uid(context, &context->input) &&
+              visit_trial(context, context->trial_id, correct, &correction);
+    result_list_free(&correction.memory);
+    return ok;
+}
+
+bool handle_relearn(struct context *context) {
+    return field_object(&context->input, (const char *[]){"uid", NULL}) &&
+           check_uid(context, &context->input) &&
+           (!session_status(context->session).misled ||
+            entry_relearn(context->entry, context->fault)) &&
+           handle_status(context);
+}

@@ -1,0 +1,30 @@
+// The results of one tell, wherever they came from, with all the memory that they need.
+#pragma once
+
+#include "server/registry/entry.h"
+
+struct result_extra {
+    struct trial_remarks remarks;
+    size_t row;   // of the worksheet, or the position in a JSON list
+    bool differs; // a duplicate whose note or metrics are not the recorded ones
+};
+
+// A zeroed struct is empty.
+struct result_list {
+    struct told_result *results;
+    struct result_extra *extras;
+    size_t count;
+    size_t capacity;
+    size_t numbers;      // in its points
+    struct buffer owned; // pointers to free
+};
+
+bool result_list_add(struct result_list *list, const struct told_result *result,
+                     const struct result_extra *extra, struct fault *fault);
+// A point that lasts as long as the list, or NULL. The list limits how many numbers they take.
+double *result_list_new_point(struct result_list *list, const struct space *space,
+                              struct fault *fault);
+// Takes the buffer's content over, as text that lasts as long as the list. NULL on failure.
+const char *result_list_keep_text(struct result_list *list, struct buffer *text,
+                                  struct fault *fault);
+void result_list_free(struct result_list *list);

@@ -1,0 +1,234 @@
+#include "server/api/results/result_read.h"
+
+#include "core/base/vector.h"
+#include "server/api/codec/emit.h"
+#include "server/api/codec/number.h"
+#include "server/api/request_limits.h"
+#include "server/api/spec/parameter_read.h"
+#include "server/api/spec/setting.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { FEWEST_RANKED = 3 };
+
+// NaN stands for every way to say "no usable value".
+static bool read_value(const struct field *field, double *value) {
+    const json_t *json = field_scalar(field);
+    *value = json_is_number(json) ? json_number_value(json) : NAN;
+    if (field_is_given(field) && !json_is_number(json) &&
+        !(json_is_string(json) && number_parse(json_string_value(json), value))) {
+        return field_expect(field, "a number such as 1.5, or null if the trial failed");
+    }
+    // Adding zero drops the sign of -0, as the database would.
+    *value = isfinite(*value) ? *value + 0.0 : NAN;
+    return true;
+}
+
+// A replicate that failed is kept as null, and has no say in the median.
+static bool read_replicates(const struct field *field, struct result_list *list, double *median,
+                            const char **json) {
+    size_t count = field_length(field);
+    if (count < 1 || count > LIMIT_REPLICATES) {
+        return field_refuse(field, "must have 1 to %d entries.", LIMIT_REPLICATES);
+    }
+    double values[LIMIT_REPLICATES];
+    for (size_t i = 0; i < count; i++) {
+        struct field item = field_item(field, i);
+        if (!read_value(&item, &values[i])) {
+            return false;
+        }
+    }
+    struct buffer text = {0};
+    emit_numbers(&text, NULL, values, count);
+    size_t usable = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (!isnan(values[i])) {
+            values[usable++] = values[i];
+        }
+    }
+    *median = usable ? vector_median(values, usable) + 0.0 : NAN;
+    return (*json = result_list_keep_text(list, &text, field->fault));
+}
+
+bool result_read_outcome(const struct field *item, struct result_list *list,
+                         struct told_result *result, struct trial_remarks *remarks) {
+    static const char *const statuses[] = {"completed", "failed", "skipped", NULL};
+    struct field value = field_member(item, "value");
+    struct field replicates = field_member(item, "values");
+    bool has_replicates = replicates.value && !json_is_null(replicates.value);
+    if (has_replicates && field_is_given(&value)) {
+        return field_refuse(&value, "cannot stand beside \"values\", whose median is the value.");
+    }
+    value = has_replicates ? replicates : value;
+    int choice = 0;
+    if (!(has_replicates ? read_replicates(&value, list, &result->value, &remarks->replicates)
+                         : read_value(&value, &result->value)) ||
+        !field_choice(MEMBER(item, "status"), statuses, &choice)) {
+        return false;
+    }
+    result->status = (enum trial_status)names_find(trial_status_names, statuses[choice]);
+    if (result->status != TRIAL_COMPLETED) {
+        return isnan(result->value) ||
+               field_refuse(&value, "cannot stand beside the status \"%s\". Leave one of them out.",
+                            statuses[choice]);
+    }
+    if (!value.value) {
+        field_refuse(&value, "is missing. Give a number, or the status \"failed\" or \"skipped\".");
+        item->fault->code = "missing_field";
+        return false;
+    }
+    result->status = isnan(result->value) ? TRIAL_FAILED : TRIAL_COMPLETED;
+    return true;
+}
+
+static bool write_metric(const struct field *field, struct buffer *out) {
+    const json_t *value = field_scalar(field);
+    if (!field->key[0] || strlen(field->key) > LIMIT_LABEL) {
+        return field_refuse(field, "needs a name of 1 to %d bytes.", LIMIT_LABEL);
+    }
+    const char *text = NULL;
+    if (json_is_number(value)) {
+        emit_number(out, field->key, json_number_value(value));
+    } else if (json_is_boolean(value)) {
+        emit_boolean(out, field->key, json_is_true(value));
+    } else if (json_is_null(value) || json_is_string(value)) {
+        if (!field_text(field, LIMIT_LABEL, &text)) {
+            return false;
+        }
+        // NaN and its like arrive as text, and are missing readings.
+        double number = 0;
+        emit_text(out, field->key,
+                  text && number_parse(text, &number) && !isfinite(number) ? NULL : text);
+    } else {
+        return field_expect(field, "a number, text, true or false");
+    }
+    return true;
+}
+
+bool result_read_metrics(const struct field *field, struct result_list *list, const char **json) {
+    if (!field_is_given(field)) {
+        return true;
+    }
+    if (!json_is_object(field->value) || json_object_size(field->value) > LIMIT_METRICS) {
+        return field_expect(field, "an object of at most 100 readings by name");
+    }
+    struct buffer text = {0};
+    emit_object(&text, NULL);
+    const char *key;
+    json_t *value;
+    json_object_foreach(field->value, key, value) {
+        if (!write_metric(MEMBER(field, key), &text)) {
+            buffer_free(&text);
+            return false;
+        }
+    }
+    emit_end_object(&text);
+    return (*json = result_list_keep_text(list, &text, field->fault));
+}
+
+// What the user leaves out of a trial's setting was as asked; of an unasked one, only what is
+// fixed.
+static bool complete_setting(const struct field *field, const struct session *session,
+                             const struct told_result *result) {
+    const struct space *space = &session_spec(session)->space;
+    struct trial *asked = NULL;
+    for (size_t i = 0; i < space->count; i++) {
+        const struct parameter *parameter = &space->parameters[i];
+        if (!isnan(result->point[i])) {
+            continue;
+        }
+        if (result->unasked && !parameter_is_fixed(parameter)) {
+            return field_require(space->named ? MEMBER(field, parameter->name) : field);
+        }
+        if (!result->unasked && !asked &&
+            !(asked = session_copy_trial(session, result->id, field->fault))) {
+            return field->fault->kind == FAULT_NOT_FOUND &&
+                   field_blame(MEMBER(field->parent, "id"));
+        }
+        result->point[i] = asked ? asked->point[i] : parameter->initial;
+    }
+    free(asked);
+    return true;
+}
+
+static bool read_setting(const struct field *item, const struct session *session,
+                         struct result_list *list, struct told_result *result) {
+    const struct space *space = &session_spec(session)->space;
+    struct field setting = field_member(item, space->named ? "params" : "x");
+    struct field other_form = field_member(item, space->named ? "x" : "params");
+    if (field_is_given(&other_form)) {
+        return field_refuse(&other_form, "does not fit this session. Give \"%s\".", setting.key);
+    }
+    if (!field_is_given(&setting)) {
+        return field_require(MEMBER(item, "id"));
+    }
+    if (space->named ? !json_is_object(setting.value) : field_length(&setting) != space->count) {
+        return field_expect(&setting, space->named ? "an object of settings by name"
+                                                   : "a list with one number per variable");
+    }
+    if (result->unasked && result->status == TRIAL_SKIPPED) {
+        return field_refuse(MEMBER(item, "status"),
+                            "cannot be \"skipped\" without an id: there is nothing to skip.");
+    }
+    if (!(result->point = result_list_new_point(list, space, item->fault))) {
+        return false;
+    }
+    vector_fill(result->point, space->count, NAN);
+    return setting_check_no_gaps(&setting) &&
+           setting_read_each(&setting, space, parameter_read_used, result->point) &&
+           complete_setting(&setting, session, result);
+}
+
+bool result_read(const struct field *item, const struct session *session, size_t position,
+                 struct result_list *list) {
+    struct told_result result = {.unasked = !field_is_given(MEMBER(item, "id"))};
+    struct result_extra extra = {.row = position};
+    bool has_setting = field_is_given(MEMBER(item, "params")) || field_is_given(MEMBER(item, "x"));
+    return (has_setting || field_require(MEMBER(item, "id"))) &&
+           field_integer(MEMBER(item, "id"), 0, LIMIT_INTEGER, &result.id) &&
+           result_read_outcome(item, list, &result, &extra.remarks) &&
+           read_setting(item, session, list, &result) &&
+           field_text(MEMBER(item, "note"), LIMIT_NOTE, &extra.remarks.note) &&
+           result_read_metrics(MEMBER(item, "metrics"), list, &extra.remarks.metrics) &&
+           result_list_add(list, &result, &extra, item->fault);
+}
+
+static bool read_place(const struct field *place, size_t position, struct result_list *list,
+                       json_t *seen) {
+    double rank = (double)list->count + 1;
+    if (field_length(place) == 0) {
+        return field_expect(place, "an id, or a list of ids that tie");
+    }
+    for (size_t i = 0; i < field_length(place); i++) {
+        struct field item = field_item(place, i);
+        struct told_result result = {.status = TRIAL_COMPLETED, .value = rank};
+        char key[NUMBER_TEXT_SIZE];
+        if (!field_require(&item) || !field_integer(&item, 0, LIMIT_INTEGER, &result.id)) {
+            return false;
+        }
+        number_format((double)result.id, key);
+        if (json_object_get(seen, key)) {
+            return field_refuse(&item, "names trial %s a second time.", key);
+        }
+        if (!(json_object_set_new(seen, key, json_null()) == 0 || FAIL_NO_MEMORY(place->fault)) ||
+            !result_list_add(list, &result, &(struct result_extra){.row = position},
+                             place->fault)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool result_read_ranking(const struct field *ranking, struct result_list *list) {
+    json_t *seen = json_object();
+    bool ok = seen || FAIL_NO_MEMORY(ranking->fault);
+    for (size_t i = 0; ok && i < field_length(ranking); i++) {
+        struct field place = field_item(ranking, i);
+        ok = read_place(&place, i, list, seen);
+    }
+    json_decref(seen);
+    return ok && (list->count >= FEWEST_RANKED ||
+                  field_refuse(ranking, "needs at least %d trials, best first.", FEWEST_RANKED));
+}

@@ -1,0 +1,17 @@
+// Results in JSON.
+#pragma once
+
+#include "server/api/codec/field.h"
+#include "server/api/results/result_list.h"
+
+// These keep what they read in the list, and add no result to it.
+// The members "value" or "values", and "status".
+bool result_read_outcome(const struct field *item, struct result_list *list,
+                         struct told_result *result, struct trial_remarks *remarks);
+bool result_read_metrics(const struct field *field, struct result_list *list, const char **json);
+
+// One object of a tell, whose unknown members have been refused.
+bool result_read(const struct field *item, const struct session *session, size_t position,
+                 struct result_list *list);
+// Best first; an inner list is a tie.
+bool result_read_ranking(const struct field *ranking, struct result_list *list);

@@ -1,0 +1,32 @@
+// One parameter of a spec.
+#pragma once
+
+#include "core/space/parameter.h"
+#include "server/api/codec/field.h"
+
+extern const char *const parameter_type_names[];
+
+// The fields of a parameter's numbers, in either form of the space.
+struct parameter_fields {
+    struct field min;
+    struct field max;
+    struct field initial;
+    struct field sigma0;
+};
+
+// An item of "parameters". `taken` is as for parameter_name_read.
+bool parameter_read(const struct field *item, json_t *taken, struct parameter *parameter);
+bool parameter_read_numbers(const struct parameter_fields *fields, struct parameter *parameter);
+// *bound starts as the infinity of its side.
+bool parameter_read_bound(const struct field *field, const struct parameter *parameter,
+                          double *bound);
+bool parameter_check_order(const struct field *blamed, double min, double max);
+bool parameter_check_grid(const struct field *blamed, const struct parameter *parameter);
+
+// A setting within the bounds; one that was really used, and may be anywhere; a step size.
+bool parameter_read_start(const struct field *field, const struct parameter *parameter,
+                          double *value);
+bool parameter_read_used(const struct field *field, const struct parameter *parameter,
+                         double *value);
+bool parameter_read_sigma0(const struct field *field, const struct parameter *parameter,
+                           double *sigma0);

@@ -1,0 +1,49 @@
+// Reading a session's rows, once its earlier tasks are committed.
+#include "server/registry/state.h"
+
+static bool copy_spec(void *text, const struct session_record *record, struct fault *fault) {
+    buffer_append_text(text, record->spec);
+    return buffer_terminate(text) || FAIL_NO_MEMORY(fault);
+}
+
+bool entry_read_first_spec(struct entry *entry, struct buffer *text, struct fault *fault) {
+    struct store *store = entry->registry->store;
+    return store_wait(store, &entry->stream, fault) &&
+           store_read_sessions(store, entry->identity.name, copy_spec, text, fault);
+}
+
+bool entry_read_trials(struct entry *entry, const struct trial_filter *filter, trial_visitor *visit,
+                       void *context, struct fault *fault) {
+    struct store *store = entry->registry->store;
+    return store_wait(store, &entry->stream, fault) &&
+           store_read_trials(store, entry->key, &session_spec(entry->session)->space, filter, visit,
+                             context, fault);
+}
+
+bool entry_read_generation(struct entry *entry, uint64_t generation, generation_visitor *visit,
+                           void *context, struct fault *fault) {
+    struct store *store = entry->registry->store;
+    return store_wait(store, &entry->stream, fault) &&
+           store_read_generation(store, entry->key, generation,
+                                 session_spec(entry->session)->space.numeric, visit, context,
+                                 fault);
+}
+
+bool entry_read_workers(struct entry *entry, size_t limit, worker_visitor *visit, void *context,
+                        struct fault *fault) {
+    struct store *store = entry->registry->store;
+    return store_wait(store, &entry->stream, fault) &&
+           store_read_workers(store, entry->key, limit, visit, context, fault);
+}
+
+bool entry_read_origin(struct entry *entry, uint64_t origin, uint64_t *id, struct fault *fault) {
+    struct store *store = entry->registry->store;
+    return store_wait(store, &entry->stream, fault) &&
+           store_read_origin(store, entry->key, origin, id, fault);
+}
+
+bool entry_read_metric_names(struct entry *entry, struct buffer *names, struct fault *fault) {
+    struct store *store = entry->registry->store;
+    return store_wait(store, &entry->stream, fault) &&
+           store_read_metric_names(store, entry->key, names, fault);
+}
