@@ -24,6 +24,7 @@ python python3-venv module ensurepip
 test libcmocka-dev library cmocka
 test curl command curl
 test jq command jq
+test openssl command openssl
 test sqlite3 command sqlite3
 test nodejs command node
 lint nodejs command node
