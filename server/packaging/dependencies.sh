@@ -37,6 +37,7 @@ test-full munge daemon munged
 test-full slurmctld daemon slurmctld
 test-full slurmd daemon slurmd
 test-full slurm-client command sbatch
+test-full libreoffice-calc command soffice
 '
 
 is_present() {
