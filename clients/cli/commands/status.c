@@ -118,8 +118,8 @@ enum exit_status command_status(struct client *client, const struct options *opt
 }
 
 // An option that holds a number or JSON. An object goes under a key of its own.
-static bool emit_json(struct buffer *body, const char *key, const char *object_key,
-                      const char *text) {
+static bool emit_option(struct buffer *body, const char *key, const char *object_key,
+                        const char *text) {
     if (!text) {
         return true;
     }
@@ -142,9 +142,9 @@ enum exit_status command_restart(struct client *client, const struct options *op
     emit_object(body, NULL);
     call_emit_number(body, "population", options, OPTION_POPULATION);
     call_emit_text(body, "from", options, OPTION_FROM);
-    if (!emit_json(body, "sigma0", "sigma0", options->text[OPTION_SIGMA0]) ||
-        !emit_json(body, "x0", "params", options->text[OPTION_START]) ||
-        !emit_json(body, "stop", "stop", options->text[OPTION_STOP])) {
+    if (!emit_option(body, "sigma0", "sigma0", options->text[OPTION_SIGMA0]) ||
+        !emit_option(body, "x0", "params", options->text[OPTION_START]) ||
+        !emit_option(body, "stop", "stop", options->text[OPTION_STOP])) {
         request_end(&request);
         return EXIT_USAGE;
     }
