@@ -1,6 +1,7 @@
 """What the API tests share."""
 
 import contextlib
+import re
 import resource
 import sqlite3
 import time
@@ -50,6 +51,11 @@ def problem(reply, status, *words, **members):
     assert all(found[key] for key in ("title", "code", "detail")), found
     assert all(word in found["detail"] for word in words), f"{found} lacks some of {words}"
     assert_holds(found, {"status": status, **members})
+
+
+def page_file(client):
+    """The name of a file that the web page loads."""
+    return re.search(r'web/([^"]+)"', client.request("GET", "/").body.decode())[1]
 
 
 def database(daemon):

@@ -6,7 +6,7 @@ import re
 import pytest
 from openapi_spec_validator import OpenAPIV31SpecValidator
 
-from api.checks import expire, full_disk, problem, results
+from api.checks import expire, full_disk, page_file, problem, results
 from support import openapi
 from support.daemon import ROOT, Reply
 from support.openapi import DOCUMENT, OPERATIONS
@@ -46,7 +46,8 @@ def test_its_routes_are_those_of_the_route_table():
 def test_every_object_is_closed():
     typed = [node for node in objects(SCHEMAS) if node.get("type") == "object"]
     assert typed
-    assert [node for node in typed if node.get("additionalProperties", True) is True] == []
+    others = ("additionalProperties", "unevaluatedProperties")
+    assert [node for node in typed if all(node.get(key, True) is True for key in others)] == []
 
 
 def test_the_checker_refuses_what_is_not_documented(client):
@@ -71,7 +72,11 @@ EVERY_FIELD = {
     "parameters": [
         {"name": "rate", "min": 1e-5, "max": 1, "initial": 0.1, "sigma0": 1, "scale": "log"},
         {"name": "fixed", "min": 2, "max": 2, "unit": "g"},
+        {"name": "turns", "type": "integer", "min": 0, "max": 10, "step": 2},
+        {"name": "stirred", "type": "boolean", "initial": True},
+        {"name": "solvent", "type": "categorical", "choices": ["water", 2], "initial": "water"},
     ],
+    "linear_constraints": [{"coefficients": {"turns": 1, "stirred": 4}, "min": 2, "max": 12}],
     "direction": "minimize",
     "seed": 0,
     "algorithm": "cma-es",
@@ -93,14 +98,16 @@ def test_a_tour_of_every_route_with_the_examples(client, spec):
         if body is not None:
             openapi.check_request(method, target, body)
         visited.add(openapi.find_operation(method, target))
-        return client.request(method, target, body).expect(status)
+        reply = client.request(method, target, body)
+        assert reply.status == status, reply.body
+        return reply
 
     def read_everything():
         for method, route in OPERATIONS:
             if method == "GET":
-                visit(method, route.format(name="s", id=1))
+                visit(method, route.format(name="s", id=1, file=page_file(client)))
 
-    visit("PUT", session.path, visit("PUT", session.path, spec, 201))
+    visit("PUT", session.path, visit("PUT", session.path, spec, 201).json)
     session.ask(8)
     read_everything()
     for method, route, schema in [
@@ -108,6 +115,8 @@ def test_a_tour_of_every_route_with_the_examples(client, spec):
         ("POST", "/tell", "Tell"),
         ("POST", "/tell", "Tell"),
         ("POST", "/heartbeat", "Heartbeat"),
+        ("PATCH", "/trials/4", "Correction"),
+        ("POST", "/relearn", "Relearn"),
         ("PATCH", "", "SpecPatch"),
         ("POST", "/restart", "Restart"),
     ]:
@@ -116,9 +125,8 @@ def test_a_tour_of_every_route_with_the_examples(client, spec):
     expire(session, 5)
     session.tell(results(session.ask("generation")))
     visit("PATCH", session.path, {"stop": {"max_evaluations": 1}})
-    assert (
-        visit("POST", session.path + "/tell", {"id": 6, "value": "NA", "ask": {}})["trials"] == []
-    )
+    last = visit("POST", session.path + "/tell", {"id": 6, "value": "NA", "ask": {}})
+    assert last.json["trials"] == []
     read_everything()
     visit("DELETE", session.path, status=204)
     assert visited == set(OPERATIONS)

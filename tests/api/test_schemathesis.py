@@ -12,7 +12,7 @@ from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi import checks
 
-from api.checks import sphere
+from api.checks import page_file, sphere
 from support.daemon import BUILD
 from support.openapi import DOCUMENT, OPERATIONS
 
@@ -92,6 +92,8 @@ def test_generated_requests_get_documented_replies(daemon, schema, uids, method,
         name = [*uids, *uids, None][len(seen) % 5]
         if name and "{name}" in route:
             case.path_parameters["name"] = f"new{len(seen)}" if method == "PUT" else name
+        if name and "{file}" in route:
+            case.path_parameters["file"] = page_file(daemon.client())
         for part in ("path_parameters", "query", "body"):
             setattr(case, part, tame(getattr(case, part), None, uids.get(name, "0")))
         response = case.call(base_url=daemon.url, session=http, timeout=60)

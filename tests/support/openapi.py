@@ -41,7 +41,7 @@ def find_operation(method, target):
     """Its key in OPERATIONS, or None."""
     path = target.partition("?")[0]
     for key in OPERATIONS:
-        pattern = re.sub(r"\{\w+\}", "[^/]+", key[1])
+        pattern = re.sub(r"\{\w+\}", "[^/]+", key[1].replace(".", r"\."))
         if key[0] == method and re.fullmatch(pattern + "/?", path):
             return key
     return None
@@ -65,7 +65,8 @@ def check_reply(method, target, reply):
     if "content" not in response:
         assert not reply.body, f"{what} with a body"
         return
-    media_type = reply.headers["Content-Type"]
+    media_type = reply.headers.get_content_type()
     assert media_type in response["content"], f"{what} as {media_type}"
     if method != "HEAD":
-        check_value(response["content"][media_type]["schema"], reply.json)
+        body = reply.json if media_type.endswith("json") else reply.body.decode()
+        check_value(response["content"][media_type]["schema"], body)
