@@ -7,7 +7,9 @@
 
 // The share of samples that keep every discrete variable at its most likely setting. With less,
 // the continuous variables could not be refined.
-#define UNCHANGED_SHARE 0.73
+#define UNCHANGED_SHARE 0.85
+#define SETTLING_SHRINK 0.9
+#define SETTLING_PULL 0.5
 
 double margin_probability(const struct space *space) {
     return 1 - pow(UNCHANGED_SHARE, 1 / (double)space->discrete);
@@ -17,19 +19,43 @@ static bool has_steps(const struct cma *cma, size_t axis) {
     return space_axis_parameter(cma->space, axis)->step > 0;
 }
 
-bool margin_centre(const struct cma *cma, const double *search, double *centred) {
-    bool moved = false;
+void margin_centre(const struct cma *cma, const double *search, double *centred) {
     vector_copy(centred, search, cma->n);
     for (size_t i = 0; i < cma->n; i++) {
         if (has_steps(cma, i)) {
             struct cell cell = space_cell(cma->space, i, search[i]);
             if (cma->mean[i] < cell.low || cma->mean[i] > cell.high) {
                 centred[i] = cell.centre;
-                moved = true;
             }
         }
     }
-    return moved;
+}
+
+void margin_note_limits(const struct cma *cma, const struct method_result *parents, size_t count,
+                        double *limits) {
+    for (size_t i = 0; cma->space->discrete > 0 && i < cma->n; i++) {
+        limits[i] = INFINITY;
+        if (!has_steps(cma, i)) {
+            continue;
+        }
+        struct cell cell = space_cell(cma->space, i, cma->mean[i]);
+        size_t stayed = 0;
+        while (stayed < count && parents[stayed].search[i] >= cell.low &&
+               parents[stayed].search[i] <= cell.high) {
+            stayed++;
+        }
+        limits[i] = stayed == count ? cma_deviation(cma, i) : INFINITY;
+    }
+}
+
+void margin_settle(struct cma *cma, const double *limits) {
+    for (size_t i = 0; cma->space->discrete > 0 && i < cma->n; i++) {
+        if (isfinite(limits[i])) {
+            cma->scale[i] *= fmin(1, SETTLING_SHRINK * limits[i] / cma_deviation(cma, i));
+            cma->mean[i] +=
+                SETTLING_PULL * (space_cell(cma->space, i, cma->mean[i]).centre - cma->mean[i]);
+        }
+    }
 }
 
 void margin_apply(struct cma *cma) {

@@ -54,13 +54,9 @@ static double clip(const struct cma *cma, double *z) {
 static void take_parent(const struct cma *cma, const struct method_result *result, double weight,
                         double *z, struct workspace *work) {
     const double *target = result->search;
-    if (cma->space->discrete > 0 && !result->late && !result->foreign &&
-        margin_centre(cma, result->search, work->centred)) {
+    if (cma->space->discrete > 0 && !result->late && !result->foreign) {
+        margin_centre(cma, result->search, work->centred);
         target = work->centred;
-        whiten_step(cma, result->search, target, work->spare);
-        for (size_t i = 0; i < cma->n; i++) {
-            z[i] += work->spare[i];
-        }
     }
     if (result->late || result->foreign) {
         double *step = result->foreign ? z : work->spare;
@@ -156,11 +152,13 @@ static void adapt_covariance(struct cma *cma, double h_sigma, struct workspace *
 
 static void update_normal(struct cma *cma, const struct method_generation *generation,
                           struct workspace *work) {
+    margin_note_limits(cma, generation->ranked, cma->rates.mu, cma->deviations);
     move_mean(cma, generation->ranked, work);
     double h_sigma = adapt_sigma(cma, work);
     if (cma->covariance.kind != COVARIANCE_NONE) {
         adapt_covariance(cma, h_sigma, work);
     }
+    margin_settle(cma, cma->deviations);
     if (generation->plateau) {
         cma->sigma *= exp(0.2 + cma->rates.c_sigma / cma->rates.d_sigma);
     }

@@ -124,7 +124,7 @@ struct cost_summary progress_record(struct progress *progress, struct method_gen
     };
     double learning_time = 30 * (double)space->dimension / (double)generation->count;
     size_t rank = plateau_rank(space, valued);
-    track_best(progress, 10 + learning_time / 3);
+    track_best(progress, 10 + learning_time * (double)space->dimension / 5);
     generation->plateau = track_plateau(progress, ranked, rank, tol_value);
     progress->calm_worst = ranked[space->discrete ? rank : valued - 1].cost;
     track_calm(progress, 10 + learning_time, tol_value);
