@@ -1,0 +1,8 @@
+"""Benchmarks against peers. Each bench_<name>.py has a run() that returns the targets it missed."""
+
+import os
+import warnings
+
+# Before numpy loads. On matrices this small, more BLAS threads only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+warnings.filterwarnings("ignore", "Could not import matplotlib")
