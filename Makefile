@@ -55,13 +55,14 @@ $(call objects,server/api/handlers/server.c): server/api/openapi.json
 run:
 	@$(DEPENDENCIES) install build run
 	@$(SUBMAKE) all
-	@echo "Starting cmaesd; Ctrl-C stops it. In another terminal, try:"
+	@echo "Starting cmaesd; Ctrl-C stops it. Open http://$(LISTEN)/ in a browser, or try:"
 	@echo "  curl -X PUT $(LISTEN)/v1/sessions/first -d '{\"dimension\": 2}'"
 	@exec $(BUILD)/cmaesd --listen "$(LISTEN)" --db "$(DB)"
 
 clean:
 	rm -rf $(BUILD)
 
+include server/web/web.mk
 include tests/tests.mk
 include $(wildcard clients/*/*.mk)
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -4,11 +4,11 @@
 #include "core/base/buffer.h"
 #include "core/base/fault.h"
 
-enum { REPLY_MAX_HEADERS = 4 };
+enum { REPLY_MAX_HEADERS = 4, REPLY_HEADER_SIZE = 256 };
 
 struct reply_header {
     const char *name;
-    char value[128];
+    char value[REPLY_HEADER_SIZE];
 };
 
 struct reply {

@@ -1,6 +1,7 @@
 #include "server/api/routes.h"
 
 #include "server/api/codec/form.h"
+#include "server/web/assets.h"
 
 #include <ctype.h>
 #include <stdio.h>
@@ -10,6 +11,8 @@
 #define SESSION "/v1/sessions/{name}"
 
 const struct route routes[] = {
+    {"GET", "/", SCOPE_SERVER, INPUT_NONE, handle_page},
+    {"GET", "/web/{file}", SCOPE_SERVER, INPUT_NONE, handle_page_file},
     {"GET", "/healthz", SCOPE_SERVER, INPUT_NONE, handle_health},
     {"GET", "/openapi.json", SCOPE_SERVER, INPUT_NONE, handle_openapi},
     {"GET", "/v1/sessions", SCOPE_SERVER, INPUT_QUERY, handle_list},
@@ -40,11 +43,16 @@ struct segment {
 struct captures {
     struct segment name;
     struct segment id;
+    const char *file; // the rest of the path, slashes included
 };
 
 static bool fits(const char *pattern, const char *path, struct captures *captures) {
     *captures = (struct captures){0};
     while (*pattern) {
+        if (strcmp(pattern, "{file}") == 0) {
+            captures->file = path;
+            return path[0];
+        }
         if (*pattern == '{') {
             struct segment *segment = pattern[1] == 'n' ? &captures->name : &captures->id;
             *segment = (struct segment){path, strcspn(path, "/")};
@@ -95,7 +103,7 @@ static bool refuse_path(const char *path, struct fault *fault) {
     const char *endings[sizeof routes / sizeof *routes] = {0};
     size_t count = 0;
     for (const struct route *route = routes; route->method; route++) {
-        if (!strchr(strrchr(route->pattern, '/'), '{')) {
+        if (route->pattern[1] && !strchr(strrchr(route->pattern, '/'), '{')) {
             endings[count++] = strrchr(route->pattern, '/') + 1;
         }
     }
@@ -128,6 +136,7 @@ bool routes_match(const char *method, const char *path, struct route_match *matc
         }
         if (strcmp(route->method, wanted) == 0) {
             match->route = route;
+            match->file = captures.file;
             return (!captures.name.start || read_name(captures.name, match, fault)) &&
                    (!captures.id.start || read_id(captures.id, match, fault));
         }

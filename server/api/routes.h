@@ -25,6 +25,7 @@ struct route_match {
     const struct route *route;
     char name[SESSION_NAME_SIZE]; // "" outside a session
     uint64_t trial_id;
+    const char *file; // of the web page; points into the path
     char allowed[64]; // the methods of the path, for a FAULT_NOT_ALLOWED
 };
 

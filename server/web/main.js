@@ -1,0 +1,30 @@
+// Shows the page that the address's hash names.
+import { watchConnection } from "./lib/api.js";
+import { showConnection } from "./lib/notify.js";
+import { createPage } from "./pages/create.js";
+import { listPage } from "./pages/list.js";
+import { sessionPage } from "./pages/session.js";
+
+const main = /** @type {HTMLElement} */ (document.getElementById("page"));
+let visit = new AbortController();
+
+function show() {
+  visit.abort();
+  visit = new AbortController();
+  const name = /^#\/sessions\/([A-Za-z0-9][\w.-]*)$/.exec(location.hash)?.[1];
+  if (name) {
+    main.replaceChildren(sessionPage(name, visit.signal));
+  } else {
+    main.replaceChildren(location.hash === "#/new" ? createPage() : listPage(visit.signal));
+  }
+  document.title = name ? `${name} · cmaesd` : "cmaesd";
+}
+
+addEventListener("hashchange", () => {
+  document.querySelector("dialog")?.close();
+  show();
+  main.focus();
+  scrollTo(0, 0);
+});
+watchConnection(showConnection);
+show();

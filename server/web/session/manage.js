@@ -1,0 +1,156 @@
+// Changing a session: its budget, its limits, a restart, and deleting it.
+import * as api from "../lib/api.js";
+import { openDialog } from "../lib/dialog.js";
+import { button, h } from "../lib/dom.js";
+import { field, input, optionalNumber, select } from "../lib/form.js";
+import { toast } from "../lib/notify.js";
+import { counted, TypingError } from "../lib/numbers.js";
+import * as storage from "../lib/storage.js";
+import { choicesOf, entryOf, labelOf } from "./space.js";
+
+/** @import { Session } from "./model.js" */
+
+/**
+ * For a merge patch: undefined if the control is unchanged, and null if it was cleared.
+ * @param {HTMLInputElement} control
+ */
+const change = (control) =>
+  control.value === control.defaultValue ? undefined : (optionalNumber(control) ?? null);
+
+/**
+ * @param {Session} session
+ * @param {object} changes
+ */
+async function patch(session, changes) {
+  await api.send("PATCH", session.path, changes);
+  toast("Saved");
+  session.refresh();
+}
+
+/** @param {Session} session */
+export function editBudget(session) {
+  const { spec, status } = session.now;
+  const budget = input("budget", { value: spec.stop.max_evaluations });
+  const target = input("goal", { value: spec.stop.target });
+  const used = `In all, with the ${counted(status.evaluations, "experiment")} done. Blank for no limit.`;
+  openDialog({
+    title: "Budget and target",
+    content: [
+      field("Budget of experiments", budget, used),
+      field("Target result", target, "The search stops at a result this good. Blank for none."),
+    ],
+    confirm: "Save",
+    submit: () =>
+      patch(session, { stop: { max_evaluations: change(budget), target: change(target) } }),
+  });
+}
+
+/** @param {Session} session */
+function editLimits(session) {
+  const { spec, variables } = session.now;
+  const rows = variables
+    .filter((variable) => !choicesOf(variable))
+    .map((variable) => ({
+      variable,
+      min: input(`min-${variable.index}`, { value: variable.min }),
+      max: input(`max-${variable.index}`, { value: variable.max }),
+    }));
+
+  /**
+   * @param {"lower" | "upper"} column
+   * @param {"min" | "max"} side
+   */
+  const vector = (column, side) =>
+    Array.from({ length: spec.dimension ?? 0 }, (_, i) =>
+      rows[i] ? optionalNumber(rows[i][side]) : entryOf(spec[column], i),
+    );
+  const named = () =>
+    Object.fromEntries(
+      rows.map((row) => [row.variable.name, { min: change(row.min), max: change(row.max) }]),
+    );
+  const text = "New experiments stay within the new limits. Results and what was learned are kept.";
+  openDialog({
+    title: "Change the limits",
+    content: [
+      h("p", { class: "muted" }, rows.length ? text : "This session has no numbers to limit."),
+      ...rows.map(({ variable, min, max }) =>
+        h(
+          "fieldset",
+          { class: "fields" },
+          h("legend", {}, labelOf(variable)),
+          field("Lowest", min),
+          field("Highest", max),
+        ),
+      ),
+    ],
+    confirm: "Save",
+    submit: () =>
+      patch(
+        session,
+        spec.parameters
+          ? { parameters: named() }
+          : { lower: vector("lower", "min"), upper: vector("upper", "max") },
+      ),
+  });
+}
+
+/** @param {Session} session */
+function restart(session) {
+  const { status } = session.now;
+  /** @type {[string, string][]} */
+  const origins = [
+    ["best", "The best result so far"],
+    ["random", "A random place"],
+    ["initial", "The original starting point"],
+    ["mean", "Where the search is now"],
+  ];
+  const from = select("from", origins.slice(status.best ? 0 : 1));
+  const population = input("population", { value: status.population });
+  const text = "The search looks widely again. Every result is kept, and so is the best.";
+  openDialog({
+    title: "Restart the search",
+    content: [
+      h("p", { class: "muted" }, text),
+      field("Start from", from),
+      field("Experiments per round", population, "More cope better with noise, but take longer."),
+    ],
+    confirm: "Restart",
+    async submit() {
+      const size = optionalNumber(population) ?? status.population;
+      await api.post(`${session.path}/restart`, { from: from.value, population: size });
+      toast("Restarted");
+      session.refresh();
+    },
+  });
+}
+
+/** @param {Session} session */
+function remove(session) {
+  const name = input("confirmation");
+  const text = `This deletes ${counted(session.now.total, "experiment")} for good. Download the results first.`;
+  openDialog({
+    title: `Delete ${session.name}?`,
+    content: [h("p", {}, text), field("Type the session’s name to confirm", name)],
+    confirm: "Delete for good",
+    dangerous: true,
+    async submit() {
+      if (name.value.trim() !== session.name) {
+        throw new TypingError(`Type ${session.name} to delete it.`, name);
+      }
+      await api.send("DELETE", session.path);
+      storage.keysAfter(session.uid).forEach((rest) => storage.remove(session.uid + rest));
+      location.hash = "#/";
+    },
+  });
+}
+
+/** @param {Session} session */
+export const manageTools = (session) =>
+  h(
+    "div",
+    { class: "tools" },
+    button("Budget…", () => editBudget(session)),
+    button("Limits…", () => editLimits(session)),
+    button("Restart…", () => restart(session)),
+    button("Delete…", () => remove(session)),
+  );

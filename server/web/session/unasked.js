@@ -1,0 +1,41 @@
+// Adding an experiment that the search did not ask for.
+import * as api from "../lib/api.js";
+import { openDialog } from "../lib/dialog.js";
+import { h } from "../lib/dom.js";
+import { field, input, tick } from "../lib/form.js";
+import { toast } from "../lib/notify.js";
+import { TypingError } from "../lib/numbers.js";
+import { readResult, REPLICATES_HINT } from "./outcome.js";
+import { settingEditor } from "./setting.js";
+
+/** @param {import("./model.js").Session} session */
+export function addUnasked(session) {
+  const setting = settingEditor(session.now.variables, Boolean(session.now.spec.parameters));
+  const [result, note] = [input("result"), input("note")];
+  const failed = h("input", { type: "checkbox", name: "failed" });
+  openDialog({
+    title: "Add your own experiment",
+    content: [
+      h("p", { class: "muted" }, "The search learns from it too, and it costs none of the budget."),
+      setting.element,
+      field("Result", result, REPLICATES_HINT),
+      tick("It failed, and gave no result", failed),
+      field("Note", note),
+    ],
+    confirm: "Add",
+    draft: `${session.uid}/unasked`,
+    async submit() {
+      if (failed.checked && result.value.trim()) {
+        throw new TypingError("A failed experiment has no result. Clear one of the two.", result);
+      }
+      const { results } = await api.post(`${session.path}/tell`, {
+        ...setting.read(),
+        ...(failed.checked ? { status: "failed" } : readResult(result)),
+        note: note.value.trim() || undefined,
+        uid: session.uid,
+      });
+      toast(`Added as #${results[0].id}`);
+      session.refresh();
+    },
+  });
+}
