@@ -27,6 +27,7 @@ test jq command jq
 test openssl command openssl
 test sqlite3 command sqlite3
 test nodejs command node
+test chromium browser chromium
 lint nodejs command node
 lint npm command npm
 test-full r-base-core command Rscript
@@ -42,6 +43,7 @@ test-full libreoffice-calc command soffice
 
 is_present() {
     case $1 in
+    browser) command -v "$2" || command -v "$2-browser" || command -v google-chrome ;;
     command) command -v "$2" ;;
     daemon) (PATH=$PATH:/usr/sbin && command -v "$2") ;;
     header) printf '#if !__has_include(<%s>)\n#error\n#endif\n' "$2" | cc -E - ;;
@@ -63,6 +65,14 @@ action=$1
 shift
 missing=$(find_missing "$@")
 [ -n "$missing" ] || exit 0
+
+case "$missing $(grep -s '^ID=' /etc/os-release)" in
+*chromium*ID=ubuntu)
+    missing=$(echo "$missing" | sed 's/chromium/chromium-browser/')
+    echo "Ubuntu's Chromium is a snap. Where snaps do not run, as in a container, install" >&2
+    echo "Google Chrome instead: the browser tests also take google-chrome from PATH." >&2
+    ;;
+esac
 
 if [ "$action" = check ] || ! command -v apt-get >/dev/null; then
     echo "Missing packages, by their Debian names: $missing" >&2
