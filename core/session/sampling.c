@@ -6,7 +6,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-// What a space with steps or choices throughout should not hand out again.
+// What should not be handed out again, in a space where samples can coincide.
 struct taken {
     struct point_set generation;
     struct point_set batch;
@@ -15,8 +15,8 @@ struct taken {
 
 static bool take_list(struct taken *taken, const struct session *session,
                       const struct trial_list *list, uint64_t first_id, struct fault *fault) {
-    for (size_t i = list->used; i-- > 0 && list->slots[i].id >= first_id;) {
-        const struct trial *trial = list->slots[i].trial;
+    for (size_t i = list->used; i > 0 && list->slots[i - 1].id >= first_id; i--) {
+        const struct trial *trial = list->slots[i - 1].trial;
         if (trial &&
             !point_set_add(&taken->generation, &session->spec.space, trial->point, fault)) {
             return false;
@@ -25,12 +25,18 @@ static bool take_list(struct taken *taken, const struct session *session,
     return true;
 }
 
-static bool take_generation(struct taken *taken, const struct session *session,
-                            struct fault *fault) {
+static bool take_generation(struct taken *taken, struct session *session, struct fault *fault) {
     const struct generation *generation = &session->generation;
-    taken->other = vector_new(session->spec.space.count + session->spec.space.dimension);
-    return (taken->other || FAIL_NO_MEMORY(fault)) &&
-           take_list(taken, session, &session->pending, generation->first_id, fault) &&
+    const struct space *space = &session->spec.space;
+    if (!(taken->other = vector_new(space->count + space->dimension + space->numeric))) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    double *spread = taken->other + space->count + space->dimension;
+    struct method_report report;
+    session_report(session, &report);
+    vector_copy(spread, report.deviations, space->numeric);
+    taken->generation.spread = taken->batch.spread = spread;
+    return take_list(taken, session, &session->pending, generation->first_id, fault) &&
            take_list(taken, session, &generation->waiting, 0, fault) &&
            take_list(taken, session, &generation->returned, 0, fault);
 }
@@ -128,7 +134,7 @@ bool session_apply_ask(struct session *session, struct event *event, bool replay
         return FAIL_DAMAGED(fault, "The record skips trial %" PRIu64 ".", session->next_id);
     }
     struct taken taken = {0};
-    bool ok = replaying || !space_is_discrete(&session->spec.space) ||
+    bool ok = replaying || !variety_is_at_risk(&session->spec.space) ||
               take_generation(&taken, session, fault);
     for (size_t i = 0; ok && i < event->ask.count; i++) {
         struct trial *trial =

@@ -5,6 +5,7 @@
 #include "core/base/vector.h"
 #include "core/space/projection.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -130,14 +131,22 @@ bool polytope_holds(const struct space *space, const double *point) {
         const struct linear_constraint *constraint = &space->constraints[k];
         double sum = 0;
         double size = 0;
+        double finest = INFINITY; // change of the sum; 0 if it is continuous
         for (size_t i = 0; i < polytope->projection.n; i++) {
+            const struct parameter *parameter = &space->parameters[polytope->members[i]];
             double coefficient = constraint->coefficients[polytope->members[i]];
+            if (coefficient != 0 && parameter->min < parameter->max) {
+                finest = fmin(finest, fabs(coefficient) * parameter->step);
+            }
             sum += coefficient * point[polytope->members[i]];
             size +=
                 fabs(coefficient) * (fabs(point[polytope->members[i]]) + polytope->units[i] / 100);
         }
-        if (!(sum >= constraint->min - TOLERANCE * size &&
-              sum <= constraint->max + TOLERANCE * size)) {
+        // Among very many steps, a whole one could hide in the usual tolerance.
+        double slack = finest > 0
+                           ? vector_clamp(finest / 1000, 4 * DBL_EPSILON * size, TOLERANCE * size)
+                           : TOLERANCE * size;
+        if (!(sum >= constraint->min - slack && sum <= constraint->max + slack)) {
             return false;
         }
     }
@@ -181,10 +190,13 @@ static size_t round_off(struct polytope *polytope, const struct space *space) {
     double most = 0;
     for (size_t i = 0; i < polytope->projection.n; i++) {
         const struct parameter *parameter = &space->parameters[polytope->members[i]];
+        // Within its bounds to the last digit, or a member that is pinned would seem to move.
+        polytope->moved[i] = vector_clamp(polytope->moved[i], polytope->projection.low[i],
+                                          polytope->projection.high[i]);
         double value = polytope->moved[i] * polytope->units[i];
         double rounded = parameter_nearest(parameter, value);
-        double change = fabs(rounded - value);
-        if (parameter->step > 0 && change > 1e-9 * parameter->step && parameter->step > most) {
+        double noise = 1e-9 * parameter->step + 4 * DBL_EPSILON * fabs(value);
+        if (parameter->step > most && fabs(rounded - value) > noise) {
             most = parameter->step;
             coarsest = i;
         }

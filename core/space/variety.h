@@ -1,16 +1,20 @@
-// Keeps settings from being handed out twice, in a space with steps or choices throughout.
+// Keeps settings from being handed out twice.
 #pragma once
 
 #include "core/base/random.h"
 #include "core/space/space.h"
 
-// A set of points, by their hashes. A zeroed struct is empty.
+// A set of points, by their hashes. A zeroed struct is empty, and needs its spread.
 struct point_set {
+    const double *spread; // of the samples, along each numeric axis
     uint64_t *slots;
     size_t capacity;
     size_t count;
     bool is_full; // no valid point outside it could be found
 };
+
+// Whether samples can coincide in this space.
+bool variety_is_at_risk(const struct space *space);
 
 bool point_set_add(struct point_set *set, const struct space *space, const double *point,
                    struct fault *fault);
