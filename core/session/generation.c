@@ -77,9 +77,20 @@ static bool learn(struct session *session, struct method_result *ranked, size_t 
     struct method_generation results = {.ranked = ranked, .count = count};
     *costs = progress_record(&session->run.progress, &results, &spec->space,
                              spec->revision.stop.tol_value);
-    bool all_failed = isnan(costs->best);
-    return all_failed || (session_penalise(session, ranked, count, fault) &&
-                          spec->method->tell(session->run.method_state, &results, fault));
+    if (isnan(costs->best)) {
+        return true;
+    }
+    void *state = session->run.method_state;
+    if (!session_penalise(session, ranked, count, fault) ||
+        !spec->method->tell(state, &results, fault)) {
+        return false;
+    }
+    // A search that is still wide has not been trying the neighbours of a lucky early result.
+    if (space_is_discrete(&spec->space) &&
+        !(spec->method->stop_reasons(state, spec->revision.stop.tol_x) & STOP_TOL_X)) {
+        progress_discount_stale(&session->run.progress);
+    }
+    return true;
 }
 
 bool session_close_generation(struct session *session, struct event *event, struct fault *fault) {

@@ -39,6 +39,11 @@ static void track_best(struct progress *progress, double window) {
     progress->is_stale = (double)progress->stale_generations >= window;
 }
 
+void progress_discount_stale(struct progress *progress) {
+    progress->stale_generations -= progress->stale_generations > 0;
+    progress->is_stale = false;
+}
+
 // The rank that must tie with the best to make a plateau. Beside continuous variables, the margin
 // keeps some samples on other steps; with steps throughout, many ties are nothing unusual.
 static size_t plateau_rank(const struct space *space, size_t valued) {

@@ -46,6 +46,8 @@ struct progress {
 void progress_reset(struct progress *progress);
 // Starts the tests over, as when the problem has changed.
 void progress_forget_course(struct progress *progress);
+// Keeps the last generation from counting toward is_stale.
+void progress_discount_stale(struct progress *progress);
 // Sets generation->plateau, and returns the generation's summary.
 struct cost_summary progress_record(struct progress *progress, struct method_generation *generation,
                                     const struct space *space, double tol_value);
