@@ -22,6 +22,10 @@ static size_t generation_lacks(const struct generation *generation) {
 
 static size_t points_left(const struct session *session) {
     const struct generation *generation = &session->generation;
+    // A ranking needs several trials, so any that drops out is replaced.
+    if (session->ranks) {
+        return generation->population - least(generation->pending, generation->population);
+    }
     size_t drawn = session->next_draw - generation->first_draw;
     return generation->population + generation->abandoned - drawn + generation->returned.count;
 }

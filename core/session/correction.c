@@ -1,4 +1,5 @@
 // Correcting a result, and undoing what was learned from the wrong one.
+#include "core/base/vector.h"
 #include "core/session/state.h"
 
 #include <inttypes.h>
@@ -29,15 +30,15 @@ static bool find_runner_up(const struct session *session, struct result_event *e
 }
 
 static bool check_correctable(const struct session *session, const struct trial *trial,
-                              struct fault *fault) {
+                              enum trial_status status, struct fault *fault) {
     if (trial->status == TRIAL_PENDING) {
         return FAIL(fault, FAULT_CONFLICT, "no_result",
                     "Trial %" PRIu64 " has no result to correct yet. Tell it first.", trial->id);
     }
-    return !session->ranks ||
+    return !session->ranks || (trial->status != TRIAL_COMPLETED && status != TRIAL_COMPLETED) ||
            FAIL(fault, FAULT_CONFLICT, "rankings_only",
-                "This session takes rankings, which cannot be corrected one trial at a time. Only "
-                "the note can change.");
+                "This session takes rankings, which cannot be corrected one trial at a time. To "
+                "rank a trial that has failed, correct it to skipped first.");
 }
 
 bool session_correct(struct session *session, const struct told_result *result, bool *learned,
@@ -53,7 +54,7 @@ bool session_correct(struct session *session, const struct told_result *result, 
                  .point = trial->changed ? trial->point : NULL, .remarks = result->remarks},
     };
     uint64_t misleading = session->run.misleading;
-    bool ok = check_correctable(session, trial, fault) &&
+    bool ok = check_correctable(session, trial, result->status, fault) &&
               (session->best->id != result->id || find_runner_up(session, &event.tell, fault)) &&
               session_emit(session, &event, fault);
     *learned = session->run.misleading > misleading;
@@ -116,15 +117,23 @@ void session_use_hindsight(struct session *session) {
     session->hindsight = true;
 }
 
+// A trial that was corrected to skipped may have been told anew, as another experiment.
+static bool is_told_anew(const struct session *session, const struct trial *then,
+                         const struct trial *now) {
+    return !vector_equal(then->point, now->point, session->spec.space.count) ||
+           (session->ranks && then->status != now->status && now->status == TRIAL_COMPLETED);
+}
+
 bool session_look_ahead(struct session *session, struct fault *fault) {
     const struct trial_list *waiting = &session->generation.waiting;
     bool differs = false;
     for (size_t i = waiting->count; i-- > 0;) {
         const struct trial *then = waiting->slots[i].trial;
-        struct trial *now = session_fetch(session, then->id, true, fault);
+        struct trial *now = session_fetch(session, then->id, false, fault);
         if (!now) {
             return false;
         }
+        now->status = is_told_anew(session, then, now) ? TRIAL_SKIPPED : now->status;
         if (now->status != then->status ||
             (now->status == TRIAL_COMPLETED && now->value != then->value)) {
             correct_waiting(session, i, now->status, now->value);
@@ -136,7 +145,9 @@ bool session_look_ahead(struct session *session, struct fault *fault) {
     return true;
 }
 
-bool session_adopt(struct session *session, const struct session *hindsight, struct fault *fault) {
+bool session_adopt(struct session *session, struct session *hindsight, struct fault *fault) {
+    // Parts of a report are worked out late and kept, and must not depend on who asks first.
+    session_report(hindsight, &(struct method_report){0});
     struct buffer state = {0};
     pack_double(&state, hindsight->earlier_cost);
     pack_doubles(&state, hindsight->earlier_centre, session->spec.space.dimension);
@@ -161,7 +172,14 @@ bool session_apply_relearn(struct session *session, const struct event *event,
     }
     session->earlier_cost = unpack_double(&in);
     unpack_doubles(&in, session->earlier_centre, session->spec.space.dimension);
-    run->late_below = unpack_bool(&in) ? session->next_id : run->late_below;
+    if (unpack_bool(&in)) {
+        run->late_below = session->next_id;
+        // These go out under new ids, though the new distribution did not sample them.
+        const struct trial_list *returned = &session->generation.returned;
+        for (size_t i = 0; i < returned->count; i++) {
+            session_place_trial(session, returned->slots[i].trial, returned->slots[i].trial->point);
+        }
+    }
     progress_load(&run->progress, &in);
     session->spec.method->load(run->method_state, &in);
     run->misleading = 0;

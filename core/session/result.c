@@ -73,7 +73,8 @@ bool session_apply_result(struct session *session, const struct event *event, st
     trial->status = event->tell.status;
     trial->value = event->tell.value;
     trial->told = event->kind != EVENT_EXPIRY;
-    if (event->tell.point) {
+    // A skipped point may go out again, and must then be the valid one that was asked.
+    if (event->tell.point && trial_status_is_evaluation(trial->status)) {
         session_place_trial(session, trial, event->tell.point);
     }
     session->ranks |= event->tell.is_rank;

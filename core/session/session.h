@@ -53,7 +53,10 @@ struct told_result {
     double *point;            // the setting that was really used, or NULL
     bool unasked;             // then it has a point, and was not skipped
     const void *remarks;      // passed on to the journal
-    bool duplicate;           // set by session_tell
+
+    // Set by session_tell.
+    bool duplicate;
+    const struct told_result *original; // the first for its trial in the batch, if that is another
 };
 
 // Applies all of the results or none. On a refusal, *culprit is the index of the one at fault.
@@ -71,7 +74,7 @@ bool session_correct(struct session *session, const struct told_result *result, 
 // To undo what was learned from results that were corrected since: create a second session from the
 // same first spec and journal, give it hindsight, replay every event into it, and adopt its state.
 void session_use_hindsight(struct session *session);
-bool session_adopt(struct session *session, const struct session *hindsight, struct fault *fault);
+bool session_adopt(struct session *session, struct session *hindsight, struct fault *fault);
 
 // Renews a pending trial's lease, at a new length unless that is 0. Reports the trial's status.
 bool session_renew(struct session *session, uint64_t id, uint64_t lease, enum trial_status *status,

@@ -33,7 +33,9 @@ static bool is_same_result(const struct session *session, const struct told_resu
 
 static bool check_against_batch(const struct session *session, struct told_result *result,
                                 const struct told_result *earlier, struct fault *fault) {
+    earlier = earlier->original ? earlier->original : earlier;
     result->duplicate = true;
+    result->original = earlier;
     return is_same_result(session, result, earlier->status, earlier->value, earlier->point) ||
            FAIL(fault, FAULT_CONFLICT, "result_conflict",
                 "This request has two different results for trial %" PRIu64 ". Send one of them.",
@@ -53,6 +55,12 @@ bool session_check_id(const struct session *session, uint64_t id, struct fault *
                 session->next_id - 1);
 }
 
+static bool refuse_ranked(uint64_t id, struct fault *fault) {
+    return FAIL(fault, FAULT_CONFLICT, "result_conflict",
+                "Trial %" PRIu64 " is in an earlier ranking. Rank only trials that have no result.",
+                id);
+}
+
 static bool check_against_trial(const struct session *session, struct checked_result *checked,
                                 const struct trial *trial, struct fault *fault) {
     struct told_result *result = checked->result;
@@ -66,6 +74,9 @@ static bool check_against_trial(const struct session *session, struct checked_re
     if (result->status == TRIAL_SKIPPED && trial->status == TRIAL_FAILED && !trial->told) {
         result->status = TRIAL_FAILED;
         result->duplicate = true;
+    }
+    if (!result->duplicate && session->ranks && trial->status == TRIAL_COMPLETED) {
+        return refuse_ranked(result->id, fault);
     }
     return result->duplicate || !trial->told || !trial_status_is_evaluation(trial->status) ||
            FAIL(fault, FAULT_CONFLICT, "result_conflict",
@@ -106,6 +117,7 @@ static struct checked_result *check_all(const struct session *session, struct to
     bool ok = checked || FAIL_NO_MEMORY(fault);
     for (size_t i = 0; ok && i < count; i++) {
         results[i].duplicate = false;
+        results[i].original = NULL;
         checked[i] = (struct checked_result){.result = &results[i]};
     }
     if (ok) {
@@ -159,10 +171,7 @@ bool session_rank(struct session *session, struct told_result *results, size_t c
     for (size_t i = 0; ok && i < count; i++) {
         *culprit = i;
         ok = results[i].duplicate == results[0].duplicate ||
-             FAIL(fault, FAULT_CONFLICT, "result_conflict",
-                  "Trial %" PRIu64
-                  " is in an earlier ranking. Rank only trials that have no result.",
-                  results[results[i].duplicate ? i : 0].id);
+             refuse_ranked(results[results[i].duplicate ? i : 0].id, fault);
     }
     // Backwards, so that of tied winners the lowest id is the latest.
     for (size_t i = count; ok && i-- > 0;) {

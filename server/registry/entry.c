@@ -72,14 +72,6 @@ bool entry_delete(struct entry *entry, struct fault *fault) {
     return true;
 }
 
-void entry_rehearse(struct entry *entry) {
-    entry->rehearsing = true;
-}
-
-bool entry_is_rehearsing(const struct entry *entry) {
-    return entry->rehearsing;
-}
-
 void entry_set_remarks(struct entry *entry, uint64_t trial, const struct trial_remarks *remarks) {
     store_set_remarks(entry->batch, entry->key, trial, remarks);
 }
@@ -161,13 +153,12 @@ static bool run_task(struct entry *entry, struct task *task) {
     if (entry->session) {
         session_set_time(entry->session, entry->uptime);
     }
-    if (!task->run(task, entry, &task->fault)) {
-        return false;
+    bool ok = task->run(task, entry, &task->fault);
+    if (entry_is_rehearsing(entry)) {
+        entry_end_rehearsal(entry);
     }
-    if (entry->rehearsing) {
-        entry->stale = task->batch.statements.size > 0;
-        buffer_free(&task->batch.statements);
-        return true;
+    if (!ok) {
+        return false;
     }
     if (task->batch.statements.size > 0) {
         add_snapshot_if_due(entry);
@@ -191,7 +182,6 @@ void entry_run(struct entry *entry, struct task *task) {
     entry->batch = &task->batch;
     entry->now = clock_wall();
     task->wait_until = 0;
-    entry->rehearsing = false;
     task->succeeded =
         agree_with_file(entry, task->reads_only, &task->fault) && run_task(entry, task);
     if (!task->succeeded) {

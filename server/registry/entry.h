@@ -14,8 +14,8 @@ const struct session_identity *entry_identity(const struct entry *entry);
 bool entry_create(struct entry *entry, struct spec *spec, const char *text, struct fault *fault);
 bool entry_delete(struct entry *entry, struct fault *fault);
 
-// Has all that the task does undone when it ends, though it succeeds.
-void entry_rehearse(struct entry *entry);
+// Gives the task a copy of the session, which is dropped when it ends with all that it recorded.
+struct session *entry_rehearse(struct entry *entry, struct fault *fault);
 bool entry_is_rehearsing(const struct entry *entry);
 // Makes the search what it would be had every corrected result been right from the start.
 bool entry_relearn(struct entry *entry, struct fault *fault);

@@ -69,15 +69,19 @@ static bool add_readable_rows(struct entry *entry, const struct event *event, st
         return true;
     case EVENT_TELL:
     case EVENT_EXPIRY:
+        store_set_result(entry->batch, entry->key, space, event, entry->now);
+        return true;
     case EVENT_CORRECTION:
         store_set_result(entry->batch, entry->key, space, event, entry->now);
+        store_mend_history(entry->batch, entry->key, event->trial,
+                           session_spec(entry->session)->maximize);
         return true;
     case EVENT_UNASKED:
         return add_unasked(entry, event, fault);
     case EVENT_GENERATION:
         return add_generation(entry, event, fault);
     case EVENT_RESTART:
-        if (!entry->rehearsing) {
+        if (!entry_is_rehearsing(entry)) {
             LOG_INFO("session %s: %s restart, population %zu", entry->identity.name,
                      event->restart.automatic ? "automatic" : "requested",
                      event->restart.plan.population);

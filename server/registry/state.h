@@ -39,7 +39,14 @@ struct entry {
     struct store_batch *batch;
     int64_t now;
     int64_t uptime;
-    bool rehearsing;
+    // What a rehearsal has set aside. Its session is NULL at any other time.
+    struct {
+        struct session *session;
+        int64_t key;
+        uint64_t sequence;
+        size_t unsaved_bytes;
+        int64_t updated_at;
+    } real;
 };
 
 struct registry {
@@ -110,3 +117,6 @@ void entry_add_snapshot(struct entry *entry);
 // Fails only if the file cannot be read at present. Damage is noted in the entry.
 bool entry_load(struct entry *entry, const struct session_record *record, struct fault *fault);
 bool entry_reload(struct entry *entry, struct fault *fault);
+
+// rehearsal.c
+void entry_end_rehearsal(struct entry *entry);

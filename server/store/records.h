@@ -93,6 +93,8 @@ void store_add_receipt(struct store_batch *batch, int64_t session,
                        const struct receipt_record *record, int64_t at);
 void store_add_event(struct store_batch *batch, int64_t session, struct event_stamp stamp,
                      const struct event *event, const struct space *space);
+// Works out best_so_far again, from the generation of a corrected trial onward.
+void store_mend_history(struct store_batch *batch, int64_t session, uint64_t trial, bool maximize);
 void store_add_generation(struct store_batch *batch, int64_t session,
                           const struct generation_record *record);
 void store_set_snapshot(struct store_batch *batch, int64_t session, struct event_stamp stamp,

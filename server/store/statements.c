@@ -34,6 +34,14 @@ static const char *const sql[SQL_COUNT] = {
     [SQL_ADD_GENERATION] =
         "INSERT INTO generations (session, generation, restarts, evaluations, best, median, worst, "
         "sigma, axis_ratio, best_so_far, vectors) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+    // ?3 turns values into costs. The empty rows stand for generations that have no value.
+    [SQL_MEND_HISTORY] =
+        "WITH costs (number, cost) AS (SELECT generation, value * ?3 FROM trials "
+        "WHERE session = ?1 UNION ALL SELECT generation, NULL FROM generations WHERE session = ?1) "
+        "UPDATE generations SET best_so_far = least * ?3 FROM (SELECT number, "
+        "min(min(cost)) OVER (ORDER BY number) AS least FROM costs GROUP BY number) "
+        "WHERE session = ?1 AND generation = number AND best_so_far IS NOT least * ?3 AND "
+        "number >= (SELECT generation FROM trials WHERE session = ?1 AND id = ?2)",
     [SQL_SET_SNAPSHOT] =
         "INSERT INTO snapshots (session, sequence, at, state) VALUES (?1, ?2, ?3, ?4) "
         "ON CONFLICT (session) DO UPDATE SET sequence = ?2, at = ?3, state = ?4",

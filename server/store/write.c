@@ -95,6 +95,12 @@ void store_set_remarks(struct store_batch *batch, int64_t session, uint64_t tria
     }
 }
 
+void store_mend_history(struct store_batch *batch, int64_t session, uint64_t trial, bool maximize) {
+    begin(batch, SQL_MEND_HISTORY, session);
+    batch_count(batch, trial);
+    batch_integer(batch, maximize ? -1 : 1);
+}
+
 // Within a second the row stays the same, and SQLite writes no page for it.
 static int64_t whole_seconds(int64_t at) {
     return at - at % 1000;

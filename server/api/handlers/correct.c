@@ -9,6 +9,7 @@ struct correction {
     struct context *context;
     struct result_list memory;
     struct told_result result;
+    bool has_outcome;             // the request gives a value or a new status
     struct trial_remarks remarks; // all that the trial is to have
 };
 
@@ -25,6 +26,7 @@ static bool read_result(struct correction *correction, const struct trial_record
     if (!has_value && keeps_status) {
         return true;
     }
+    correction->has_outcome = true;
     correction->remarks.replicates = "";
     return result_read_outcome(input, &correction->memory, &correction->result,
                                &correction->remarks);
@@ -100,7 +102,9 @@ static bool correct(void *argument, const struct trial_record *old, struct fault
     if (!read_correction(correction, old)) {
         return false;
     }
+    // A value that happens to equal a trial's rank is still a change.
     bool new_result = result->status != old->trial->status ||
+                      (old->is_rank && correction->has_outcome) ||
                       (result->status == TRIAL_COMPLETED && result->value != old->trial->value);
     bool new_remarks = strcmp(remarks->note, or_empty(old->remarks.note)) != 0 ||
                        strcmp(remarks->replicates, or_empty(old->remarks.replicates)) != 0 ||

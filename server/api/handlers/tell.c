@@ -91,20 +91,31 @@ static bool is_news(const char *given, const char *recorded) {
     return given && strcmp(given, recorded ? recorded : "") != 0;
 }
 
-static bool compare_remarks(void *argument, const struct trial_record *record,
-                            struct fault *fault) {
-    struct result_extra *extra = argument;
-    // Not told yet: it repeats a result of this very request.
-    if (!record->trial->told) {
-        return true;
-    }
-    extra->differs = is_news(extra->remarks.note, record->remarks.note) ||
-                     is_news(extra->remarks.metrics, record->remarks.metrics);
-    return !is_news(extra->remarks.replicates, record->remarks.replicates) ||
+static bool compare_remarks(struct result_extra *extra, uint64_t id,
+                            const struct trial_remarks *kept, struct fault *fault) {
+    extra->differs =
+        is_news(extra->remarks.note, kept->note) || is_news(extra->remarks.metrics, kept->metrics);
+    return !is_news(extra->remarks.replicates, kept->replicates) ||
            FAIL(fault, FAULT_CONFLICT, "result_conflict",
                 "Trial %" PRIu64 " already has other replicates, which stay. To change them, use "
                 "PATCH on trials/%" PRIu64 ".",
-                record->trial->id, record->trial->id);
+                id, id);
+}
+
+static bool compare_with_record(void *extra, const struct trial_record *record,
+                                struct fault *fault) {
+    return compare_remarks(extra, record->trial->id, &record->remarks, fault);
+}
+
+static bool check_duplicate(struct tell *tell, const struct told_result *result,
+                            struct result_extra *extra) {
+    const struct told_result *original = result->original;
+    if (!original || original->duplicate) {
+        return visit_trial(tell->context, result->id, compare_with_record, extra);
+    }
+    return compare_remarks(extra, result->id,
+                           &tell->list.extras[original - tell->list.results].remarks,
+                           tell->context->fault);
 }
 
 static bool follow_up(struct tell *tell, size_t index) {
@@ -115,7 +126,7 @@ static bool follow_up(struct tell *tell, size_t index) {
         entry_see_worker_of(tell->context->entry, result->id);
     }
     return !result->duplicate || !has_remarks(&extra->remarks) ||
-           visit_trial(tell->context, result->id, compare_remarks, extra) || blame(tell, index);
+           check_duplicate(tell, result, extra) || blame(tell, index);
 }
 
 static bool record_results(struct tell *tell) {
@@ -191,8 +202,8 @@ bool handle_tell(struct context *context) {
         !check_uid(context, &context->input)) {
         return false;
     }
-    if (dry_run) {
-        entry_rehearse(context->entry);
+    if (dry_run && !(context->session = entry_rehearse(context->entry, context->fault))) {
+        return false;
     }
     bool ok = read_results(&tell) && ask_read(context, &ask) && record_results(&tell);
     if (ok) {
