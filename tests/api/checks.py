@@ -7,7 +7,11 @@ import sqlite3
 import time
 from pathlib import Path
 
+import pytest
+
 from support.daemon import setting
+
+BOTH_MODES = pytest.mark.parametrize("parallel", ["async", "generational"])
 
 
 def sphere(point):
@@ -20,6 +24,19 @@ def results(trials, function=sphere):
 
 def ids(trials):
     return [t["id"] for t in trials]
+
+
+def column(trials, name):
+    return [trial["params"][name] for trial in trials]
+
+
+def distinct(trials):
+    """How many different settings they have."""
+    return len({repr(setting(trial)) for trial in trials})
+
+
+def patch(session, route="", **body):
+    return session.request("PATCH", route, body).expect()
 
 
 def codes(notices):

@@ -123,7 +123,7 @@ def test_a_tour_of_every_route_with_the_examples(client, spec):
         for example in SCHEMAS[schema]["examples"]:
             visit(method, session.path + route, example)
     expire(session, 5)
-    session.tell(results(session.ask("generation")))
+    session.tell(results(session.ask("generation"), len))
     visit("PATCH", session.path, {"stop": {"max_evaluations": 1}})
     last = visit("POST", session.path + "/tell", {"id": 6, "value": "NA", "ask": {}})
     assert last.json["trials"] == []
