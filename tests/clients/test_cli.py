@@ -258,3 +258,19 @@ def test_a_command_rides_out_a_restart(cli, daemon):
         daemon.restart()
         proxy.rule = lambda _: PASS
         assert run.expect().json == {"sessions": [], "next": None}
+
+
+def test_categories_ranks_and_unasked_results_are_shown(cli, client):
+    parameters = [{"name": "kind", "choices": ["oil"]}, {"name": "on", "type": "boolean"}]
+    session = client.create(parameters=parameters)
+    rows = cli("ask", "s", "--count", 3).rows[1:]
+    assert {tuple(row[2:]) for row in rows} == {("oil", "true"), ("oil", "false")}
+    session.tell({"ranking": [2, 3, 1]})
+    session.tell({"params": {"on": True}, "status": "failed"})
+    assert [row[3:5] for row in cli("trials", "s").rows[1:]] == [
+        [value, "oil"] for value in ("#3", "#1", "#2", "-")
+    ]
+    status = cli("status", "s").rows
+    assert ["best", "the", "latest", "winner", "(trial", "2)"] in status
+    assert ["unasked", "1"] in status
+    assert ["kind", "oil", "oil"] in status

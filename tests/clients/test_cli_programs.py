@@ -1,11 +1,9 @@
 """What `cmaes work` gives a program, and what it makes of the program's end."""
 
-import http.server
 import json
 import os
 import signal
 import sys
-import threading
 from pathlib import Path
 
 import pytest
@@ -53,27 +51,17 @@ def test_named_placeholders(cli, client, tmp_path):
     assert given == {key: trial[key] for key in ("id", "generation", "params")}
 
 
-def test_strings_and_booleans_are_passed_as_they_are(cli, tmp_path):
-    params = {"kind": 'a "b" {on} é', "on": True, "layers": 3}
-    replies = [
-        {"trials": [{"id": 1, "params": params}], "state": "running", "uid": "u"},
-        {"state": "stopped"},
-        {"trials": [], "state": "stopped"},
+def test_strings_and_booleans_are_passed_as_they_are(cli, client, tmp_path):
+    kind = 'a "b" {on} é'
+    parameters = [
+        {"name": "kind", "choices": [kind]},
+        {"name": "on", "type": "boolean"},
+        {"name": "layers", "type": "integer", "min": 100000, "max": 100000},
     ]
-
-    class Canned(http.server.BaseHTTPRequestHandler):
-        def do_POST(self):
-            self.rfile.read(int(self.headers["Content-Length"]))
-            self.wfile.write(b"HTTP/1.0 200 OK\r\n\r\n" + json.dumps(replies.pop(0)).encode())
-
-    with http.server.HTTPServer(("127.0.0.1", 0), Canned) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        cli.url = f"127.0.0.1:{server.server_port}"
-        try:
-            cli("work", "s", "--", *RECORD, "{kind}", "--on={on}", "{layers}")
-        finally:
-            server.shutdown()
-    assert (tmp_path / "arguments").read_text().splitlines() == [params["kind"], "--on=true", "3"]
+    session = budget(client, 1, parameters=parameters)
+    cli("work", "s", "--", *RECORD, "{kind}", "--on={on}", "{layers}")
+    on = json.dumps(session.get("/trials/1")["params"]["on"])
+    assert (tmp_path / "arguments").read_text().splitlines() == [kind, f"--on={on}", "100000"]
 
 
 def test_a_vector_is_spread_only_from_a_whole_argument(cli, client, tmp_path):

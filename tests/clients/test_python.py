@@ -132,6 +132,37 @@ def test_other_fields_of_a_result_reach_the_daemon(proxy):
     assert sent == [{"id": 1, "colours": {"a": True, "b": "red", "c": [1]}}]
 
 
+def test_every_type_of_parameter_and_form_of_result(api):
+    parameters = [
+        {"name": "turns", "type": "integer", "min": 1, "max": 9},
+        {"name": "on", "type": "boolean"},
+        {"name": "kind", "choices": np.array(["water", "oil"])},
+    ]
+    session = api.create("s", parameters=parameters, seed=1)
+    first, *rest = session.ask_many()
+    assert [type(value) for value in first.params.values()] == [int, bool, str]
+    used = {"turns": 12, "on": np.bool_(True), "kind": "oil"}
+    session.tell(first, values=np.array([1, np.nan, 3]), params=used, metrics={"pH": np.int64(7)})
+    session.tell_many([*((trial, 5) for trial in rest), {"params": used, "value": 4}])
+    found = session.trial(first)
+    assert (found.value, found.values, found.metrics) == (2, [1, None, 3], {"pH": 7})
+    assert (found.params, found.asked) == (used, first.params)
+    assert session.history()[0].best_so_far == 2
+    corrected = session.correct(first, value=9)
+    assert (corrected.value, corrected.learned, corrected.corrections[0]["value"]) == (9, True, 2)
+    status = session.relearn()
+    assert (status.warnings, status.unasked, status.best.value) == ([], 1, 4)
+    assert session.trial(status.best).asked_at is None
+
+
+def test_a_ranking(api):
+    session = api.create("s", dimension=2)
+    a, b, c, d = session.ask_many(4)
+    assert session.rank([c, [a, d.id], b]).best_value is None
+    assert [trial.rank for trial in session.trials()] == [2, 4, 1, 2]
+    assert (session.status().best.id, session.status().best.value) == (c.id, None)
+
+
 def test_a_session_is_not_mistaken_for_a_later_one_of_its_name(api):
     old = api.create("s", dimension=1)
     trial = old.ask()

@@ -47,7 +47,12 @@ static void add_counts(struct table *table, json_t *counts) {
 
 static void add_best(struct table *table, const json_t *best) {
     struct buffer value = {0};
-    document_append_plain(&value, json_object_get(best, "value"));
+    json_t *number = json_object_get(best, "value");
+    if (json_is_null(number)) {
+        buffer_append_text(&value, "the latest winner");
+    } else {
+        document_append_plain(&value, number);
+    }
     char *text =
         must_format("%s (trial %" PRIu64 ")", must_text(&value), document_count(best, "id"));
     add_line(table, "best", json_is_object(best) ? text : "-");
@@ -100,6 +105,9 @@ static void show_status(const struct options *options, const struct request *req
     add_members(&table, status,
                 (const char *[]){"algorithm", "dimension", "generation", "restarts", "population",
                                  "sigma", "axis_ratio", "evaluations", NULL});
+    if (document_count(status, "unasked") > 0) {
+        add_members(&table, status, (const char *[]){"unasked", NULL});
+    }
     add_counts(&table, json_object_get(status, "trials"));
     add_best(&table, best);
     add_line(&table, "updated", document_text(status, "updated_at"));

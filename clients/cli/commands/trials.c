@@ -5,6 +5,7 @@
 #include "server/api/codec/emit.h"
 #include "server/api/codec/number.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <string.h>
 
@@ -155,7 +156,13 @@ static void add_trial(struct table *table, json_t *trial) {
     table_add_value(table, json_object_get(trial, "id"));
     table_add_value(table, json_object_get(trial, "generation"));
     table_add_value(table, json_object_get(trial, "status"));
-    table_add_rounded(table, json_object_get(trial, "value"));
+    if (json_object_get(trial, "rank")) {
+        char *place = must_format("#%" PRIu64, document_count(trial, "rank"));
+        table_add(table, place);
+        free(place);
+    } else {
+        table_add_rounded(table, json_object_get(trial, "value"));
+    }
     add_point(table, trial, LISTED_COORDINATES, table_add_rounded);
     table_add_value(table, json_object_get(trial, "worker"));
     table_add_cut(table, document_text(trial, "note"), LISTED_NOTE);

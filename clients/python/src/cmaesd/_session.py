@@ -71,7 +71,7 @@ class Session:
             yield Trial(row, self.uid)
 
     def patch(self, **fields: Any) -> dict[str, Any]:
-        """Merges `stop` or `description` into the spec, and returns it. None removes a value."""
+        """Merges `stop`, `description` or bounds into the spec, and returns it. None removes."""
         return self._channel.transport.send(Request("PATCH", self._channel.path, encode(fields)))
 
     def restart(self, *, from_: str | None = None, **fields: Any) -> Status:
@@ -115,9 +115,27 @@ class Session:
     ) -> Receipt:
         """Records all results or none: pairs of a trial and its value or fields, or whole dicts."""
         rows = [self._result(result) for result in results]
-        receipt = Receipt(self._channel.transport.send(self._channel.telling(rows)))
-        self._untold.difference_update([row["id"] for row in receipt.results])
-        return receipt
+        return self._send_results(self._channel.telling(rows))
+
+    def rank(self, ranking: Iterable[TrialOrId | list[TrialOrId]]) -> Receipt:
+        """Records trials in place of values, best first. An inner list is a tie."""
+        places = [place if isinstance(place, list | tuple) else [place] for place in ranking]
+        body = {"ranking": [[self._id(t) for t in place] for place in places], "uid": self.uid}
+        return self._send_results(Request.once(f"{self._channel.path}/tell", body))
+
+    def correct(self, trial: TrialOrId, **fields: Any) -> Trial:
+        """Changes `value`, `values`, `status`, `note` or `metrics`, and keeps what was there.
+
+        If the trial that comes back has `learned`, `relearn` undoes the effect of the old result.
+        """
+        path = f"{self._channel.path}/trials/{self._id(trial)}"
+        request = Request("PATCH", path, encode({**fields, "uid": self.uid}))
+        return Trial(self._channel.transport.send(request), self.uid)
+
+    def relearn(self) -> Status:
+        """Undoes what the search learned from results that were corrected since."""
+        request = Request.once(f"{self._channel.path}/relearn", {"uid": self.uid})
+        return Status(self._channel.transport.send(request))
 
     def heartbeat(
         self, trials: Iterable[TrialOrId], *, lease: float | None = None
@@ -187,6 +205,11 @@ class Session:
         ends, finished results are told and the other trials are given back as skipped.
         """
         return Run(self._channel, f, executor, jobs, lease, max_errors, progress).complete()
+
+    def _send_results(self, request: Request) -> Receipt:
+        receipt = Receipt(self._channel.transport.send(request))
+        self._untold.difference_update([row["id"] for row in receipt.results])
+        return receipt
 
     def _id(self, trial: TrialOrId) -> int:
         if not isinstance(trial, Trial):
