@@ -118,6 +118,11 @@ static enum MHD_Result send_reply(struct exchange *exchange) {
     if (!response) {
         return MHD_NO;
     }
+    // libmicrohttpd 0.9.75 sends the last chunk even in reply to HEAD, where the client would take
+    // it for the start of the next reply. This option does without chunks.
+    if (reply->has_more && strcmp(exchange->call.request.method, "HEAD") == 0) {
+        MHD_set_response_options(response, MHD_RF_HTTP_1_0_COMPATIBLE_STRICT, MHD_RO_END);
+    }
     enum MHD_Result result = add_headers(exchange, response)
                                  ? MHD_queue_response(exchange->connection, reply->status, response)
                                  : MHD_NO;
