@@ -47,7 +47,8 @@ static bool looks_like_sheet(const char *text) {
     size_t first_line = strcspn(text, "\r\n");
     size_t name = strspn(text, "abcdefghijklmnopqrstuvwxyz_0");
     bool has_field = text[name] == '=' && strncmp(text, "sep=", 4) != 0;
-    return !has_field && text[first_line + strspn(text + first_line, " \t\r\n")];
+    bool is_header = text[first_line] && strcspn(text, ",;\t") < first_line;
+    return !has_field && (is_header || text[first_line + strspn(text + first_line, " \t\r\n")]);
 }
 
 static bool refuse_workbook(const struct buffer *body, struct fault *fault) {
@@ -85,7 +86,10 @@ static bool read_body(struct request *request, enum input_kind kind, struct inpu
         return encoding_from_legacy(body, fault);
     }
     if (size > 0 && !memchr(text, '=', size)) {
-        return REFUSE("The body is neither a JSON object nor form fields such as id=1&value=2.5.");
+        return REFUSE("The body is neither a JSON object nor form fields such as id=1&value=2.5.%s",
+                      kind == INPUT_RESULTS ? " To send a worksheet, use curl -F file=@sheet.csv: "
+                                              "-d drops its line ends."
+                                            : "");
     }
     while (size > 0 && (text[size - 1] == '\n' || text[size - 1] == '\r')) {
         size--;

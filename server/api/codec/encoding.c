@@ -62,10 +62,17 @@ bool encoding_to_utf8(struct buffer *text, struct fault *fault) {
 }
 
 bool encoding_from_legacy(struct buffer *text, struct fault *fault) {
+    bool has_utf8 = false;
     for (size_t at = 0; at < text->size;) {
         utf8proc_int32_t character;
         utf8proc_ssize_t size = utf8proc_iterate((const utf8proc_uint8_t *)text->data + at,
                                                  (utf8proc_ssize_t)(text->size - at), &character);
+        if (size < 1 && has_utf8) {
+            return FAIL(fault, FAULT_INVALID, "bad_encoding",
+                        "The body begins as UTF-8, but byte %zu is not. Save all of it as UTF-8.",
+                        at + 1);
+        }
+        has_utf8 |= size > 1;
         if (size < 1) {
             return convert(text, "WINDOWS-1252", fault) &&
                    (buffer_terminate(text) || FAIL_NO_MEMORY(fault));

@@ -1,7 +1,7 @@
 #include "server/api/worksheet/cell.h"
 
 #include "server/api/codec/number.h"
-#include "server/api/spec/parameter_name.h"
+#include "server/api/worksheet/table.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -46,13 +46,16 @@ int cell_read_boolean(const char *text) {
 bool cell_looks_like_date(const char *text) {
     size_t separators = 0;
     bool has_month = false;
+    bool has_decimals = false;
     for (const char *at = text; *at; at++) {
         separators += at > text && strchr("-/.:", *at) && isalnum((unsigned char)at[-1]) && at[1];
+        has_decimals |= at[0] == '.' && isdigit((unsigned char)at[1]);
         has_month |= isalpha((unsigned char)at[0]) && isalpha((unsigned char)at[1]) &&
                      isalpha((unsigned char)at[2]);
     }
-    return strpbrk(text, DIGITS) && (separators > 1 || strpbrk(text, "/:") ||
-                                     (separators > 0 && (has_month || !strchr(text, '.'))));
+    return strpbrk(text, DIGITS) &&
+           (separators > 1 || strpbrk(text, "/:") ||
+            (separators > 0 && !has_decimals && (has_month || !strchr(text, '.'))));
 }
 
 // To ASCII: the true minus sign, and the spaces and apostrophes that group thousands as one space.
@@ -147,36 +150,27 @@ bool cell_read_number(const char *text, struct cell_number *number) {
     return true;
 }
 
-// A spreadsheet may have changed the case of a choice, or taken it for a number or a truth value.
-static bool could_be(const char *text, const char *key, const char *label) {
-    char *label_key = parameter_name_key(label);
-    bool same = key && label_key && strcmp(key, label_key) == 0;
-    free(label_key);
-    struct cell_number written;
-    double wanted;
-    if (cell_read_number(text, &written) && number_parse(label, &wanted)) {
-        return written.value == wanted;
-    }
-    return same || (is_one_of(label, (const char *[]){"true", "false", NULL}) &&
-                    cell_read_boolean(text) == cell_read_boolean(label));
+bool cell_shows_number(const struct cell_number *number, double known, int place) {
+    return fabs(number->value - known) <= 0.5 * pow(10, place) * (1 + 1e-9) + 2e-15 * fabs(known);
 }
 
-int cell_read_choice(const char *text, const struct parameter *parameter) {
+struct cell_number cell_as_thousands(struct cell_number number) {
+    number.value = round(number.value * 1000);
+    number.last_place = 0;
+    return number;
+}
+
+bool cell_shows_text(const char *text, const char *known) {
+    size_t size = strlen(known);
+    known = table_trim(known, &size);
+    const char *end = known + size;
     text = cell_unescape(text);
-    for (size_t i = 0; i < parameter->choice_count; i++) {
-        if (strcmp(text, parameter->choices[i].label) == 0) {
-            return (int)i;
-        }
+    size = strlen(text);
+    text = table_trim(text, &size);
+    while (known < end && (*text == *known || (*text == '\n' && *known == '\r'))) {
+        bool is_line_end = *text == '\n';
+        text += is_line_end ? strspn(text, "\n") : 1;
+        known += is_line_end ? strspn(known, "\r\n") : 1;
     }
-    char *key = parameter_name_key(text);
-    int found = -1;
-    size_t matches = 0;
-    for (size_t i = 0; i < parameter->choice_count; i++) {
-        if (could_be(text, key, parameter->choices[i].label)) {
-            found = (int)i;
-            matches++;
-        }
-    }
-    free(key);
-    return matches == 1 ? found : -1;
+    return known >= end && !*text;
 }

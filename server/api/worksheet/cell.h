@@ -1,7 +1,7 @@
 // What the text of a spreadsheet's cell means.
 #pragma once
 
-#include "core/space/parameter.h"
+#include <stdbool.h>
 
 enum decimal_mark { MARK_UNKNOWN, MARK_POINT, MARK_COMMA };
 
@@ -20,8 +20,13 @@ bool cell_is_blank(const char *text);
 bool cell_looks_like_date(const char *text);
 // -1 if it is neither.
 int cell_read_boolean(const char *text);
-// The index of the one choice that the text stands for, or -1.
-int cell_read_choice(const char *text, const struct parameter *parameter);
+
+// Whether the number is the known one, rounded at this power of ten.
+bool cell_shows_number(const struct cell_number *number, double known, int place);
+// The other reading of a doubtful number.
+struct cell_number cell_as_thousands(struct cell_number number);
+// Whether it is the known text, but for outer spaces, the kind of line end, and an escape.
+bool cell_shows_text(const char *text, const char *known);
 
 // Text that a spreadsheet would run is exported behind an apostrophe; so is text that already looks
 // as if it had been, which makes it reversible.

@@ -8,7 +8,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_ROWS_ABOVE_HEADER = 50, LONGEST_HEADING = 1024, AMBIGUOUS = -1 };
+enum {
+    MOST_ROWS = 1000000,
+    MOST_COLUMNS = 1000000,
+    MOST_ROWS_ABOVE_HEADER = 50,
+    LONGEST_HEADING = 1024,
+    AMBIGUOUS = -1
+};
 
 static const char metric_prefix[] = "metrics.";
 static const char *const plain_headings[] = {"id", "value", "status", "note"};
@@ -100,6 +106,10 @@ static size_t match(struct columns *columns, const struct headings *headings, bo
         if (loosely && columns->kinds[place] != HEADING_OTHER) {
             continue;
         }
+        if (!heading[0]) {
+            columns->kinds[place] = HEADING_OURS;
+            continue;
+        }
         char *key = strlen(heading) < LONGEST_HEADING ? parameter_name_key(heading) : NULL;
         columns->kinds[place] = key ? kind_of_unused(heading, key) : HEADING_OTHER;
         const json_t *found = key ? json_object_get(loosely ? headings->loose : headings->exact,
@@ -184,10 +194,9 @@ static enum verdict find_header(struct columns *columns, const struct headings *
             (void)FAIL_NO_MEMORY(fault);
             return BAD_HEADER;
         }
-        enum verdict verdict =
-            columns->header.count > 1 && columns->header.count <= LIMIT_JSON_VALUES
-                ? judge_row(columns, headings, fault)
-                : NO_HEADER;
+        enum verdict verdict = columns->header.count > 1 && columns->header.count <= MOST_COLUMNS
+                                   ? judge_row(columns, headings, fault)
+                                   : NO_HEADER;
         best = verdict > best ? verdict : best;
     }
     return best;
@@ -205,24 +214,43 @@ static const char *take_stated_delimiter(const char *text, char *delimiters) {
 }
 
 // The delimiter is the one under which a header appears.
+static bool find_delimiter(struct columns *columns, const struct headings *headings,
+                           const char *text, size_t size, const char *delimiters,
+                           struct fault *fault) {
+    (void)REFUSE("The worksheet has no header row. It needs a column \"value\", and \"id\" or one "
+                 "for each parameter.");
+    enum verdict verdict = NO_HEADER;
+    struct fault unreadable;
+    bool is_readable = false;
+    for (; *delimiters && verdict < BAD_HEADER; delimiters++) {
+        is_readable |= table_parse(&columns->table, text, size, *delimiters, MOST_ROWS_ABOVE_HEADER,
+                                   &unreadable);
+        verdict = find_header(columns, headings, fault);
+        table_free(&columns->table);
+    }
+    if (verdict < BAD_HEADER && !is_readable) {
+        *fault = unreadable;
+    }
+    return verdict == GOOD_HEADER;
+}
+
 static bool parse_with_header(struct columns *columns, const struct headings *headings,
                               struct buffer *text, struct fault *fault) {
     char delimiters[] = ",;\t|";
     const char *start = take_stated_delimiter(text->data, delimiters);
     size_t size = text->size - (size_t)(start - text->data);
-    (void)REFUSE("The worksheet has no header row. It needs a column \"value\", and \"id\" or one "
-                 "for each parameter.");
-    for (const char *delimiter = delimiters; *delimiter; delimiter++) {
-        struct fault ignored;
-        table_parse(&columns->table, start, size, *delimiter, MOST_ROWS_ABOVE_HEADER + 1, &ignored);
-        enum verdict verdict = find_header(columns, headings, fault);
-        table_free(&columns->table);
-        if (verdict >= BAD_HEADER) {
-            return verdict == GOOD_HEADER &&
-                   table_parse(&columns->table, start, size, *delimiter, SIZE_MAX, fault);
-        }
+    if (!find_delimiter(columns, headings, start, size, delimiters, fault)) {
+        return false;
     }
-    return false;
+    // Even a row of one cell costs a copy of its trial.
+    size_t most_rows = LIMIT_TOLD_NUMBERS / headings->space->count;
+    most_rows = most_rows < MOST_ROWS ? most_rows : MOST_ROWS;
+    size_t most_in_all = columns->header_index + 1 + most_rows;
+    return table_parse(&columns->table, start, size, columns->table.delimiter, most_in_all,
+                       fault) &&
+           (table_row_count(&columns->table) <= most_in_all ||
+            FAIL(fault, FAULT_TOO_LARGE, "too_many_values",
+                 "The worksheet has more than %zu rows. Upload it in several parts.", most_rows));
 }
 
 bool columns_find(struct columns *columns, struct buffer *text, const struct space *space,
@@ -233,6 +261,11 @@ bool columns_find(struct columns *columns, struct buffer *text, const struct spa
         return REFUSE("The file is not text. Save it as CSV, and upload that.");
     }
     table_unify_line_ends(text);
+    if (!strchr(text->data, '\n')) {
+        return REFUSE(
+            "The worksheet needs a header row and, on further lines, the results. curl -d "
+            "drops the line ends: use -F file=@sheet.csv or --data-binary.");
+    }
     struct headings headings = {json_object(), json_object(), space};
     bool ok = ((columns->places && list_headings(&headings)) || FAIL_NO_MEMORY(fault)) &&
               parse_with_header(columns, &headings, text, fault);

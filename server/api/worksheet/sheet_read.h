@@ -10,7 +10,7 @@ struct sheet_summary {
 };
 
 // `decimal` is the user's word on the decimal mark, if any. May change the text. Notes on trials
-// that stay pending go straight to the entry.
+// that stay without a result go straight to the entry.
 bool sheet_read(struct buffer *text, const struct field *decimal, struct entry *entry,
                 struct result_list *list, struct sheet_summary *summary);
 // Places a fault that is already set in a row and a column. Returns false.

@@ -3,21 +3,24 @@
 #include "server/api/codec/json_read.h"
 #include "server/api/codec/number.h"
 #include "server/api/request_limits.h"
+#include "server/api/spec/parameter_name.h"
 #include "server/api/worksheet/cell.h"
 #include "server/support/clock.h"
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 // These two are no reserved names, so a parameter that has one keeps it.
 static bool is_free_heading(const struct space *space, const char *heading) {
-    for (size_t i = 0; space->named && i < space->count; i++) {
-        if (strcasestr(space->parameters[i].name, heading)) {
-            return false;
-        }
+    bool is_free = true;
+    for (size_t i = 0; is_free && space->named && i < space->count; i++) {
+        char *key = parameter_name_key(space->parameters[i].name);
+        is_free = key && strcmp(key, heading) != 0;
+        free(key);
     }
-    return true;
+    return is_free;
 }
 
 struct sheet_layout sheet_lay_out(const struct space *space, const struct buffer *metric_names,
@@ -96,9 +99,12 @@ static void put_setting(struct line *line, const struct parameter *parameter, do
     }
 }
 
-#define EACH_METRIC(name, names)                                                                   \
-    for (const char *name = (names)->data; name && name < (names)->data + (names)->size;           \
-         name += strlen(name) + 1)
+// The first after NULL, and NULL after the last.
+static const char *next_metric(const struct sheet_layout *layout, const char *name) {
+    const struct buffer *names = layout->metric_names;
+    size_t at = name ? (size_t)(name - names->data) + strlen(name) + 1 : 0;
+    return at < names->size ? names->data + at : NULL;
+}
 
 void sheet_write_header(struct buffer *out, const struct sheet_layout *layout,
                         const struct space *space) {
@@ -112,7 +118,7 @@ void sheet_write_header(struct buffer *out, const struct sheet_layout *layout,
     put_text(&line, "value");
     put_text(&line, "status");
     put_text(&line, "note");
-    EACH_METRIC(name, layout->metric_names) {
+    for (const char *name = NULL; (name = next_metric(layout, name));) {
         snprintf(heading, sizeof heading, "metrics.%s", name);
         put_text(&line, heading);
     }
@@ -133,7 +139,7 @@ static bool parse(const char *text, json_t **json, struct fault *fault) {
 }
 
 static void put_metrics(struct line *line, const json_t *metrics) {
-    EACH_METRIC(name, line->layout->metric_names) {
+    for (const char *name = NULL; (name = next_metric(line->layout, name));) {
         const json_t *value = json_object_get(metrics, name);
         if (json_is_number(value)) {
             put_number(line, json_number_value(value));

@@ -1,9 +1,10 @@
 #include "server/api/worksheet/table.h"
 
 #include <csv.h>
+#include <ctype.h>
 #include <string.h>
 
-enum { CHUNK = 4096 };
+enum { CHUNK = 4096, STRICT = CSV_REPALL_NL | CSV_STRICT | CSV_STRICT_FINI };
 
 struct builder {
     struct table *table;
@@ -34,7 +35,10 @@ void table_unify_line_ends(struct buffer *text) {
 // ones.
 static size_t space_size(const char *text, size_t size, bool at_end) {
     static const char *const spaces[] = {
-        " ", "\t", "\n", "\xc2\xa0", "\xe2\x80\xaf", "\xe2\x80\x8b", "\xef\xbb\xbf"};
+        " ", "\t", "\n", "\r", "\xc2\xa0", "\xe2\x80\xaf", "\xe2\x80\x8b", "\xef\xbb\xbf"};
+    if (size == 0 || isgraph((unsigned char)text[at_end ? size - 1 : 0])) {
+        return 0;
+    }
     for (size_t i = 0; i < sizeof spaces / sizeof *spaces; i++) {
         size_t length = strlen(spaces[i]);
         if (length <= size &&
@@ -45,15 +49,19 @@ static size_t space_size(const char *text, size_t size, bool at_end) {
     return 0;
 }
 
-static void on_cell(void *data, size_t size, void *context) {
-    struct builder *builder = context;
-    const char *text = data;
-    for (size_t space; (space = space_size(text, size, false)); size -= space) {
+const char *table_trim(const char *text, size_t *size) {
+    for (size_t space; (space = space_size(text, *size, false)); *size -= space) {
         text += space;
     }
-    for (size_t space; (space = space_size(text, size, true));) {
-        size -= space;
+    for (size_t space; (space = space_size(text, *size, true));) {
+        *size -= space;
     }
+    return text;
+}
+
+static void on_cell(void *data, size_t size, void *context) {
+    struct builder *builder = context;
+    const char *text = table_trim(data, &size);
     uint32_t offset = (uint32_t)builder->table->text.size;
     buffer_append(&builder->table->cells, &offset, sizeof offset);
     buffer_append(&builder->table->text, text, size);
@@ -78,34 +86,48 @@ static int is_space(unsigned char byte) {
     return byte == ' ';
 }
 
+// A quote inside a plain cell, as in 5" pipe, is text. A stray one in a quoted cell is an error:
+// were libcsv lenient there too, the cell would swallow the rows that follow.
+static size_t feed(struct csv_parser *parser, const char *text, size_t size,
+                   struct builder *builder) {
+    size_t taken = csv_parse(parser, text, size, on_cell, on_row_end, builder);
+    if (taken == 0 && csv_error(parser) == CSV_EPARSE && !parser->quoted) {
+        csv_set_opts(parser, STRICT & ~CSV_STRICT);
+        taken = csv_parse(parser, text, 1, on_cell, on_row_end, builder);
+        csv_set_opts(parser, STRICT);
+    }
+    return taken;
+}
+
 bool table_parse(struct table *table, const char *text, size_t size, char delimiter,
                  size_t most_rows, struct fault *fault) {
     *table = (struct table){.delimiter = delimiter};
     struct builder builder = {.table = table, .row.number = 1};
     struct csv_parser parser;
-    csv_init(&parser, CSV_REPALL_NL | CSV_STRICT_FINI);
+    csv_init(&parser, STRICT);
     csv_set_delim(&parser, (unsigned char)delimiter);
     csv_set_space_func(&parser, is_space);
-    csv_set_blk_size(&parser, 16 * CHUNK);
-    bool ok = true;
+    // It grows a cell's buffer by this much at a time, which must not take many steps.
+    csv_set_blk_size(&parser, CHUNK + size / 4);
     size_t at = 0;
-    for (; ok && at < size && table_row_count(table) < most_rows; at += CHUNK) {
-        size_t chunk = size - at < CHUNK ? size - at : CHUNK;
-        ok = csv_parse(&parser, text + at, chunk, on_cell, on_row_end, &builder) == chunk;
+    size_t taken = 1;
+    for (; taken > 0 && at < size && table_row_count(table) <= most_rows; at += taken) {
+        taken = feed(&parser, text + at, size - at < CHUNK ? size - at : CHUNK, &builder);
     }
-    // Only now: while parsing, strictness would also refuse a quote inside a cell, as in 5" pipe.
-    csv_set_opts(&parser, CSV_REPALL_NL | CSV_STRICT | CSV_STRICT_FINI);
-    bool closed = at < size || csv_fini(&parser, on_cell, on_row_end, &builder) == 0;
+    bool ok = taken > 0 && (at < size || csv_fini(&parser, on_cell, on_row_end, &builder) == 0);
+    bool no_memory = !ok && csv_error(&parser) != CSV_EPARSE;
     csv_free(&parser);
-    if (!ok || table->text.failed || table->cells.failed || table->rows.failed) {
+    if (no_memory || table->text.failed || table->cells.failed || table->rows.failed) {
         return FAIL_NO_MEMORY(fault);
     }
-    if (!closed) {
+    if (!ok) {
         fault_describe(fault, FAULT_INVALID, "bad_worksheet",
-                       "Row %u opens a quotation mark that is never closed.", builder.row.number);
+                       "Row %u has a cell that begins with a quotation mark, but does not end with "
+                       "one. Remove the mark, or quote the whole cell and double the marks in it.",
+                       builder.row.number);
         fault->row = builder.row.number;
     }
-    return closed;
+    return ok;
 }
 
 void table_free(struct table *table) {

@@ -22,7 +22,9 @@ struct table {
 
 // Turns every kind of line end into \n, in place.
 void table_unify_line_ends(struct buffer *text);
-// Stops soon after `most_rows`. Free the table even on failure.
+// The text within its outer spaces.
+const char *table_trim(const char *text, size_t *size);
+// Stops soon after it has passed `most_rows`. Free the table even on failure.
 bool table_parse(struct table *table, const char *text, size_t size, char delimiter,
                  size_t most_rows, struct fault *fault);
 void table_free(struct table *table);

@@ -1,0 +1,107 @@
+#include "server/api/codec/emit.h"
+#include "server/api/codec/names.h"
+#include "server/api/request_limits.h"
+#include "server/api/spec/parameter_name.h"
+#include "server/api/worksheet/reading.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+bool remarks_list_metrics(struct reading *reading) {
+    struct fault *fault = reading->sheet.fault;
+    struct buffer names = {0};
+    bool ok = ((reading->metrics = json_object()) || FAIL_NO_MEMORY(fault)) &&
+              entry_read_metric_names(reading->entry, &names, fault);
+    for (size_t at = 0; ok && at < names.size; at += strlen(names.data + at) + 1) {
+        char *key = parameter_name_key(names.data + at);
+        bool is_shared = key && json_object_get(reading->metrics, key);
+        ok = json_object_set_new(reading->metrics, key,
+                                 is_shared ? json_null() : json_string(names.data + at)) == 0 ||
+             FAIL_NO_MEMORY(fault);
+        free(key);
+    }
+    buffer_free(&names);
+    return ok;
+}
+
+const char *remarks_metric_name(const struct reading *reading, size_t place) {
+    const char *name = columns_metric_name(&reading->sheet.columns, place);
+    char *key = parameter_name_key(name);
+    const char *known = key ? json_string_value(json_object_get(reading->metrics, key)) : NULL;
+    free(key);
+    return known ? known : name;
+}
+
+static bool write_metric(const struct sheet *sheet, size_t place, const char *name,
+                         struct buffer *out) {
+    const char *text = sheet_text(sheet, place);
+    struct cell_number number;
+    if (strlen(name) > LIMIT_LABEL || strlen(text) > LIMIT_LABEL + 1) {
+        return sheet_refuse(sheet, place, "a metric's name and its text are limited to %d bytes.",
+                            LIMIT_LABEL);
+    }
+    if (strcasecmp(text, "true") == 0 || strcasecmp(text, "false") == 0) {
+        emit_boolean(out, name, cell_read_boolean(text));
+    } else if (cell_unescape(text) != text || !cell_read_number(text, &number)) {
+        emit_text(out, name, cell_unescape(text));
+    } else if (sheet_read_number(sheet, place, NAN, NULL, &number.value)) {
+        emit_number(out, name, number.value);
+    } else {
+        return false;
+    }
+    return true;
+}
+
+// `names` ends with NULL.
+static bool add_name(const struct sheet *sheet, size_t place, const char *name, const char **names,
+                     size_t *count) {
+    if (*count == LIMIT_METRICS) {
+        return sheet_refuse(sheet, place, "a result has at most %d metrics.", LIMIT_METRICS);
+    }
+    if (names_find(names, name) >= 0) {
+        return sheet_refuse(sheet, place, "there are two columns of this name.");
+    }
+    names[(*count)++] = name;
+    return true;
+}
+
+bool remarks_read_metrics(const struct reading *reading, struct row *row) {
+    const struct sheet *sheet = &reading->sheet;
+    struct buffer text = {0};
+    const char *names[LIMIT_METRICS + 1] = {0};
+    size_t count = 0;
+    bool ok = true;
+    emit_object(&text, NULL);
+    for (size_t place = 0; ok && place < sheet->columns.header.count && place < sheet->row.count;
+         place++) {
+        if (sheet->columns.kinds[place] == HEADING_METRIC &&
+            !cell_is_blank(sheet_text(sheet, place))) {
+            const char *name = remarks_metric_name(reading, place);
+            ok = add_name(sheet, place, name, names, &count) &&
+                 write_metric(sheet, place, name, &text);
+        }
+    }
+    emit_end_object(&text);
+    if (ok && count > 0) {
+        ok = (row->extra.remarks.metrics =
+                  result_list_keep_text(reading->list, &text, sheet->fault));
+    }
+    buffer_free(&text);
+    return ok;
+}
+
+bool remarks_read_note(const struct reading *reading, struct row *row) {
+    size_t place = reading->sheet.columns.places[COLUMN_NOTE];
+    const char *note = cell_unescape(sheet_text(&reading->sheet, place));
+    struct buffer text = {0};
+    if (strlen(note) > LIMIT_NOTE) {
+        return sheet_refuse(&reading->sheet, place, "a note is limited to %d bytes.", LIMIT_NOTE);
+    }
+    if (!note[0]) {
+        return true;
+    }
+    buffer_append_text(&text, note);
+    return (row->extra.remarks.note =
+                result_list_keep_text(reading->list, &text, reading->sheet.fault));
+}
