@@ -6,7 +6,7 @@ from collections import Counter
 
 import pytest
 
-from clients.test_cli_support import Cli, until
+from support.cli import Cli, until
 from support.proxy import CUT_REPLY, DROP_REPLY, DROP_REQUEST, Proxy, at_random
 
 pytestmark = pytest.mark.concurrent

@@ -8,7 +8,7 @@ import unicodedata
 
 import pytest
 
-from clients.test_cli_support import Cli, budget, statuses, until
+from support.cli import Cli, budget, statuses, until
 from support.daemon import ROOT
 from support.proxy import CUT_REPLY, DROP_REPLY, DROP_REQUEST, PASS, Proxy, first
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from clients.test_cli_support import GATED, READ_ID, Cli, budget, is_alive, statuses, until
+from support.cli import GATED, READ_ID, Cli, budget, is_alive, statuses, until
 
 
 @pytest.fixture

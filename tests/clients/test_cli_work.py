@@ -12,7 +12,7 @@ import termios
 
 import pytest
 
-from clients.test_cli_support import GATED, READ_ID, Cli, budget, is_alive, statuses, until
+from support.cli import GATED, READ_ID, Cli, budget, is_alive, statuses, until
 from support.proxy import CUT_REPLY, DROP_REPLY, DROP_REQUEST, HOLD_REPLY, PASS, Proxy, first
 
 
