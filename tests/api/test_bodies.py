@@ -65,6 +65,8 @@ def test_a_bad_body_says_what_is_wrong(daemon, session):
             ('{"id": 1, "value": 1\0}', "NUL"),
             ('{"id": 1, "value": 1, "note": "\\u0000"}', "u0000"),
             (b'{"id": 1, "value": 1, "note": "\xe9"}', "line 1"),
+            ('{"id": 1, "value": 1, "note": "20 °C"}'.encode("cp1252"), "Save it as UTF-8."),
+            ("{“id”: 1, “value”: 1}".encode("cp1252"), "Save it as UTF-8."),
             ("{id:1,value:2}", "Windows"),
             ("'{id:1,value:2}'", "Windows"),
             ("[{id:1,value:NaN}]", "Windows"),

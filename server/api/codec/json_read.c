@@ -163,10 +163,14 @@ static void refuse_parse(const char *text, size_t size, const json_error_t *erro
         (void)FAIL_NO_MEMORY(fault);
         return;
     }
-    bool has_nul = code == json_error_null_character || code == json_error_null_byte_in_key;
+    const char *cause = error->text;
+    if (code == json_error_null_character || code == json_error_null_byte_in_key) {
+        cause = "text cannot hold \\u0000";
+    } else if (code == json_error_invalid_utf8) {
+        cause = "the body is not UTF-8. Save it as UTF-8";
+    }
     size_t position = original_position(text, size, (size_t)error->position);
-    refuse_at(text, position < size ? position : size,
-              has_nul ? "text cannot hold \\u0000" : error->text, fault);
+    refuse_at(text, position < size ? position : size, cause, fault);
 }
 
 json_t *json_read(const char *text, size_t size, struct fault *fault) {
