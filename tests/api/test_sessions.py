@@ -147,6 +147,9 @@ def test_the_uid_tells_a_session_from_a_deleted_one(daemon, client):
             ("/tell", [{**result, "uid": old}]),
             ("/tell", {"results": [result], "uid": old}),
             (f"/tell?uid={old}", [result]),
+            ("/restart", {"uid": old}),
+            ("/restart", f"uid={old}"),
         ]:
             problem(session.request("POST", route, body), 409, "deleted")
     assert session.tell({**result, "uid": asked["uid"]})["evaluations"] == 1
+    assert session.post("/restart", {"uid": asked["uid"]})["restarts"] == 1

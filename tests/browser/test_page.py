@@ -129,7 +129,9 @@ def test_a_whole_experiment_with_a_restart_half_way(open_tab, daemon, client):
     fill(tab.dialog.get_by_role("group", name="passes"), {"Highest": "7"})
     tab.confirm("Save")
     tab.click("Restart…")
-    tab.confirm("Restart")
+    with page.expect_request("**/restart") as restart:
+        tab.confirm("Restart")
+    assert restart.value.post_data_json["uid"] == session.status()["uid"]
     expect(tab.region("Best so far")).to_contain_text("9 in experiment #10")
     expect(page.locator("canvas:visible")).to_have_count(1 + 6 + 4)
 

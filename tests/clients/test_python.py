@@ -169,7 +169,7 @@ def test_a_session_is_not_mistaken_for_a_later_one_of_its_name(api):
     api.delete("s")
     new = api.create("s", dimension=1)
     new.ask()
-    for call in (old.ask, lambda: old.tell(1, 0), lambda: new.tell(trial, 0)):
+    for call in (old.ask, old.restart, lambda: old.tell(1, 0), lambda: new.tell(trial, 0)):
         with pytest.raises(cmaesd.ConflictError) as caught:
             call()
         assert caught.value.code == "uid_conflict"

@@ -55,7 +55,7 @@ static bool read_sigma0(const struct field *field, const struct space *space, do
 
 bool handle_restart(struct context *context) {
     static const char *const known[] = {"population", "sigma0", "from", "x0",
-                                        "params",     "stop",   NULL};
+                                        "params",     "stop",   "uid",  NULL};
     const struct field *input = &context->input;
     const struct space *space = context_space(context);
     double *numbers = vector_new(3 * space->count);
@@ -67,7 +67,7 @@ bool handle_restart(struct context *context) {
     struct restart_request request = {.sigma0 = sigma0,
                                       .stop = field_is_given(MEMBER(input, "stop")) ? &stop : NULL};
     uint64_t population = 0;
-    bool ok = field_object(input, known) &&
+    bool ok = field_object(input, known) && check_uid(context, input) &&
               field_integer(MEMBER(input, "population"), 2,
                             method_population_limit(space->dimension), &population) &&
               read_start(input, space, numbers, &request) &&

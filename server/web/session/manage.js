@@ -117,7 +117,8 @@ function restart(session) {
     confirm: "Restart",
     async submit() {
       const size = optionalNumber(population) ?? status.population;
-      await api.post(`${session.path}/restart`, { from: from.value, population: size });
+      const body = { from: from.value, population: size, uid: session.uid };
+      await api.post(`${session.path}/restart`, body);
       toast("Restarted");
       session.refresh();
     },

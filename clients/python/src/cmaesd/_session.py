@@ -25,7 +25,7 @@ _PAGE_ROWS = 1000
 class Session:
     """A search on the daemon, from `Client.create` or `Client.open`.
 
-    Asks and tells are bound to `uid`: they never reach a later session of the same name.
+    Asks, tells and restarts are bound to `uid`: they never reach a later session of the same name.
     """
 
     def __init__(self, channel: Channel) -> None:
@@ -76,7 +76,7 @@ class Session:
 
     def restart(self, *, from_: str | None = None, **fields: Any) -> Status:
         """Starts a new run. It takes `from_`, `population`, `sigma0`, `x0`, `params` and `stop`."""
-        body = {**given(**{"from": from_}), **fields}
+        body = {**given(**{"from": from_}), **fields, "uid": self.uid}
         request = Request.once(f"{self._channel.path}/restart", body)
         return Status(self._channel.transport.send(request))
 
