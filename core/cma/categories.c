@@ -14,9 +14,9 @@ static size_t choices_of(const struct categories *categories, size_t axis) {
 
 // Visits each category with its axis, its number of choices, and where these begin.
 #define EACH_CATEGORY(categories, axis, choices, first)                                            \
-    for (size_t axis = (categories)->space->numeric, first = 0, choices = 0;                       \
-         axis < (categories)->space->dimension && (choices = choices_of(categories, axis));        \
-         first += choices, axis++)
+    for (size_t axis = (categories)->space->numeric, (first) = 0, (choices) = 0;                   \
+         (axis) < (categories)->space->dimension && ((choices) = choices_of(categories, axis));    \
+         (first) += (choices), (axis)++)
 
 bool categories_init(struct categories *categories, const struct space *space,
                      const double *start) {
