@@ -23,6 +23,7 @@ run curl command curl
 python python3-venv module ensurepip
 test libcmocka-dev library cmocka
 test curl command curl
+test git command git
 test jq command jq
 test openssl command openssl
 test sqlite3 command sqlite3
