@@ -5,6 +5,7 @@ import os
 import re
 import signal
 import subprocess
+import sys
 
 import pytest
 
@@ -12,7 +13,9 @@ from support.daemon import BUILD, ROOT
 
 pytestmark = pytest.mark.unsanitized
 
-SET_UP, FIRST, LOOP, *_ = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(), re.S)
+README = (ROOT / "README.md").read_text()
+SET_UP, FIRST, LOOP, WORK = re.findall(r"```sh\n(.*?)```", README, re.S)
+(PYTHON,) = re.findall(r"```python\n(.*?)```", README, re.S)
 # A make that runs this test must not pass its own variables on.
 ENVIRONMENT = {k: v for k, v in os.environ.items() if not k.startswith(("MAKE", "MFLAGS"))}
 
@@ -21,6 +24,13 @@ def replies(commands, port):
     script = commands.replace(":8420", f":{port}")
     done = subprocess.run(["sh", "-ec", script], capture_output=True, text=True, check=True)
     return [json.loads(line) for line in done.stdout.splitlines()]
+
+
+def output_of(daemon, *command):
+    variables = {"CMAESD_URL": daemon.url, "PYTHONPATH": str(ROOT / "clients/python/src")}
+    done = subprocess.run(command, env={**os.environ, **variables}, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
 
 
 def test_make_run_serves_the_first_experiment(tmp_path):
@@ -57,6 +67,16 @@ def test_the_loop_finds_the_minimum(daemon):
     assert best["x"] == pytest.approx([3, -1], abs=1e-3)
 
 
+def test_the_worker_finds_the_minimum(daemon, client):
+    output_of(daemon, "sh", "-ec", WORK.replace("build/", f"{BUILD}/"))
+    assert client.session("valley").status()["best"]["x"] == pytest.approx([3, -1], abs=1e-3)
+
+
+def test_the_python_script_finds_the_minimum(daemon):
+    printed = output_of(daemon, sys.executable, "-c", PYTHON)
+    assert [float(word) for word in printed.split()] == pytest.approx([3, -1], abs=1e-3)
+
+
 def test_plain_make_names_a_missing_package_and_installs_nothing(tmp_path):
     hidden = {**ENVIRONMENT, "PKG_CONFIG_LIBDIR": str(tmp_path), "PKG_CONFIG_PATH": ""}
     done = subprocess.run(
@@ -76,3 +96,8 @@ def test_links_in_the_documents_lead_somewhere():
     ]
     assert links
     assert [link for link in links if not link.exists()] == []
+
+
+def test_the_table_lists_every_page():
+    listed = re.findall(r"^\| \[.*?\]\(docs/(.*?)\)", README, re.M)
+    assert sorted(listed) == sorted(page.name for page in (ROOT / "docs").glob("*.md"))
