@@ -1,7 +1,7 @@
 # make            build the programs into build/
 # make run        install what is missing, build, and start the daemon (LISTEN=, DB=)
 # make test       install what is missing, and run the tests, also under the sanitizers
-# make test-full  the same, and the slow tests
+# make test-full  the same, then the slow tests, and all the others without sanitizers
 # make lint       check format, lint and types; make format mends the format
 # make bench      measure against the peers
 

@@ -5,9 +5,14 @@ PYTHON := $(VENV)/bin/python
 PYTEST := $(PYTHON) -m pytest -c tests/pytest.ini -n 3
 ASAN := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -fno-omit-frame-pointer
 TSAN := -fsanitize=thread
+# Where lint builds with -Werror. It must hold no object that was compiled without.
+STRICT_BUILD ?= $(BUILD)/strict
 
 SUPPORT_OBJECTS := $(call objects,$(call sources,tests/support))
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
+# It only counts evaluations over many seeds, along paths that the others take too.
+UNSANITIZED_UNIT_TESTS := $(BUILD)/tests/unit/test_efficiency
+UNIT_RUNS := $(addsuffix .run,$(filter-out $(if $(SANITIZE),$(UNSANITIZED_UNIT_TESTS)),$(UNIT_TESTS)))
 BENCH_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
 
 tracked = $(shell find core server clients tests $(1) -not -path '*/vendor/*' -not -path '*/node_modules/*' 2>/dev/null | sort)
@@ -15,7 +20,7 @@ C_FILES = $(call tracked,-name '*.c')
 FORMATTED_FILES = $(C_FILES) $(call tracked,-name '*.h') $(call tracked,-name '*.cc')
 SHELL_FILES = .ci/run $(call tracked,-name '*.sh')
 
-.PHONY: test test-full test-tools unit-tests run-unit-tests lint format bench bench-programs
+.PHONY: test test-full test-tools unit-tests run-unit-tests lint lint-tools format bench bench-programs
 
 $(BUILD)/tests/unit/%: $(BUILD)/obj/tests/unit/%.c.o $(SUPPORT_OBJECTS) $(SERVER_OBJECTS) $(CORE_OBJECTS)
 	@mkdir -p $(@D)
@@ -39,32 +44,36 @@ test-tools:
 unit-tests: $(UNIT_TESTS)
 bench-programs: $(BENCH_PROGRAMS)
 
-run-unit-tests: $(UNIT_TESTS)
-	@for program in $^; do $$program || exit 1; done
+.PHONY: $(UNIT_RUNS)
+run-unit-tests: $(UNIT_RUNS)
+$(UNIT_RUNS): %.run: %
+	@$<
 
+# A Python test runs under ASan and UBSan unless it is marked unsanitized. Races depend on speed,
+# so the concurrent ones run on all three builds.
 test: test-tools
-	@$(SUBMAKE) all unit-tests
-	@$(SUBMAKE) BUILD=$(BUILD)/asan SANITIZE='$(ASAN)' CFLAGS='-O1 -g' all unit-tests
+	@$(SUBMAKE) --output-sync all run-unit-tests
+	@$(SUBMAKE) --output-sync BUILD=$(BUILD)/asan SANITIZE='$(ASAN)' CFLAGS='-O1 -g' all run-unit-tests
 	@$(SUBMAKE) BUILD=$(BUILD)/tsan SANITIZE='$(TSAN)' CFLAGS='-O1 -g' all
-	@$(SUBMAKE) run-unit-tests
-	@$(SUBMAKE) BUILD=$(BUILD)/asan run-unit-tests
-	CMAESD_BUILD=$(BUILD) $(PYTEST) -m 'not slow' tests
+	CMAESD_BUILD=$(BUILD) $(PYTEST) -m 'not slow and (unsanitized or concurrent)' tests
 	CMAESD_BUILD=$(BUILD)/asan $(PYTEST) -m 'not slow and not unsanitized' tests
 	CMAESD_BUILD=$(BUILD)/tsan $(PYTEST) -m 'concurrent and not slow and not unsanitized' tests
 
 test-full: test
 	@$(DEPENDENCIES) install test-full
-	CMAESD_BUILD=$(BUILD) $(PYTEST) -m slow tests
+	CMAESD_BUILD=$(BUILD) $(PYTEST) -m 'slow or not (unsanitized or concurrent)' tests
 
-lint:
+# Not part of lint's recipe: make would expand INCLUDES there before pkg-config is installed.
+lint-tools:
 	@$(DEPENDENCIES) install build test
-	@$(SUBMAKE) $(VENV)/requirements-lint.installed
+
+lint: lint-tools $(VENV)/requirements-lint.installed
 	$(VENV)/bin/ruff check --quiet .
 	$(VENV)/bin/ruff format --quiet --check .
 	$(VENV)/bin/shellcheck $(SHELL_FILES)
 	@echo clang-format
 	@$(VENV)/bin/clang-format --dry-run --Werror $(FORMATTED_FILES)
-	@$(SUBMAKE) -s BUILD=$(BUILD)/strict WERROR=1 all unit-tests bench-programs >/dev/null
+	@$(SUBMAKE) -s BUILD=$(STRICT_BUILD) WERROR=1 all unit-tests bench-programs >/dev/null
 	@echo clang-tidy
 	@printf '%s\n' $(C_FILES) | xargs -P $$(nproc) -I {} $(VENV)/bin/clang-tidy --quiet {} -- -std=c11 $(INCLUDES)
 	@$(VENV)/bin/clang-tidy --quiet $(call tracked,-name '*.cc') -- -std=c++17 $(INCLUDES)
