@@ -11,6 +11,8 @@ enum random_stream {
     RANDOM_RESTART = 1,
     RANDOM_CATEGORY = 2,
     RANDOM_VARIETY = 3,
+    RANDOM_EXPLORATION = 4,
+    RANDOM_OPTIMUM = 5,
 };
 
 struct random_key {

@@ -31,6 +31,12 @@ void cma_fit_to_space(struct cma *cma) {
     margin_apply(cma);
     categories_most_likely(&cma->categories, cma->mean);
     cma->block.count = 0;
+    cma->axis_lengths_are_stale = true;
+}
+
+void cma_widen(struct cma *cma, double factor) {
+    cma->sigma *= factor;
+    cma_fit_to_space(cma);
 }
 
 // After Nomura and others 2021, "Warm Starting CMA-ES for Hyperparameter Optimization": the best of

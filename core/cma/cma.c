@@ -2,6 +2,7 @@
 #include "core/base/vector.h"
 #include "core/cma/margin.h"
 #include "core/cma/state.h"
+#include "core/cma/surrogate/assisted.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -10,14 +11,24 @@
 enum { MAX_EAGER_DIMENSION = 100 };
 
 static const char *const covariance_names[] = {"full", "diagonal", "none", NULL};
+static const char *const model_names[] = {"auto", "gaussian-process", "quadratic", NULL};
 
-static const struct method_option options_table[CMA_OPTION_COUNT] = {
+const struct method_option cma_options[CMA_OPTION_COUNT] = {
     [CMA_OPTION_POPULATION] = {"population", OPTION_INTEGER, 2, METHOD_MAX_POPULATION, NULL, NAN,
                                "Trials per generation; 4 + floor(3 ln n) by default."},
     [CMA_OPTION_ACTIVE] = {"active", OPTION_BOOLEAN, 0, 1, NULL, 1,
                            "Also learn from the worse half, which directions to avoid."},
     [CMA_OPTION_COVARIANCE] = {"covariance", OPTION_CHOICE, 0, 0, covariance_names, COVARIANCE_FULL,
                                "Learn correlations, only a scale per variable, or neither."},
+    [CMA_OPTION_DIAGONAL_DECODING] = {"diagonal_decoding", OPTION_BOOLEAN, 0, 1, NULL, 0,
+                                      "Learn each variable's scale faster than the correlations."},
+    [CMA_OPTION_SURROGATE] = {"surrogate", OPTION_BOOLEAN, 0, 1, NULL, 0,
+                              "Save evaluations with a model of the values; up to 30 variables."},
+    [CMA_OPTION_SURROGATE_MODEL] =
+        {"surrogate_model", OPTION_CHOICE, 0, 0, model_names, SURROGATE_AUTO,
+         "A Gaussian process while data are few and then a quadratic, or one of them."},
+    [CMA_OPTION_NOISE] = {"noise", OPTION_BOOLEAN, 0, 1, NULL, 0,
+                          "Repeat some trials, and adapt to the noise that they show."},
 };
 
 static bool cma_complete(double *options, const struct space *space, struct fault *fault) {
@@ -30,10 +41,17 @@ static bool cma_complete(double *options, const struct space *space, struct faul
         fault_locate(fault, "/options/covariance");
         return false;
     }
+    // Beyond their reach these two are turned off, which the stored spec then shows.
+    options[CMA_OPTION_SURROGATE] *= assisted_can_model(space);
+    options[CMA_OPTION_DIAGONAL_DECODING] *= options[CMA_OPTION_COVARIANCE] == COVARIANCE_FULL;
     if (isnan(options[CMA_OPTION_POPULATION])) {
         options[CMA_OPTION_POPULATION] = 4 + floor(3 * log((double)space->dimension));
     }
     return true;
+}
+
+static const struct method *cma_refine(const double *options) {
+    return options[CMA_OPTION_SURROGATE] != 0 ? &assisted_method : &cma_method;
 }
 
 static size_t cma_footprint(const double *options, const struct space *space) {
@@ -56,6 +74,7 @@ static void cma_free(void *state) {
     free(cma->block.steps);
     covariance_free(&cma->covariance);
     categories_free(&cma->categories);
+    decoding_free(&cma->decoding);
     cma_rates_free(&cma->rates);
     free(cma);
 }
@@ -94,9 +113,11 @@ static void *cma_create(const struct method_setup *setup) {
     enum covariance_kind kind =
         n > 0 ? (enum covariance_kind)setup->options[CMA_OPTION_COVARIANCE] : COVARIANCE_NONE;
     if (!covariance_init(&cma->covariance, kind, n) ||
-        !categories_init(&cma->categories, setup->space, setup->start) || !cma->sigma0 ||
-        !cma->mean || !cma->scale || !cma->path_sigma || !cma->path_c || !cma->deviations ||
-        !cma->axis_lengths) {
+        !categories_init(&cma->categories, setup->space, setup->start) ||
+        (setup->options[CMA_OPTION_DIAGONAL_DECODING] != 0 && n > 0 &&
+         !decoding_init(&cma->decoding, n)) ||
+        !cma->sigma0 || !cma->mean || !cma->scale || !cma->path_sigma || !cma->path_c ||
+        !cma->deviations || !cma->axis_lengths) {
         cma_free(cma);
         return NULL;
     }
@@ -120,7 +141,7 @@ static const double *cma_centre(const void *state) {
 // Axis lengths cost n³, many generations' worth in a large dimension, where C also changes slowly.
 static bool axis_lengths_are_due(const struct cma *cma) {
     bool costly = cma->covariance.kind == COVARIANCE_FULL && cma->n > MAX_EAGER_DIMENSION;
-    return cma->generations - cma->axis_lengths_generation >= (costly ? cma->n / 5 : 1);
+    return costly ? cma->generations - cma->axis_lengths_generation >= cma->n / 5 : cma->axis_lengths_are_stale;
 }
 
 static void cma_report(void *state, struct method_report *report) {
@@ -132,6 +153,7 @@ static void cma_report(void *state, struct method_report *report) {
         }
         covariance_axis_lengths(&cma->covariance, stretch, cma->axis_lengths);
         cma->axis_lengths_generation = cma->generations;
+        cma->axis_lengths_are_stale = false;
     }
     for (size_t i = 0; i < cma->n; i++) {
         cma->deviations[i] = cma_deviation(cma, i);
@@ -156,6 +178,7 @@ static void cma_save(const void *state, struct buffer *out) {
     const struct cma *cma = state;
     pack_uint(out, cma->generations);
     pack_uint(out, cma->axis_lengths_generation);
+    pack_uint(out, cma->axis_lengths_are_stale);
     pack_double(out, cma->sigma);
     pack_double(out, cma->path_variance);
     pack_doubles(out, cma->mean, cma->n);
@@ -165,12 +188,14 @@ static void cma_save(const void *state, struct buffer *out) {
     pack_doubles(out, cma->axis_lengths, cma->n);
     covariance_save(&cma->covariance, out);
     categories_save(&cma->categories, out);
+    decoding_save(&cma->decoding, cma->n, out);
 }
 
 static void cma_load(void *state, struct unpacker *in) {
     struct cma *cma = state;
     cma->generations = unpack_uint(in);
     cma->axis_lengths_generation = unpack_uint(in);
+    cma->axis_lengths_are_stale = unpack_bool(in);
     cma->sigma = unpack_double(in);
     cma->path_variance = unpack_double(in);
     unpack_doubles(in, cma->mean, cma->n);
@@ -180,15 +205,18 @@ static void cma_load(void *state, struct unpacker *in) {
     unpack_doubles(in, cma->axis_lengths, cma->n);
     covariance_load(&cma->covariance, in);
     categories_load(&cma->categories, in);
+    decoding_load(&cma->decoding, cma->n, in);
     categories_most_likely(&cma->categories, cma->mean);
     cma->block.count = 0;
 }
 
 const struct method cma_method = {
     .name = "cma-es",
-    .options = options_table,
+    .options = cma_options,
     .option_count = CMA_OPTION_COUNT,
     .complete = cma_complete,
+    .refine = cma_refine,
+    .noise_option = CMA_OPTION_NOISE,
     .footprint = cma_footprint,
     .create = cma_create,
     .free = cma_free,

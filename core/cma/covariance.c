@@ -175,6 +175,29 @@ void covariance_reverse_axis(struct covariance *covariance, size_t axis) {
     }
 }
 
+// Multiplies by the correlation matrix or by its inverse, and returns the growth of the length.
+static double power_step(const struct covariance *covariance, bool inverse, double *vector) {
+    int n = (int)covariance->n;
+    double length = sqrt(vector_squared_length(vector, covariance->n));
+    for (int side = 0; side < 2; side++) {
+        for (size_t i = 0; i < covariance->n; i++) {
+            double deviation = sqrt(covariance->matrix[diagonal_index(covariance, i)]);
+            vector[i] *= (inverse ? deviation : 1 / deviation) / (side == 0 ? length : 1);
+        }
+        for (int half = 0; side == 0 && half < 2; half++) {
+            (inverse ? cblas_dtrsv : cblas_dtrmv)(
+                CblasColMajor, CblasLower, half == inverse ? CblasTrans : CblasNoTrans,
+                CblasNonUnit, n, covariance->factor, n, vector, 1);
+        }
+    }
+    return sqrt(vector_squared_length(vector, covariance->n));
+}
+
+double covariance_correlation_ratio(const struct covariance *covariance, double *longest,
+                                    double *shortest) {
+    return sqrt(power_step(covariance, false, longest) * power_step(covariance, true, shortest));
+}
+
 bool covariance_is_degenerate(const struct covariance *covariance) {
     double smallest = INFINITY;
     double largest = 0;

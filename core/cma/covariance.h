@@ -38,6 +38,10 @@ void covariance_whiten(const struct covariance *covariance, double *vector);
 void covariance_update(struct covariance *covariance, const struct covariance_change *change);
 // Turns one axis around.
 void covariance_reverse_axis(struct covariance *covariance, size_t axis);
+// The axis ratio of a full C with its variances taken out, by a step of the power method on each of
+// two vectors that the caller keeps.
+double covariance_correlation_ratio(const struct covariance *covariance, double *longest,
+                                    double *shortest);
 // True once rounding errors rule the shortest axis.
 bool covariance_is_degenerate(const struct covariance *covariance);
 // The singular values of diag(stretch) A, ascending. Leaves `lengths` alone if it cannot get them.

@@ -4,6 +4,7 @@
 
 #include "core/cma/categories.h"
 #include "core/cma/cma.h"
+#include "core/cma/decoding.h"
 #include "core/cma/rates.h"
 
 // Steps A z for consecutive draws.
@@ -31,11 +32,13 @@ struct cma {
     double path_variance; // what each entry of path_sigma has under random ranks
     struct covariance covariance;
     struct categories categories;
+    struct decoding decoding;
 
     // For reports alone.
     double *deviations;
     double *axis_lengths;
     uint64_t axis_lengths_generation;
+    bool axis_lengths_are_stale;
 
     // Caches.
     struct cma_rates rates;
@@ -49,8 +52,9 @@ void cma_draw_normals(const struct cma *cma, uint64_t draw, double *z);
 bool cma_sample(void *state, const struct method_request *request, double *search,
                 struct fault *fault);
 bool cma_update(void *state, const struct method_generation *generation, struct fault *fault);
-unsigned cma_stop_reasons(const void *state, double tol_x);
+unsigned cma_stop_reasons(const void *state, struct method_tolerances tolerances);
 bool cma_warm_start(void *state, const struct method_generation *data, struct fault *fault);
 void cma_rebound(void *state, const struct axis *old_axes);
 // Holds the spread within what bounds and steps make useful. It follows every change.
 void cma_fit_to_space(struct cma *cma);
+void cma_widen(struct cma *cma, double factor);

@@ -23,14 +23,14 @@ static bool direction_has_no_effect(const struct cma *cma) {
     return true;
 }
 
-unsigned cma_stop_reasons(const void *state, double tol_x) {
+unsigned cma_stop_reasons(const void *state, struct method_tolerances tolerances) {
     const struct cma *cma = state;
     unsigned reasons = direction_has_no_effect(cma) ? STOP_NO_EFFECT : 0;
-    bool within_tol_x = tol_x > 0;
+    bool within_tol_x = tolerances.x > 0;
     for (size_t i = 0; i < cma->n; i++) {
         double deviation = cma_deviation(cma, i);
         double drift = fabs(cma->sigma * cma->scale[i] * cma->path_c[i]);
-        double tolerance = tol_x * cma->sigma0[i];
+        double tolerance = tolerances.x * cma->sigma0[i];
         // A stepped variable never shrinks far below its step.
         if (space_axis_parameter(cma->space, i)->step > 0) {
             tolerance =

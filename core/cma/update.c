@@ -155,9 +155,17 @@ static void update_normal(struct cma *cma, const struct method_generation *gener
     margin_note_limits(cma, generation->ranked, cma->rates.mu, cma->deviations);
     move_mean(cma, generation->ranked, work);
     double h_sigma = adapt_sigma(cma, work);
+    if (cma->decoding.path) {
+        decoding_measure(cma, work->steps, work->squared_lengths, work->step_count, h_sigma,
+                         work->spare);
+    }
     if (cma->covariance.kind != COVARIANCE_NONE) {
         adapt_covariance(cma, h_sigma, work);
     }
+    if (cma->decoding.path) {
+        decoding_apply(cma);
+    }
+    cma->sigma *= fmax(1, generation->widening);
     margin_settle(cma, cma->deviations);
     if (generation->plateau) {
         cma->sigma *= exp(0.2 + cma->rates.c_sigma / cma->rates.d_sigma);

@@ -30,8 +30,15 @@ struct method_setup {
     const struct space *space; // outlives the method's state
     const double *options;
     uint64_t seed;
+    uint64_t run; // counted from 0
+    size_t population;
     const double *start; // NaN for a category with no favoured choice
     const double *sigma0;
+};
+
+struct method_tolerances {
+    double x;
+    double value;
 };
 
 struct method_request {
@@ -43,14 +50,19 @@ struct method_request {
 struct method_result {
     const double *search;
     uint64_t draw;
-    double cost;  // +infinity if the trial failed
-    bool late;    // sampled from an earlier distribution
-    bool foreign; // changed or brought by the user: its draw says nothing about it
+    double cost;        // +infinity if the trial failed
+    bool late;          // sampled from an earlier distribution
+    bool foreign;       // changed or brought by the user: its draw says nothing about it
+    bool observed;      // the method has seen it already
+    const void *source; // the caller's own
 };
 
 struct method_generation {
     const struct method_result *ranked; // best first
-    size_t count;                       // at least 2
+    size_t count;                       // at least 2 in a generation
+    size_t population;                  // that a generation should have
+    bool are_ranks;                     // the costs say nothing but their order
+    double widening;                    // by which noise calls for larger steps
     bool plateau;                       // most of them tie with the best
 };
 
@@ -63,30 +75,37 @@ struct method_report {
     const double *probabilities; // of the choices, category after category
     double sigma;
     double axis_ratio;
-    bool correlated; // the covariance has entries off its diagonal
+    bool correlated;   // the covariance has entries off its diagonal
+    const char *model; // the surrogate in use, or NULL
 };
 
 struct method {
     const char *name;
     const struct method_option *options;
     size_t option_count;
+    size_t noise_option; // the index of the option that turns noise handling on, or 0
 
     // Works out the options that depend on the dimension, and refuses what it cannot do.
     bool (*complete)(double *options, const struct space *space, struct fault *fault);
+    // Optional: the table that runs the method under these options.
+    const struct method *(*refine)(const double *options);
     // About how many bytes a state holds.
     size_t (*footprint)(const double *options, const struct space *space);
     void *(*create)(const struct method_setup *setup); // NULL if there is no memory
     void (*free)(void *state);
 
-    // Changes nothing that `save` writes: a replay takes its points from the record.
+    // A replay takes its points from the record, and calls ask only if it changes the state.
+    bool ask_changes_state;
     bool (*ask)(void *state, const struct method_request *request, double *search,
                 struct fault *fault);
+    // Optional: the results so far of a generation that is still open.
+    bool (*observe)(void *state, const struct method_generation *news, struct fault *fault);
     bool (*tell)(void *state, const struct method_generation *generation, struct fault *fault);
     // Before the first ask: results from elsewhere, of which there is at least one.
     bool (*warm_start)(void *state, const struct method_generation *data, struct fault *fault);
     // The space's bounds have changed, and with them what coordinates mean.
     void (*rebound)(void *state, const struct axis *old_axes);
-    unsigned (*stop_reasons)(const void *state, double tol_x);
+    unsigned (*stop_reasons)(const void *state, struct method_tolerances tolerances);
 
     // The best estimate of the optimum.
     const double *(*centre)(const void *state);
@@ -103,6 +122,6 @@ struct method {
 extern const struct method *const method_list[];
 
 // The choice of `auto`. Sets those of the method's options that it has an opinion on.
-const struct method *method_choose(const struct space *space, double *options);
+const struct method *method_choose(const struct space *space, uint64_t budget, double *options);
 // The largest population that a run in this dimension may have.
 size_t method_population_limit(size_t dimension);

@@ -20,7 +20,16 @@ static bool apply_restart(struct session *session, const struct event *event, st
                     session->spec.space.dimension);
     }
     session->restarts++;
-    session->automatic_restarts += event->restart.automatic;
+    // The small runs of BIPOP come on top of the most restarts.
+    session->automatic_restarts += event->restart.automatic && !event->restart.plan.budget;
+    uint64_t spent = session_evaluations(session) - run->evaluations_before;
+    if (run->plan.budget) {
+        session->spent_small += spent;
+    } else {
+        session->large_population = run->plan.population;
+        session->large_run_evaluations = spent;
+        session->spent_large += session->restarts > 1 ? spent : 0;
+    }
     return session_begin_run(session, &event->restart.plan, fault);
 }
 
@@ -44,6 +53,8 @@ static bool apply(struct session *session, struct event *event, bool replaying,
         return session_apply_unasked(session, event, fault);
     case EVENT_WARM_START:
         return session_apply_warm_start(session, fault);
+    case EVENT_OBSERVATION:
+        return session_apply_observation(session, fault);
     case EVENT_CORRECTION:
         return session_apply_correction(session, event, fault);
     case EVENT_RELEARN:

@@ -15,9 +15,10 @@ size_t session_budget_left(const struct session *session) {
     return budget > taken ? budget - taken : 0;
 }
 
-static size_t generation_lacks(const struct generation *generation) {
-    size_t out = generation->pending + generation->waiting.count;
-    return out < generation->population ? generation->population - out : 0;
+static size_t generation_lacks(const struct session *session) {
+    size_t out = session->generation.pending + session->generation.waiting.count;
+    size_t size = session_generation_size(session);
+    return out < size ? size - out : size;
 }
 
 static size_t points_left(const struct session *session) {
@@ -27,7 +28,8 @@ static size_t points_left(const struct session *session) {
         return generation->population - least(generation->pending, generation->population);
     }
     size_t drawn = session->next_draw - generation->first_draw;
-    return generation->population + generation->abandoned - drawn + generation->returned.count;
+    return session_generation_size(session) + generation->abandoned - drawn +
+           generation->returned.count;
 }
 
 size_t session_available(const struct session *session) {
@@ -41,8 +43,7 @@ size_t session_available(const struct session *session) {
 static size_t grantable(const struct session *session, const struct ask_request *request) {
     size_t count = least(request->count, session_available(session));
     if (request->whole_generation && !session->spec.generational) {
-        size_t lacking = generation_lacks(&session->generation);
-        count = least(count, lacking ? lacking : session->generation.population);
+        count = least(count, generation_lacks(session));
     }
     return count;
 }

@@ -100,10 +100,11 @@ bool session_apply_correction(struct session *session, const struct event *event
     session->counts[result->previous]--;
     session->counts[result->status]++;
     size_t position = position_in_waiting(session, event->trial);
-    if (position < session->generation.waiting.count) {
+    const struct trial_list *waiting = &session->generation.waiting;
+    bool waits = position < waiting->count;
+    session->run.misleading += waits ? waiting->slots[position].trial->observed : event->trial >= session->run.first_id;
+    if (waits) {
         correct_waiting(session, position, result->status, result->value);
-    } else {
-        session->run.misleading += event->trial >= session->run.first_id;
     }
     if (session->best->id == event->trial) {
         session->best->id = 0;

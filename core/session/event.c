@@ -4,9 +4,9 @@
 
 #include <stdlib.h>
 
-const char *const event_kind_names[] = {"ask",        "tell",       "generation", "restart",
-                                        "revision",   "expiry",     "lease",      "unasked",
-                                        "warm_start", "correction", "relearn",    NULL};
+const char *const event_kind_names[] = {
+    "ask",     "tell",       "generation", "restart", "revision",    "expiry", "lease",
+    "unasked", "warm_start", "correction", "relearn", "observation", NULL};
 
 bool run_plan_init(struct run_plan *plan, size_t dimension, struct fault *fault) {
     *plan = (struct run_plan){.start = vector_new(dimension), .sigma0 = vector_new(dimension)};
@@ -22,6 +22,7 @@ void run_plan_free(struct run_plan *plan) {
 void run_plan_pack(const struct run_plan *plan, size_t dimension, struct buffer *out) {
     pack_uint(out, plan->population);
     pack_uint(out, plan->adapt_population);
+    pack_uint(out, plan->budget);
     pack_doubles(out, plan->start, dimension);
     pack_doubles(out, plan->sigma0, dimension);
 }
@@ -35,6 +36,7 @@ size_t population_unpack(size_t dimension, struct unpacker *in) {
 void run_plan_unpack(struct run_plan *plan, size_t dimension, struct unpacker *in) {
     plan->population = population_unpack(dimension, in);
     plan->adapt_population = unpack_bool(in);
+    plan->budget = unpack_uint(in);
     unpack_doubles(in, plan->start, dimension);
     unpack_doubles(in, plan->sigma0, dimension);
 }
@@ -54,6 +56,9 @@ static void pack_result(const struct event *event, const struct space *space, st
     if (result->point) {
         pack_doubles(out, result->point, space->count);
     }
+    if (space->measured > 0 && result->status == TRIAL_COMPLETED) {
+        pack_doubles(out, result->constraints, space->measured);
+    }
     if (event->kind == EVENT_CORRECTION) {
         pack_uint(out, result->runner_up);
         pack_double(out, result->runner_up_value);
@@ -68,6 +73,9 @@ static void unpack_result(struct event *event, const struct space *space, struct
     result->value = unpack_double(in);
     result->is_rank = unpack_bool(in);
     result->point = unpack_bool(in) ? unpack_new_doubles(in, space->count) : NULL;
+    if (space->measured > 0 && result->status == TRIAL_COMPLETED) {
+        result->constraints = unpack_new_doubles(in, space->measured);
+    }
     if (event->kind == EVENT_CORRECTION) {
         result->runner_up = unpack_uint(in);
         result->runner_up_value = unpack_double(in);
@@ -105,6 +113,7 @@ void event_pack(const struct event *event, const struct space *space, struct buf
         buffer_append(out, event->relearned.data, event->relearned.size);
         break;
     case EVENT_WARM_START:
+    case EVENT_OBSERVATION:
     case EVENT_KIND_COUNT:
         break;
     }
@@ -144,6 +153,7 @@ bool event_unpack(struct event *event, const struct space *space, struct unpacke
         in->size = 0;
         break;
     case EVENT_WARM_START:
+    case EVENT_OBSERVATION:
     case EVENT_KIND_COUNT:
         break;
     }
@@ -158,5 +168,6 @@ void event_release_unpacked(struct event *event) {
         free(event->revision.bounds);
     } else if (event_is_result(event)) {
         free(event->tell.point);
+        free(event->tell.constraints);
     }
 }

@@ -18,6 +18,7 @@ enum event_kind {
     EVENT_WARM_START,
     EVENT_CORRECTION,
     EVENT_RELEARN,
+    EVENT_OBSERVATION,
     EVENT_KIND_COUNT,
 };
 
@@ -28,7 +29,8 @@ extern const char *const event_kind_names[];
 struct run_plan {
     size_t population;
     bool adapt_population;
-    double *start; // search coordinates
+    uint64_t budget; // above 0 for a small run of BIPOP, which then ends at so many evaluations
+    double *start;   // search coordinates
     double *sigma0;
 };
 
@@ -37,7 +39,8 @@ struct result_event {
     enum trial_status status;
     double value;
     bool is_rank;
-    double *point; // the setting that was used, or NULL if it is the one asked
+    double *point;       // the setting that was used, or NULL if it is the one asked
+    double *constraints; // the measured ones, or NULL
     // In a correction of the best trial: the best of the others, or 0.
     uint64_t runner_up;
     double runner_up_value;

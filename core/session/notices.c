@@ -83,6 +83,17 @@ size_t session_warnings(const struct session *session, struct notice *notices) {
            "outgrows that by itself; to undo it now, POST to this session's route relearn.",
            session->run.misleading);
 
+    const struct spec *spec = &session->spec;
+    add_if(&list,
+           progress->trend.has_stalled && !spec->handles_noise && !session->ranks &&
+               !space_is_discrete(&spec->space) && spec->space.measured == 0,
+           "noisy",
+           "The results keep scattering but no longer improve, so they look noisy or rugged. Trust "
+           "\"recommended\" over \"best\". Replicates help, as does a session with options.noise.");
+    add_if(&list,
+           spec->space.measured > 0 && !session->best->id && session->counts[TRIAL_COMPLETED] > 0,
+           "no_feasible", "No result has met all of the constraints yet, so there is no best.");
+
     bool running = !session_stop_reasons(session);
     add_if(&list, running && session_budget_left(session) == 0 && session->leased == 0,
            "unleased_pending",

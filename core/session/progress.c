@@ -12,6 +12,7 @@ void progress_reset(struct progress *progress) {
         .latest = {NAN, NAN, NAN},
         .best_cost = INFINITY,
         .last_gap = INFINITY,
+        .trend.last_median = NAN,
     };
 }
 
@@ -109,6 +110,20 @@ static void track_stagnation(struct progress *progress, double shortest_window) 
                          !ring_improved(progress->sampled_median, progress->samples);
 }
 
+static void track_trend(struct trend *trend, struct cost_summary costs, double window,
+                        double tol_value) {
+    trend->median_sum += costs.median;
+    trend->gap_sum += costs.median - costs.best;
+    if ((double)++trend->generations < window) {
+        return;
+    }
+    double median = trend->median_sum / (double)trend->generations;
+    double gap = trend->gap_sum / (double)trend->generations;
+    bool scatters = gap > fmax(tol_value, 1e3 * DBL_EPSILON * fabs(median));
+    *trend = (struct trend){.last_median = median,
+                            .has_stalled = scatters && trend->last_median - median < gap / 2};
+}
+
 struct cost_summary progress_record(struct progress *progress, struct method_generation *generation,
                                     const struct space *space, double tol_value) {
     const struct method_result *ranked = generation->ranked;
@@ -134,6 +149,7 @@ struct cost_summary progress_record(struct progress *progress, struct method_gen
     progress->calm_worst = ranked[space->discrete ? rank : valued - 1].cost;
     track_calm(progress, 10 + learning_time, tol_value);
     track_stagnation(progress, 120 + learning_time);
+    track_trend(&progress->trend, progress->latest, 10 + learning_time, tol_value);
     return progress->latest;
 }
 
@@ -180,6 +196,11 @@ void progress_save(const struct progress *progress, struct buffer *out) {
     pack_doubles(out, progress->sampled_best, samples_kept(progress));
     pack_doubles(out, progress->sampled_median, samples_kept(progress));
     pack_uint(out, progress->stagnant);
+    pack_uint(out, progress->trend.generations);
+    pack_double(out, progress->trend.median_sum);
+    pack_double(out, progress->trend.gap_sum);
+    pack_double(out, progress->trend.last_median);
+    pack_uint(out, progress->trend.has_stalled);
 }
 
 void progress_load(struct progress *progress, struct unpacker *in) {
@@ -203,4 +224,9 @@ void progress_load(struct progress *progress, struct unpacker *in) {
     unpack_doubles(in, progress->sampled_best, samples_kept(progress));
     unpack_doubles(in, progress->sampled_median, samples_kept(progress));
     progress->stagnant = unpack_bool(in);
+    progress->trend.generations = unpack_uint(in);
+    progress->trend.median_sum = unpack_double(in);
+    progress->trend.gap_sum = unpack_double(in);
+    progress->trend.last_median = unpack_double(in);
+    progress->trend.has_stalled = unpack_bool(in);
 }

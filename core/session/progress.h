@@ -17,6 +17,15 @@ struct cost_summary {
     double worst;
 };
 
+// Whether one stretch of generations is better than the last by more than its own scatter.
+struct trend {
+    uint64_t generations; // of the stretch under way
+    double median_sum;
+    double gap_sum;
+    double last_median; // the mean over the last stretch, or NaN
+    bool has_stalled;
+};
+
 struct progress {
     uint64_t generations;        // with at least one value
     uint64_t failed_generations; // in a row
@@ -41,6 +50,8 @@ struct progress {
     double sampled_best[PROGRESS_SAMPLES];
     double sampled_median[PROGRESS_SAMPLES];
     bool stagnant;
+
+    struct trend trend;
 };
 
 void progress_reset(struct progress *progress);

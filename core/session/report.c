@@ -34,6 +34,8 @@ struct session_status session_status(const struct session *session) {
         .evaluations = session_evaluations(session),
         .unasked = session->unasked,
         .ranks = session->ranks,
+        .repeats = session->run.noise.repeats,
+        .multipliers = session->run.lagrangian.multipliers,
         .misled = session->run.misleading > 0,
         .can_hand_out = session_available(session) > 0,
         .next_deadline = session->leased ? session->next_deadline : INT64_MAX,
@@ -48,7 +50,8 @@ struct session_status session_status(const struct session *session) {
 // Runs compete on the median of their last generation, which one lucky result cannot move.
 void session_recommend(const struct session *session, double *point) {
     const struct run *run = &session->run;
-    if (!session_has_asked(session) && session->best->id) {
+    // The mean converges onto an active constraint from either side, and may not meet it.
+    if ((!session_has_asked(session) || session->spec.space.measured > 0) && session->best->id) {
         vector_copy(point, session->best->point, session->spec.space.count);
         space_make_valid(&session->spec.space, point);
         return;

@@ -6,11 +6,16 @@
 #include <math.h>
 #include <stdlib.h>
 
+double knob(const char *name, double fallback);
 #define LOCAL_SIGMA_SHARE 0.1
 
+static size_t limited_population(const struct session *session, double wanted) {
+    return (size_t)fmin(ceil(wanted),
+                        (double)method_population_limit(session->spec.space.dimension));
+}
+
 static size_t grown_population(const struct session *session, double factor) {
-    double limit = (double)method_population_limit(session->spec.space.dimension);
-    return (size_t)fmin(ceil(factor * (double)session->run.plan.population), limit);
+    return limited_population(session, factor * (double)session->run.plan.population);
 }
 
 static void find_start(const struct session *session, const struct restart_request *request,
@@ -40,7 +45,8 @@ static void find_start(const struct session *session, const struct restart_reque
 }
 
 static bool begin_next_run(struct session *session, const struct restart_request *request,
-                           double sigma_share, bool automatic, struct fault *fault) {
+                           double sigma_share, uint64_t budget, bool automatic,
+                           struct fault *fault) {
     const struct space *space = &session->spec.space;
     struct event event = {.kind = EVENT_RESTART, .restart.automatic = automatic};
     struct run_plan *plan = &event.restart.plan;
@@ -49,6 +55,7 @@ static bool begin_next_run(struct session *session, const struct restart_request
         plan->population = request->population ? request->population : grown_population(session, 2);
         plan->adapt_population =
             session->run.plan.adapt_population && (automatic || !request->population);
+        plan->budget = budget;
         find_start(session, request, plan->start);
         space_sigma0(space, plan->sigma0);
         for (size_t i = 0; i < space->dimension; i++) {
@@ -74,19 +81,46 @@ static bool has_restarts_left(const struct session *session) {
 
 // When everything fails, the evaluator is the likely cause, and another run would not help.
 bool session_restart_is_due(const struct session *session) {
-    unsigned reasons = session->run.stop_reasons;
-    return reasons && !(reasons & STOP_ALL_FAILED) && has_restarts_left(session) &&
+    const struct run *run = &session->run;
+    bool is_spent = run->plan.budget &&
+                    session_evaluations(session) >= run->evaluations_before + run->plan.budget;
+    return (run->stop_reasons || is_spent) && !(run->stop_reasons & STOP_ALL_FAILED) &&
+           has_restarts_left(session) &&
            !session_goal_reasons(session, &session->spec.revision.stop);
+}
+
+// BIPOP (Hansen 2009) gives as many evaluations to small, local runs as to ever larger ones.
+static bool restart_in_two_regimes(struct session *session, struct fault *fault) {
+    const struct run *run = &session->run;
+    const struct spec *spec = &session->spec;
+    uint64_t spent = session_evaluations(session) - run->evaluations_before;
+    bool was_small = run->plan.budget > 0;
+    double large = (double)(was_small ? session->large_population : run->plan.population);
+    uint64_t spent_large = session->spent_large + (was_small || session->restarts == 0 ? 0 : spent);
+    struct restart_request request = {.origin = ORIGIN_RANDOM};
+    if (session->spent_small + (was_small ? spent : 0) >= spent_large) {
+        request.population = limited_population(session, large * spec->restarts.factor);
+        return begin_next_run(session, &request, 1, 0, true, fault);
+    }
+    double dice[2];
+    random_uniforms((struct random_key){spec->seed, RANDOM_RESTART, session->restarts, 1}, dice, 2);
+    double least = spec->options[METHOD_OPTION_POPULATION];
+    request.population = (size_t)(least * pow(fmax(1, large / least / 2), dice[0] * dice[0]));
+    uint64_t budget = 1 + (was_small ? session->large_run_evaluations : spent) / 2;
+    return begin_next_run(session, &request, pow(100, -dice[1]), budget, true, fault);
 }
 
 bool session_restart_automatically(struct session *session, struct fault *fault) {
     const struct restart_rules *rules = &session->spec.restarts;
+    if (rules->strategy == RESTART_BIPOP) {
+        return restart_in_two_regimes(session, fault);
+    }
     bool local = rules->strategy == RESTART_LOCAL;
     struct restart_request request = {
         .population = grown_population(session, local ? 1 : rules->factor),
-        .origin = local ? ORIGIN_RANDOM : ORIGIN_INITIAL,
+        .origin = local || knob("RR", 0) ? ORIGIN_RANDOM : ORIGIN_INITIAL,
     };
-    return begin_next_run(session, &request, local ? LOCAL_SIGMA_SHARE : 1, true, fault);
+    return begin_next_run(session, &request, local ? LOCAL_SIGMA_SHARE : 1, 0, true, fault);
 }
 
 static bool check_restart(const struct session *session, const struct restart_request *request,
@@ -118,7 +152,7 @@ bool session_restart(struct session *session, const struct restart_request *requ
     }
     // Results that make a whole generation still count for the run that ends.
     if (!session_close_if_due(session, true, fault) ||
-        !begin_next_run(session, request, 1, false, fault)) {
+        !begin_next_run(session, request, 1, 0, false, fault)) {
         return false;
     }
     if (!request->stop) {

@@ -1,8 +1,18 @@
 // What a result or an expiry does to a session: its counts, its best, and its open generation.
+#include "core/base/vector.h"
 #include "core/session/state.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
+
+void session_set_result(const struct session *session, struct trial *trial,
+                        const struct result_event *result) {
+    trial->status = result->status;
+    trial->value = result->value;
+    if (result->constraints) {
+        vector_copy(trial->constraints, result->constraints, session->spec.space.measured);
+    }
+}
 
 static struct trial *take_pending(struct session *session, uint64_t id, struct fault *fault) {
     struct trial *trial = trial_list_take(&session->pending, id);
@@ -70,8 +80,7 @@ bool session_apply_result(struct session *session, const struct event *event, st
     if (!trial) {
         return false;
     }
-    trial->status = event->tell.status;
-    trial->value = event->tell.value;
+    session_set_result(session, trial, &event->tell);
     trial->told = event->kind != EVENT_EXPIRY;
     // A skipped point may go out again, and must then be the valid one that was asked.
     if (event->tell.point && trial_status_is_evaluation(trial->status)) {
@@ -105,8 +114,7 @@ bool session_apply_unasked(struct session *session, const struct event *event,
     }
     trial->id = session->next_id++;
     trial->generation = session->generation.number;
-    trial->status = event->tell.status;
-    trial->value = event->tell.value;
+    session_set_result(session, trial, &event->tell);
     trial->told = true;
     session_place_trial(session, trial, event->tell.point);
     session->counts[trial->status]++;

@@ -41,6 +41,7 @@ static bool rebound(struct session *session, const double *bounds, struct fault 
         place_again(session, &session->pending, false);
         place_again(session, &session->generation.waiting, false);
         place_again(session, &session->generation.returned, true);
+        session->generation.repeats_owed = 0;
         session->rebound_below = session->next_id;
         progress_forget_course(&session->run.progress);
     }

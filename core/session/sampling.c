@@ -89,11 +89,60 @@ static struct trial *sample_trial(struct session *session, struct taken *taken,
     return trial;
 }
 
+static struct trial *clone(const struct session *session, const struct trial *original,
+                           struct fault *fault) {
+    struct trial *trial = trial_new(&session->spec.space);
+    if (!trial) {
+        (void)FAIL_NO_MEMORY(fault);
+        return NULL;
+    }
+    trial_copy(trial, original, &session->spec.space);
+    return trial;
+}
+
+static struct trial *repeat_lead(const struct session *session, struct fault *fault) {
+    struct trial *trial = clone(session, session->generation.lead.slots[0].trial, fault);
+    if (trial) {
+        trial->repeat_of = trial->id;
+        trial->copy = (unsigned)(session->next_draw - trial->draw);
+        trial->id = session->next_id;
+        trial->draw = session->next_draw;
+    }
+    return trial;
+}
+
+// Notes how many repeats are to follow a trial with a new draw.
+static bool plan_repeats(struct session *session, const struct trial *trial, struct fault *fault) {
+    struct generation *generation = &session->generation;
+    if (trial->copy > 0) {
+        generation->repeats_owed -= generation->repeats_owed > 0;
+        return true;
+    }
+    bool is_retested = generation->points++ < noise_retests(generation->population);
+    generation->repeats_owed = session->run.noise.repeats * (is_retested ? 2 : 1) - 1;
+    trial_list_clear(&generation->lead);
+    struct trial *lead = clone(session, trial, fault);
+    return lead && trial_list_append(&generation->lead, lead, fault);
+}
+
+// A method whose state changes with each ask must see it again, though its point is not used.
+static bool replay_sample(struct session *session, const struct trial *trial, struct fault *fault) {
+    if (!session->spec.method->ask_changes_state || trial->draw != session->next_draw ||
+        trial->copy > 0) {
+        return true;
+    }
+    struct trial *again = sample_trial(session, &(struct taken){0}, fault);
+    bool ok = again;
+    free(again);
+    return ok;
+}
+
 // A point that came back goes out again before any new one is drawn.
 static struct trial *next_trial(struct session *session, struct taken *taken, struct fault *fault) {
     struct trial_list *returned = &session->generation.returned;
     if (returned->count == 0) {
-        return sample_trial(session, taken, fault);
+        return session->generation.repeats_owed > 0 ? repeat_lead(session, fault)
+                                                    : sample_trial(session, taken, fault);
     }
     struct trial *trial = trial_list_swap_out(returned, returned->count - 1);
     trial->id = session->next_id;
@@ -112,6 +161,10 @@ static struct trial *recorded_trial(struct session *session, struct fault *fault
         trial->foreign = earlier->foreign;
         free(earlier);
     }
+    if (trial && !replay_sample(session, trial, fault)) {
+        free(trial);
+        return NULL;
+    }
     return trial;
 }
 
@@ -120,10 +173,12 @@ static bool hand_out(struct session *session, const struct event *event, struct 
     const struct space *space = &session->spec.space;
     trial->batch_end = event->trial + event->ask.count;
     trial->lease = event->ask.lease;
+    bool is_new_draw = trial->draw == session->next_draw;
     session->next_id++;
-    session->next_draw += trial->draw == session->next_draw;
+    session->next_draw += is_new_draw;
     session->counts[TRIAL_PENDING]++;
     return session_add_pending(session, trial, fault) &&
+           (!is_new_draw || !session->spec.handles_noise || plan_repeats(session, trial, fault)) &&
            (!taken->other || (point_set_add(&taken->generation, space, trial->point, fault) &&
                               point_set_add(&taken->batch, space, trial->point, fault)));
 }

@@ -40,6 +40,8 @@ struct session *session_create(struct spec *spec, struct journal journal, struct
     *spec = (struct spec){0};
     bool ok = ((session->best && session->earlier_centre) || FAIL_NO_MEMORY(fault)) &&
               run_plan_init(&session->run.plan, session->spec.space.dimension, fault) &&
+              (lagrangian_init(&session->run.lagrangian, session->spec.space.measured) ||
+               FAIL_NO_MEMORY(fault)) &&
               begin_first_run(session, fault);
     if (!ok) {
         session_free(session);
@@ -57,6 +59,8 @@ void session_free(struct session *session) {
     trial_list_clear(&session->pending);
     trial_list_clear(&session->generation.waiting);
     trial_list_clear(&session->generation.returned);
+    trial_list_clear(&session->generation.lead);
+    lagrangian_free(&session->run.lagrangian);
     free(session->best);
     free(session->earlier_centre);
     spec_free(&session->spec);
@@ -74,8 +78,8 @@ void session_set_time(struct session *session, int64_t now) {
 bool session_begin_run(struct session *session, const struct run_plan *plan, struct fault *fault) {
     const struct spec *spec = &session->spec;
     struct run *run = &session->run;
-    struct method_setup setup = {&spec->space, spec->options, spec->seed, plan->start,
-                                 plan->sigma0};
+    struct method_setup setup = {&spec->space,     spec->options, spec->seed,  session->restarts,
+                                 plan->population, plan->start,   plan->sigma0};
     spec->method->free(run->method_state);
     run->method_state = spec->method->create(&setup);
     if (!run->method_state) {
@@ -86,6 +90,10 @@ bool session_begin_run(struct session *session, const struct run_plan *plan, str
     vector_copy(run->plan.start, plan->start, spec->space.dimension);
     vector_copy(run->plan.sigma0, plan->sigma0, spec->space.dimension);
     progress_reset(&run->progress);
+    noise_reset(&run->noise);
+    lagrangian_reset(&run->lagrangian);
+    run->plan.budget = plan->budget;
+    run->evaluations_before = session_evaluations(session);
     run->first_id = session->next_id;
     run->pending = 0;
     run->late_below = 0;
@@ -102,7 +110,8 @@ void session_judge_run(struct session *session) {
     run->stop_reasons = progress_stop_reasons(&run->progress, stop->tol_value);
     // A run that could end before its first generation would restart without end.
     if (run->progress.generations > 0) {
-        run->stop_reasons |= session->spec.method->stop_reasons(run->method_state, stop->tol_x);
+        run->stop_reasons |= session->spec.method->stop_reasons(
+            run->method_state, (struct method_tolerances){stop->tol_x, stop->tol_value});
     }
     // With steps throughout, small steps say nothing until the neighbours have been tried.
     if (space_is_discrete(&session->spec.space) && !run->progress.is_stale) {
@@ -177,7 +186,7 @@ void session_set_best(struct session *session, const struct trial *trial) {
 void session_offer_best(struct session *session, const struct trial *trial) {
     const struct trial *best = session->best;
     const struct spec *spec = &session->spec;
-    if (trial->status != TRIAL_COMPLETED) {
+    if (!trial_is_feasible(trial, &spec->space)) {
         return;
     }
     if (session->ranks && trial->value == 1) {

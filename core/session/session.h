@@ -17,7 +17,7 @@ struct journal {
     // Fills in the trial that has trial->id, as earlier commands left it: its generation, draw,
     // result and coordinates. The point is the one that was used, unless `as_asked`.
     bool (*fetch)(void *context, struct trial *trial, bool as_asked, struct fault *fault);
-    // The completed trial with the best value but for one; *best is 0 if there is none.
+    // The feasible trial with the best value but for one; *best is 0 if there is none.
     bool (*find_best)(void *context, uint64_t except, uint64_t *best, struct fault *fault);
 };
 
@@ -51,6 +51,7 @@ struct told_result {
     enum trial_status status; // completed, failed or skipped
     double value;             // finite if completed, else NaN
     double *point;            // the setting that was really used, or NULL
+    double *constraints;      // the measured ones, if it is completed and the session has any
     bool unasked;             // then it has a point, and was not skipped
     const void *remarks;      // passed on to the journal
 
@@ -109,6 +110,8 @@ struct session_status {
     bool ranks;       // it takes rankings, and its values are ranks
     bool misled;      // the run has learned from results that were corrected since
     uint64_t trials[TRIAL_STATUS_COUNT];
+    size_t repeats;            // trials per point
+    const double *multipliers; // one per measured constraint; they last until the next command
     bool can_hand_out;
     int64_t next_deadline;    // no lease runs out before it; INT64_MAX if there is none
     const struct trial *best; // or NULL; lasts until the next command

@@ -22,6 +22,8 @@ static void save_result(const struct session *session, const struct trial *trial
     pack_uint(out, trial->batch_end);
     pack_uint(out, trial->attempt);
     pack_uint(out, trial->lease);
+    pack_uint(out, trial->observed);
+    pack_doubles(out, trial->constraints, session->spec.space.measured);
     pack_uint(out, trial->foreign);
     if (trial->foreign) {
         pack_doubles(out, trial->point, session->spec.space.count);
@@ -52,13 +54,13 @@ static void save_revision(const struct session *session, struct buffer *out) {
 void session_save(const struct session *session, struct buffer *out) {
     size_t dimension = session->spec.space.dimension;
     save_revision(session, out);
+    pack_uint(out, session->restarts);
     run_plan_pack(&session->run.plan, dimension, out);
     pack_uint(out, session->next_id);
     pack_uint(out, session->next_draw);
     for (size_t i = 0; i < TRIAL_STATUS_COUNT; i++) {
         pack_uint(out, session->counts[i]);
     }
-    pack_uint(out, session->restarts);
     pack_uint(out, session->automatic_restarts);
     pack_double(out, session->earlier_cost);
     pack_doubles(out, session->earlier_centre, dimension);
@@ -75,6 +77,15 @@ void session_save(const struct session *session, struct buffer *out) {
     pack_uint(out, session->winners);
     pack_uint(out, session->run.late_below);
     pack_uint(out, session->run.misleading);
+    pack_uint(out, session->generation.points);
+    pack_uint(out, session->generation.repeats_owed);
+    pack_uint(out, session->run.evaluations_before);
+    pack_uint(out, session->large_population);
+    pack_uint(out, session->large_run_evaluations);
+    pack_uint(out, session->spent_large);
+    pack_uint(out, session->spent_small);
+    noise_save(&session->run.noise, out);
+    lagrangian_save(&session->run.lagrangian, out);
     lag_save(&session->lag, out);
     progress_save(&session->run.progress, out);
     session->spec.method->save(session->run.method_state, out);
@@ -86,6 +97,7 @@ void session_save(const struct session *session, struct buffer *out) {
     save_trials(session, &session->pending, out);
     save_trials(session, &session->generation.waiting, out);
     save_trials(session, &session->generation.returned, out);
+    save_trials(session, &session->generation.lead, out);
 }
 
 static bool check_readable(const struct unpacker *in, struct fault *fault) {
@@ -106,6 +118,7 @@ static bool load_revision(struct session *session, struct unpacker *in, struct f
 
 static bool load_run(struct session *session, struct unpacker *in, struct fault *fault) {
     size_t dimension = session->spec.space.dimension;
+    session->restarts = unpack_uint(in);
     struct run_plan plan;
     bool ok = run_plan_init(&plan, dimension, fault);
     if (ok) {
@@ -123,7 +136,6 @@ static void load_counters(struct session *session, struct unpacker *in) {
     for (size_t i = 0; i < TRIAL_STATUS_COUNT; i++) {
         session->counts[i] = unpack_uint(in);
     }
-    session->restarts = unpack_uint(in);
     session->automatic_restarts = unpack_uint(in);
     session->earlier_cost = unpack_double(in);
     unpack_doubles(in, session->earlier_centre, dimension);
@@ -140,6 +152,15 @@ static void load_counters(struct session *session, struct unpacker *in) {
     session->winners = unpack_uint(in);
     session->run.late_below = unpack_uint(in);
     session->run.misleading = unpack_uint(in);
+    session->generation.points = unpack_uint(in);
+    session->generation.repeats_owed = unpack_uint(in);
+    session->run.evaluations_before = unpack_uint(in);
+    session->large_population = unpack_uint(in);
+    session->large_run_evaluations = unpack_uint(in);
+    session->spent_large = unpack_uint(in);
+    session->spent_small = unpack_uint(in);
+    noise_load(&session->run.noise, in);
+    lagrangian_load(&session->run.lagrangian, in);
     lag_load(&session->lag, in);
 }
 
@@ -156,6 +177,8 @@ static struct trial *load_result(const struct session *session, struct unpacker 
         trial->batch_end = unpack_uint(in);
         trial->attempt = (unsigned)unpack_uint_up_to(in, LAST_ATTEMPT);
         trial->lease = unpack_uint_up_to(in, TRIAL_MAX_LEASE);
+        trial->observed = unpack_bool(in);
+        unpack_doubles(in, trial->constraints, session->spec.space.measured);
     }
     if (trial && unpack_bool(in)) {
         unpack_doubles(in, trial->point, session->spec.space.count);
@@ -192,7 +215,8 @@ static bool load_trials(struct session *session, struct unpacker *in, struct fau
         }
     }
     return load_list(session, &session->generation.waiting, in, fault) &&
-           load_list(session, &session->generation.returned, in, fault);
+           load_list(session, &session->generation.returned, in, fault) &&
+           load_list(session, &session->generation.lead, in, fault);
 }
 
 bool session_load(struct session *session, struct unpacker *in, struct fault *fault) {
@@ -206,6 +230,7 @@ bool session_load(struct session *session, struct unpacker *in, struct fault *fa
         return false;
     }
     session_judge_run(session);
-    in->failed |= in->size != 0;
+    in->failed |= in->size != 0 ||
+                  (session->generation.repeats_owed > 0 && session->generation.lead.count == 0);
     return check_readable(in, fault);
 }

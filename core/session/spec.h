@@ -12,7 +12,7 @@ struct stop_rules {
     double tol_value;
 };
 
-enum restart_strategy { RESTART_NONE, RESTART_IPOP, RESTART_LOCAL };
+enum restart_strategy { RESTART_NONE, RESTART_IPOP, RESTART_LOCAL, RESTART_BIPOP };
 
 struct restart_rules {
     enum restart_strategy strategy;
@@ -36,6 +36,7 @@ struct spec {
     struct restart_rules restarts;
     bool generational;     // hand out one generation and wait, or else never wait
     bool adapt_population; // let it grow with the lag
+    bool handles_noise;
     struct spec_revision revision;
 };
 

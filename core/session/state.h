@@ -2,6 +2,8 @@
 #pragma once
 
 #include "core/session/lag.h"
+#include "core/session/lagrangian.h"
+#include "core/session/noise.h"
 #include "core/session/session.h"
 
 // In generational mode, a point is handed out once and then at most twice again.
@@ -12,6 +14,9 @@ struct run {
     struct run_plan plan;
     void *method_state;
     struct progress progress;
+    struct noise noise;
+    struct lagrangian lagrangian;
+    uint64_t evaluations_before;
     uint64_t first_id;
     size_t pending;
     uint64_t late_below;   // trials before it were sampled from a distribution that was given up
@@ -29,6 +34,11 @@ struct generation {
     size_t pending;
     struct trial_list waiting; // results not yet learned from, late ones too
     size_t unasked;            // of those
+
+    // With noise handling.
+    size_t points;          // drawn so far
+    size_t repeats_owed;    // of the latest
+    struct trial_list lead; // a copy of its first trial, while some are
 
     // In generational mode.
     struct trial_list returned; // expired or skipped, with points to hand out again
@@ -59,6 +69,11 @@ struct session {
     struct generation generation;
     uint64_t restarts;
     uint64_t automatic_restarts;
+    // For BIPOP: the last run with a large population, and what each kind of run has spent.
+    size_t large_population;
+    uint64_t large_run_evaluations;
+    uint64_t spent_large;
+    uint64_t spent_small;
 
     // The best of the runs that are over, judged by the median of its last generation.
     double earlier_cost;
@@ -89,6 +104,8 @@ size_t session_budget_left(const struct session *session);
 void session_start_lease(struct session *session, struct trial *trial, uint64_t lease);
 
 // result.c
+void session_set_result(const struct session *session, struct trial *trial,
+                        const struct result_event *result);
 bool session_apply_result(struct session *session, const struct event *event, struct fault *fault);
 bool session_apply_unasked(struct session *session, const struct event *event, struct fault *fault);
 
@@ -107,17 +124,19 @@ bool session_apply_relearn(struct session *session, const struct event *event, s
 // Gives the waiting trials the results that the journal has for them today.
 bool session_look_ahead(struct session *session, struct fault *fault);
 
-// penalty.c
-// Reorders a ranked generation so that samples far outside the linear constraints fall back.
-bool session_penalise(const struct session *session, struct method_result *ranked, size_t count,
-                      struct fault *fault);
+// lesson.c
+// Tells the method the waiting results as one generation.
+bool session_learn(struct session *session, struct cost_summary *costs, struct fault *fault);
+bool session_apply_warm_start(struct session *session, struct fault *fault);
+bool session_apply_observation(struct session *session, struct fault *fault);
 
 // apply.c
 // Applies and records.
 bool session_emit(struct session *session, struct event *event, struct fault *fault);
 
 // generation.c
-bool session_apply_warm_start(struct session *session, struct fault *fault);
+// How many trials make a generation: its population, and with noise handling their repeats.
+size_t session_generation_size(const struct session *session);
 bool session_close_now(struct session *session, struct fault *fault);
 bool session_close_generation(struct session *session, struct event *event, struct fault *fault);
 void session_open_generation(struct session *session, size_t population);

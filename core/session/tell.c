@@ -148,7 +148,8 @@ static bool apply_checked(struct session *session, const struct checked_result *
         .kind = result->unasked ? EVENT_UNASKED : EVENT_TELL,
         .trial = result->id,
         .tell = {checked->previous, result->status, result->value, ranks,
-                 checked->as_asked ? NULL : result->point, .remarks = result->remarks},
+                 checked->as_asked ? NULL : result->point, .constraints = result->constraints,
+                 .remarks = result->remarks},
     };
     return result->duplicate || session_emit(session, &event, fault);
 }

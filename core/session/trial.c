@@ -9,11 +9,15 @@ const char *const trial_status_names[] = {"pending", "completed", "failed",
                                           "skipped", "expired",   NULL};
 
 struct trial *trial_new(const struct space *space) {
-    struct trial *trial =
-        malloc(sizeof *trial + (space->count + space->dimension) * sizeof(double));
+    struct trial *trial = malloc(
+        sizeof *trial + (space->count + space->dimension + space->measured) * sizeof(double));
     if (trial) {
         double *numbers = (double *)(trial + 1);
-        *trial = (struct trial){.value = NAN, .point = numbers, .search = numbers + space->count};
+        *trial = (struct trial){.value = NAN,
+                                .point = numbers,
+                                .search = numbers + space->count,
+                                .constraints = numbers + space->count + space->dimension};
+        vector_fill(trial->constraints, space->measured, 0);
     }
     return trial;
 }
@@ -21,13 +25,24 @@ struct trial *trial_new(const struct space *space) {
 void trial_copy(struct trial *to, const struct trial *from, const struct space *space) {
     double *point = to->point;
     double *search = to->search;
+    double *constraints = to->constraints;
+    vector_copy(constraints, from->constraints, space->measured);
     vector_copy(point, from->point, space->count);
     vector_copy(search, from->search, space->dimension);
     *to = *from;
     to->point = point;
     to->search = search;
+    to->constraints = constraints;
 }
 
 bool trial_status_is_evaluation(enum trial_status status) {
     return status == TRIAL_COMPLETED || status == TRIAL_FAILED;
+}
+
+bool trial_is_feasible(const struct trial *trial, const struct space *space) {
+    size_t met = 0;
+    while (met < space->measured && trial->constraints[met] <= 0) {
+        met++;
+    }
+    return trial->status == TRIAL_COMPLETED && met == space->measured;
 }

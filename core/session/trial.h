@@ -24,12 +24,15 @@ extern const char *const trial_status_names[];
 struct trial {
     uint64_t id;
     uint64_t generation;
-    uint64_t draw; // 0 if nobody asked for it
+    uint64_t draw;      // 0 if nobody asked for it
+    uint64_t repeat_of; // the id of the first trial of its point, or 0
+    unsigned copy;      // how many draws ago that was
     enum trial_status status;
-    double value; // NaN unless completed; its rank, from 1, in a session of rankings
-    bool changed; // the point is the one that was really used, and not the one asked
-    bool foreign; // its coordinates come from its point, and not from its draw
-    bool told;    // its status came from a client, and not from a lease that ran out
+    double value;  // NaN unless completed; its rank, from 1, in a session of rankings
+    bool changed;  // the point is the one that was really used, and not the one asked
+    bool foreign;  // its coordinates come from its point, and not from its draw
+    bool observed; // the method has seen its result, though its generation is still open
+    bool told;     // its status came from a client, and not from a lease that ran out
 
     // Only while it is pending or returned.
     uint64_t batch_end; // the first id after the ask that handed it out
@@ -39,9 +42,11 @@ struct trial {
 
     double *point;
     double *search;
+    double *constraints; // the measured ones, if it is completed
 };
 
-// One allocation with room for both arrays: release it with free(). NULL if there is no memory.
+// One allocation with room for its arrays: release it with free(). NULL if there is no memory.
 struct trial *trial_new(const struct space *space);
 void trial_copy(struct trial *to, const struct trial *from, const struct space *space);
 bool trial_status_is_evaluation(enum trial_status status);
+bool trial_is_feasible(const struct trial *trial, const struct space *space);

@@ -32,6 +32,15 @@ bool space_can_hold(const struct space *space, const double *point) {
     return true;
 }
 
+bool space_has_choices(const struct space *space, const double *search) {
+    for (size_t i = space->numeric; i < space->dimension; i++) {
+        if (search[i] != parameter_nearest(space_axis_parameter(space, i), search[i])) {
+            return false;
+        }
+    }
+    return true;
+}
+
 void space_make_valid(const struct space *space, double *point) {
     if (space->polytope) {
         polytope_repair(space->polytope, space, point);

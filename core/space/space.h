@@ -36,6 +36,7 @@ struct space {
     } listed; // which of these a vector was given as a list, to show it the same way
     struct linear_constraint *constraints;
     size_t constraint_count;
+    size_t measured; // how many constraints each result reports
 
     // Set by space_complete.
     struct axis *axes;
@@ -65,6 +66,8 @@ void space_to_point(const struct space *space, const double *search, double *poi
 void space_to_search(const struct space *space, const double *point, double *search);
 // Whether the numbers are finite and the choices exist. The point need not be valid.
 bool space_can_hold(const struct space *space, const double *point);
+// Whether the choices in these search coordinates exist.
+bool space_has_choices(const struct space *space, const double *search);
 // Makes a point valid, in place.
 void space_make_valid(const struct space *space, double *point);
 // Turns one number per parameter into one per axis. The two arrays differ.

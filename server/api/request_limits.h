@@ -13,6 +13,7 @@ enum {
     LIMIT_LABEL = 255, // a worker's name; an idempotency key
     LIMIT_CHOICES = 1000,
     LIMIT_METRICS = 100, // of one result
+    LIMIT_MEASURED_CONSTRAINTS = 1000,
     LIMIT_REPLICATES = 1000,
     LIMIT_TOLD_NUMBERS = 16000000, // in the settings of one tell, once they are filled in
     LIMIT_WAIT_SECONDS = 3600,

@@ -25,9 +25,15 @@ static void copy_trial(struct trial *to, const struct trial *from, const struct 
                          .value = from->value,
                          .told = from->told,
                          .point = to->point,
-                         .search = to->search};
+                         .search = to->search,
+                         .constraints = to->constraints,
+                         .repeat_of = from->repeat_of,
+                         .copy = from->copy};
     vector_copy(to->point, from->point, space->count);
     vector_copy(to->search, from->search, space->dimension);
+    if (from->constraints) {
+        vector_copy(to->constraints, from->constraints, space->measured);
+    }
 }
 
 static void keep_event(struct driver *driver, const struct event *event,
@@ -73,6 +79,9 @@ static bool record(void *context, const struct event *event, struct fault *fault
         trial->status = event->tell.status;
         trial->value = event->tell.value;
         trial->told = event->kind != EVENT_EXPIRY;
+        if (event->tell.constraints) {
+            vector_copy(trial->constraints, event->tell.constraints, space->measured);
+        }
         trial->changed = event->tell.point && event->kind != EVENT_UNASKED;
         vector_copy(trial->point, event->tell.point ? event->tell.point : asked->point,
                     space->count);
@@ -102,7 +111,8 @@ static bool find_best(void *context, uint64_t except, uint64_t *best, struct fau
     *best = 0;
     for (uint64_t id = 1; id <= driver_last_id(driver); id++) {
         double cost = spec_cost(session_spec(driver->session), driver_trial(driver, id)->value);
-        if (id != except && cost < least) {
+        if (id != except && cost < least &&
+            trial_is_feasible(driver_trial(driver, id), &session_spec(driver->session)->space)) {
             least = cost;
             *best = id;
         }

@@ -27,10 +27,11 @@ const char *const spec_field_names[] = {"parameters",
                                         "parallel",
                                         "adapt_population",
                                         "linear_constraints",
+                                        "constraints",
                                         NULL};
 const char *const spec_parallel_names[] = {"async", "generational", NULL};
 const char *const spec_direction_names[] = {"minimize", "maximize", NULL};
-const char *const spec_strategy_names[] = {"none", "ipop", "local", NULL};
+const char *const spec_strategy_names[] = {"none", "ipop", "local", "bipop", NULL};
 
 static bool patch_number(const struct field *field, double min, double fallback, double *number) {
     if (field->value) {
@@ -132,9 +133,16 @@ static bool read_method(const struct field *root, struct spec *spec) {
     for (size_t i = 0; i < METHOD_MAX_OPTIONS; i++) {
         spec->options[i] = NAN;
     }
-    spec->method =
-        choice > 0 ? method_list[choice - 1] : method_choose(&spec->space, spec->options);
-    return read_options(&options, spec);
+    spec->method = choice > 0 ? method_list[choice - 1]
+                              : method_choose(&spec->space, spec->revision.stop.max_evaluations,
+                                              spec->options);
+    if (!read_options(&options, spec)) {
+        return false;
+    }
+    spec->handles_noise =
+        spec->method->noise_option && spec->options[spec->method->noise_option] != 0;
+    spec->method = spec->method->refine ? spec->method->refine(spec->options) : spec->method;
+    return true;
 }
 
 static bool read_parallel(const struct field *root, struct spec *spec) {
@@ -147,6 +155,13 @@ static bool read_parallel(const struct field *root, struct spec *spec) {
     return ok;
 }
 
+static bool read_measured(const struct field *field, struct space *space) {
+    uint64_t count = 0;
+    bool ok = field_integer(field, 0, LIMIT_MEASURED_CONSTRAINTS, &count);
+    space->measured = count;
+    return ok;
+}
+
 bool spec_read(const struct field *root, struct spec *spec) {
     *spec = (struct spec){.seed = entropy_draw() & LIMIT_INTEGER,
                           .revision.stop = stop_rules_default()};
@@ -156,8 +171,9 @@ bool spec_read(const struct field *root, struct spec *spec) {
         field_object(root, spec_field_names) && space_read(root, &spec->space) &&
         field_choice(MEMBER(root, "direction"), spec_direction_names, &direction) &&
         field_integer(MEMBER(root, "seed"), 0, LIMIT_INTEGER, &spec->seed) &&
-        read_method(root, spec) && read_parallel(root, spec) &&
         spec_read_stop(MEMBER(root, "stop"), &revision->stop) &&
+        read_measured(MEMBER(root, "constraints"), &spec->space) && read_method(root, spec) &&
+        read_parallel(root, spec) &&
         read_restarts(MEMBER(root, "restarts"), &revision->stop, &spec->restarts) &&
         field_copy_text(MEMBER(root, "description"), LIMIT_DESCRIPTION, &revision->description);
     spec->maximize = direction == 1;

@@ -154,6 +154,7 @@ void spec_write(struct buffer *out, const struct spec *spec) {
         }
         emit_end_list(out);
     }
+    emit_count(out, "constraints", spec->space.measured);
     emit_count(out, "seed", spec->seed);
     emit_text(out, "algorithm", spec->method->name);
     write_options(out, spec);

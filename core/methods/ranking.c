@@ -1,13 +1,22 @@
-// A sample outside the linear constraints is moved into them, so its value cannot tell the search
-// how far out it was. Its rank is made to: it falls back by the squared distance, measured against
-// the spread of the generation. The penalty then acts like one more variable of the problem, and
-// fades as soon as the samples are narrower across a constraint than along it.
-#include "core/session/state.h"
+#include "core/methods/ranking.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 #define PENALTY_WEIGHT 0.2
+
+static int by_rank(const void *left, const void *right) {
+    const struct method_result *a = left;
+    const struct method_result *b = right;
+    if (a->cost != b->cost) {
+        return a->cost < b->cost ? -1 : 1;
+    }
+    return (a->draw > b->draw) - (a->draw < b->draw);
+}
+
+void ranking_sort(struct method_result *results, size_t count) {
+    qsort(results, count, sizeof *results, by_rank);
+}
 
 struct scored {
     struct method_result result;
@@ -45,9 +54,8 @@ static double mean_variance(const struct space *space, const struct method_resul
     return axes ? sum / (double)(axes * count) : 0;
 }
 
-bool session_penalise(const struct session *session, struct method_result *ranked, size_t count,
+bool ranking_penalise(const struct space *space, struct method_result *ranked, size_t count,
                       struct fault *fault) {
-    const struct space *space = &session->spec.space;
     double variance = space->polytope ? mean_variance(space, ranked, count) : 0;
     if (!(variance > 0)) {
         return true;

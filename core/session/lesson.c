@@ -1,0 +1,235 @@
+// From the results that wait to what the method is told: repeats merged, constraints priced in,
+// and all of it ranked.
+#include "core/base/vector.h"
+#include "core/methods/ranking.h"
+#include "core/session/state.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+// One entry per point, in every array.
+struct lesson {
+    size_t count;
+    struct method_result *ranked;
+    struct retest *retests;
+    struct measurement *measurements;
+    const struct trial **trials; // all of them, by draw
+    double *numbers;
+};
+
+static void lesson_free(struct lesson *lesson) {
+    free(lesson->ranked);
+    free(lesson->retests);
+    free(lesson->measurements);
+    free((void *)lesson->trials);
+    free(lesson->numbers);
+}
+
+// Ranks count down with every new winner, so that they improve as values would.
+static double plain_cost(const struct session *session, const struct trial *trial) {
+    if (trial->status != TRIAL_COMPLETED) {
+        return INFINITY;
+    }
+    return session->ranks ? trial->value - (double)session->winners
+                          : spec_cost(&session->spec, trial->value);
+}
+
+static double priced_cost(const struct session *session, const struct trial *trial) {
+    double cost = plain_cost(session, trial);
+    if (session->run.lagrangian.count == 0 || isinf(cost)) {
+        return cost;
+    }
+    cost =
+        lagrangian_cost(&session->run.lagrangian, (struct measurement){cost, trial->constraints});
+    return isfinite(cost) ? cost : INFINITY;
+}
+
+// Of the point's first trial. An unasked one has none, and gets a number beyond all draws.
+static uint64_t point_draw(const struct trial *trial) {
+    return trial->draw ? trial->draw - trial->copy : UINT64_MAX / 2 + trial->id;
+}
+
+static int by_draw(const void *left, const void *right) {
+    const struct trial *a = *(const struct trial *const *)left;
+    const struct trial *b = *(const struct trial *const *)right;
+    uint64_t first = point_draw(a) + a->copy;
+    uint64_t second = point_draw(b) + b->copy;
+    return (first > second) - (first < second);
+}
+
+static double median_or_nan(double *values, size_t count) {
+    return count ? vector_median(values, count) : NAN;
+}
+
+static void add_point(struct lesson *lesson, const struct session *session,
+                      const struct trial **trials, size_t count, uint64_t late_below) {
+    const struct trial *trial = trials[0];
+    bool late = trial->id < session->generation.first_id;
+    // The rest of a point that an earlier generation has learned from.
+    if (late && trial->copy > 0) {
+        return;
+    }
+    double *costs = lesson->numbers;
+    size_t first_lot = 0;
+    for (size_t i = 0; i < count; i++) {
+        costs[i] = priced_cost(session, trials[i]);
+        first_lot += trials[i]->copy < session->run.noise.repeats || i == 0;
+    }
+    if (count > 1) {
+        lesson->retests[lesson->count] = (struct retest){
+            median_or_nan(costs, first_lot), median_or_nan(costs + first_lot, count - first_lot)};
+    } else {
+        lesson->retests[lesson->count] = (struct retest){costs[0], NAN};
+    }
+    lesson->ranked[lesson->count++] = (struct method_result){
+        .search = trial->search,
+        .draw = point_draw(trial),
+        .cost = count > 1 ? vector_median(costs, count) : costs[0],
+        .late = late || trial->id < late_below,
+        .foreign = trial->foreign,
+        .observed = trial->observed,
+        .source = trial,
+    };
+}
+
+static size_t measure(const struct session *session, struct lesson *lesson, size_t count,
+                      bool ranked) {
+    size_t valued = 0;
+    for (size_t i = 0; i < count; i++) {
+        const struct trial *trial = ranked ? lesson->ranked[i].source : lesson->trials[i];
+        if (trial->status == TRIAL_COMPLETED) {
+            lesson->measurements[valued++] =
+                (struct measurement){plain_cost(session, trial), trial->constraints};
+        }
+    }
+    return valued;
+}
+
+static bool lesson_prepare(struct lesson *lesson, struct session *session, struct fault *fault) {
+    uint64_t late_below = session->run.has_parted ? UINT64_MAX : session->run.late_below;
+    *lesson = (struct lesson){0};
+    if (session->hindsight && !session_look_ahead(session, fault)) {
+        return false;
+    }
+    const struct trial_list *waiting = &session->generation.waiting;
+    size_t count = waiting->count;
+    lesson->ranked = malloc((count + 1) * sizeof *lesson->ranked);
+    lesson->retests = malloc((count + 1) * sizeof *lesson->retests);
+    lesson->measurements = malloc((count + 1) * sizeof *lesson->measurements);
+    lesson->trials = (const struct trial **)malloc((count + 1) * sizeof *lesson->trials);
+    lesson->numbers = vector_new(count + session->run.lagrangian.count);
+    if (!lesson->ranked || !lesson->retests || !lesson->measurements || !lesson->trials ||
+        !lesson->numbers) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    for (size_t i = 0; i < count; i++) {
+        lesson->trials[i] = waiting->slots[i].trial;
+    }
+    if (session->spec.handles_noise || session->run.lagrangian.count > 0) {
+        qsort((void *)lesson->trials, count, sizeof *lesson->trials, by_draw);
+    }
+    if (session->run.lagrangian.count > 0) {
+        lagrangian_calibrate(&session->run.lagrangian, lesson->measurements,
+                             measure(session, lesson, count, false), session->spec.space.dimension);
+    }
+    for (size_t start = 0, end = 0; start < count; start = end) {
+        while (end < count &&
+               point_draw(lesson->trials[end]) == point_draw(lesson->trials[start])) {
+            end++;
+        }
+        add_point(lesson, session, lesson->trials + start, end - start, late_below);
+    }
+    ranking_sort(lesson->ranked, lesson->count);
+    return true;
+}
+
+static struct method_generation as_generation(const struct lesson *lesson,
+                                              const struct session *session) {
+    return (struct method_generation){.ranked = lesson->ranked,
+                                      .count = lesson->count,
+                                      .population = session->generation.population,
+                                      .are_ranks = session->ranks,
+                                      .widening = 1};
+}
+
+// For the history, which shows values as they were told.
+static struct cost_summary summarise_plainly(const struct lesson *lesson, size_t valued) {
+    for (size_t i = 0; i < valued; i++) {
+        lesson->numbers[i] = lesson->measurements[i].cost;
+    }
+    double median = vector_median(lesson->numbers, valued);
+    return (struct cost_summary){lesson->numbers[0], median, lesson->numbers[valued - 1]};
+}
+
+static bool learn(struct session *session, struct lesson *lesson, struct cost_summary *costs,
+                  struct fault *fault) {
+    const struct spec *spec = &session->spec;
+    struct run *run = &session->run;
+    struct method_generation generation = as_generation(lesson, session);
+    if (spec->handles_noise &&
+        isnan(generation.widening = noise_measure(&run->noise, lesson->retests, lesson->count,
+                                                  spec->space.dimension))) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    *costs =
+        progress_record(&run->progress, &generation, &spec->space, spec->revision.stop.tol_value);
+    if (isnan(costs->best)) {
+        return true;
+    }
+    if (spec->handles_noise) {
+        noise_review(&run->noise, &run->progress);
+    }
+    size_t valued = run->lagrangian.count > 0 ? measure(session, lesson, lesson->count, true) : 0;
+    if (valued > 0) {
+        lagrangian_adapt(&run->lagrangian, lesson->measurements, valued, spec->space.dimension,
+                         lesson->numbers);
+        *costs = summarise_plainly(lesson, valued);
+    }
+    if (!ranking_penalise(&spec->space, lesson->ranked, lesson->count, fault) ||
+        !spec->method->tell(run->method_state, &generation, fault)) {
+        return false;
+    }
+    // A search that is still wide has not been trying the neighbours of a lucky early result.
+    struct method_tolerances tolerances = {.x = spec->revision.stop.tol_x};
+    if (space_is_discrete(&spec->space) && !(spec->method->stop_reasons(run->method_state, tolerances) & STOP_TOL_X)) {
+        progress_discount_stale(&run->progress);
+    }
+    return true;
+}
+
+bool session_learn(struct session *session, struct cost_summary *costs, struct fault *fault) {
+    struct lesson lesson;
+    *costs = (struct cost_summary){NAN, NAN, NAN};
+    bool ok = lesson_prepare(&lesson, session, fault) &&
+              (lesson.count < 2 || learn(session, &lesson, costs, fault));
+    *costs = session->ranks ? (struct cost_summary){NAN, NAN, NAN} : *costs;
+    lesson_free(&lesson);
+    return ok;
+}
+
+typedef bool teaching(void *state, const struct method_generation *results, struct fault *fault);
+
+static bool teach(struct session *session, teaching *take, struct fault *fault) {
+    struct lesson lesson;
+    bool ok = lesson_prepare(&lesson, session, fault);
+    struct method_generation results = as_generation(&lesson, session);
+    ok = ok && (lesson.count == 0 || !take || take(session->run.method_state, &results, fault));
+    lesson_free(&lesson);
+    return ok;
+}
+
+bool session_apply_warm_start(struct session *session, struct fault *fault) {
+    bool ok = teach(session, session->spec.method->warm_start, fault);
+    session_open_generation(session, session->generation.population);
+    return ok;
+}
+
+bool session_apply_observation(struct session *session, struct fault *fault) {
+    bool ok = teach(session, session->spec.method->observe, fault);
+    const struct trial_list *waiting = &session->generation.waiting;
+    for (size_t i = 0; i < waiting->count; i++) {
+        waiting->slots[i].trial->observed = true;
+    }
+    session_judge_run(session);
+    return ok;
+}
