@@ -30,6 +30,9 @@ $(BUILD)/tests/bench/%: $(BUILD)/obj/tests/bench/%.c.o $(SUPPORT_OBJECTS) $(SERV
 	@mkdir -p $(@D)
 	@$(LINK) $(SERVER_LIBS)
 
+$(BUILD)/libbench.so: $(call objects,tests/bench/library/exports.c) $(SUPPORT_OBJECTS) $(SERVER_OBJECTS) $(CORE_OBJECTS)
+	@$(LINK) -shared $(SERVER_LIBS)
+
 $(VENV)/%.installed: tests/%.txt
 	@$(DEPENDENCIES) install python
 	@echo "Installing the Python packages of $< into $(VENV)"
@@ -86,4 +89,5 @@ format: $(VENV)/requirements-lint.installed
 bench: test-tools
 	@$(SUBMAKE) $(VENV)/requirements-bench.installed
 	@$(SUBMAKE) all bench-programs
+	@$(SUBMAKE) BUILD=$(BUILD)/pic CFLAGS='$(CFLAGS) -fPIC -fno-semantic-interposition' $(BUILD)/pic/libbench.so
 	CMAESD_BUILD=$(BUILD) PYTHONPATH=tests $(PYTHON) -m bench $(BENCH)

@@ -141,7 +141,8 @@ static const double *cma_centre(const void *state) {
 // Axis lengths cost n³, many generations' worth in a large dimension, where C also changes slowly.
 static bool axis_lengths_are_due(const struct cma *cma) {
     bool costly = cma->covariance.kind == COVARIANCE_FULL && cma->n > MAX_EAGER_DIMENSION;
-    return costly ? cma->generations - cma->axis_lengths_generation >= cma->n / 5 : cma->axis_lengths_are_stale;
+    return costly ? cma->generations - cma->axis_lengths_generation >= cma->n / 5
+                  : cma->axis_lengths_are_stale;
 }
 
 static void cma_report(void *state, struct method_report *report) {

@@ -9,6 +9,8 @@
 
 // Up to this axis ratio of the correlations, the scales learn undamped.
 #define HARMLESS_AXIS_RATIO 2
+// The paper has 1. The ratio here is an estimate from below, and 1 cost 6% on rotated problems.
+#define DAMPING_SLOPE 4
 
 bool decoding_init(struct decoding *decoding, size_t n) {
     if (!(decoding->path = vector_new(4 * n))) {
@@ -66,7 +68,7 @@ void decoding_apply(struct cma *cma) {
     struct decoding *decoding = &cma->decoding;
     double ratio =
         covariance_correlation_ratio(&cma->covariance, decoding->longest, decoding->shortest);
-    double damping = fmax(1, ratio - HARMLESS_AXIS_RATIO + 1);
+    double damping = fmax(1, 1 + DAMPING_SLOPE * (ratio - HARMLESS_AXIS_RATIO));
     for (size_t i = 0; i < cma->n; i++) {
         double factor = exp(vector_clamp(decoding->change[i] / (2 * damping), -1, 1));
         cma->scale[i] *= factor;

@@ -14,10 +14,13 @@ const struct method *method_choose(const struct space *space, uint64_t budget, d
     // So large a budget says that evaluations are cheaper than fitting a model to them.
     bool evaluations_are_cheap = budget > CHEAP_EVALUATIONS_PER_VARIABLE * space->dimension;
     options[CMA_OPTION_COVARIANCE] = is_full ? COVARIANCE_FULL : COVARIANCE_DIAGONAL;
-    options[CMA_OPTION_DIAGONAL_DECODING] = is_full && space->numeric > 1;
     // Under measured constraints, the costs that a model would learn keep being priced anew.
     options[CMA_OPTION_SURROGATE] =
         assisted_can_model(space) && !evaluations_are_cheap && space->measured == 0;
+    // A quadratic model finds the scales sooner, and the two together are slower on rotated
+    // problems.
+    options[CMA_OPTION_DIAGONAL_DECODING] =
+        is_full && space->numeric > 1 && options[CMA_OPTION_SURROGATE] == 0;
     return &cma_method;
 }
 

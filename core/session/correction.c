@@ -102,7 +102,8 @@ bool session_apply_correction(struct session *session, const struct event *event
     size_t position = position_in_waiting(session, event->trial);
     const struct trial_list *waiting = &session->generation.waiting;
     bool waits = position < waiting->count;
-    session->run.misleading += waits ? waiting->slots[position].trial->observed : event->trial >= session->run.first_id;
+    session->run.misleading +=
+        waits ? waiting->slots[position].trial->observed : event->trial >= session->run.first_id;
     if (waits) {
         correct_waiting(session, position, result->status, result->value);
     }

@@ -5,24 +5,23 @@
 #include <math.h>
 #include <stdlib.h>
 
-double knob(const char *name, double fallback);
-#define MULTIPLIER_DAMPING knob("AD", 5)
+#define MULTIPLIER_DAMPING 5
+// Penalties only grow, so they start low: one that is too high makes the problem ill-conditioned.
+#define FIRST_PENALTY 0.02
+#define ONE_SIDED 1.5
 #define LARGEST_COEFFICIENT 1e100
 
 bool lagrangian_init(struct lagrangian *lagrangian, size_t count) {
-    *lagrangian =
-        (struct lagrangian){.count = count, .multipliers = vector_new(3 * count), .last_cost = NAN};
+    *lagrangian = (struct lagrangian){.count = count, .multipliers = vector_new(2 * count)};
     if (!lagrangian->multipliers) {
         return false;
     }
     lagrangian->penalties = lagrangian->multipliers + count;
-    lagrangian->last = lagrangian->penalties + count;
     return true;
 }
 
 void lagrangian_reset(struct lagrangian *lagrangian) {
-    vector_fill(lagrangian->multipliers, 3 * lagrangian->count, 0);
-    lagrangian->last_cost = NAN;
+    vector_fill(lagrangian->multipliers, 2 * lagrangian->count, 0);
 }
 
 void lagrangian_free(struct lagrangian *lagrangian) {
@@ -48,7 +47,7 @@ void lagrangian_calibrate(struct lagrangian *lagrangian, const struct measuremen
     for (size_t i = 0; i < lagrangian->count; i++) {
         double spread = lagrangian->penalties[i] == 0 ? spread_of(results, count, i) : 0;
         if (spread > 0) {
-            double penalty = knob("AI", 1) * (cost_spread > 0 ? cost_spread : 1) /
+            double penalty = FIRST_PENALTY * (cost_spread > 0 ? cost_spread : 1) /
                              (spread * spread) / (double)dimension;
             lagrangian->penalties[i] =
                 vector_clamp(penalty, 1 / LARGEST_COEFFICIENT, LARGEST_COEFFICIENT);
@@ -68,58 +67,39 @@ double lagrangian_cost(const struct lagrangian *lagrangian, struct measurement r
     return cost;
 }
 
-static double estimate_at_mean(const struct lagrangian *lagrangian,
-                               const struct measurement *ranked, size_t count,
-                               double *constraints) {
+static double estimate_at_mean(const struct measurement *ranked, size_t count, size_t index) {
     size_t parents = (count + 1) / 2;
     double total = 0;
-    double cost = 0;
-    vector_fill(constraints, lagrangian->count, 0);
+    double estimate = 0;
     for (size_t k = 0; k < parents; k++) {
         double weight = log((double)parents + 0.5) - log((double)k + 1);
         total += weight;
-        cost += weight / total * (ranked[k].cost - cost);
-        for (size_t i = 0; i < lagrangian->count; i++) {
-            constraints[i] += weight / total * (ranked[k].constraints[i] - constraints[i]);
-        }
+        estimate += weight / total * (ranked[k].constraints[index] - estimate);
     }
-    return cost;
+    return estimate;
 }
 
+// A penalty is too weak while the whole generation lies to one side of its constraint: the
+// multiplier, which moves in proportion to it, is then what holds the search back.
 void lagrangian_adapt(struct lagrangian *lagrangian, const struct measurement *ranked, size_t count,
-                      size_t dimension, double *spare) {
-    double n = (double)dimension;
-    struct measurement now = {estimate_at_mean(lagrangian, ranked, count, spare), spare};
-    double change = fabs(
-        lagrangian_cost(lagrangian, now) -
-        lagrangian_cost(lagrangian, (struct measurement){lagrangian->last_cost, lagrangian->last}));
-    double factor = pow(2, knob("AX", 1) / sqrt(n));
+                      size_t dimension) {
     for (size_t i = 0; i < lagrangian->count; i++) {
-        double g = now.constraints[i];
+        double g = estimate_at_mean(ranked, count, i);
         double *penalty = &lagrangian->penalties[i];
         double *multiplier = &lagrangian->multipliers[i];
         bool is_in_play = g * *penalty > -*multiplier;
-        if (*penalty > 0 && is_in_play && !isnan(change)) {
-            // Too weak if the penalty is small beside the progress, or the constraint hardly moves.
-            bool too_weak =
-                *penalty * g * g < knob("A1", 10) * change / n ||
-                knob("A2", 5) * fabs(g - lagrangian->last[i]) < fabs(lagrangian->last[i]);
-            *penalty = vector_clamp(*penalty * (too_weak ? pow(factor, 0.25) : 1 / factor),
-                                    1 / LARGEST_COEFFICIENT, LARGEST_COEFFICIENT);
+        if (is_in_play && fabs(g) > ONE_SIDED * spread_of(ranked, count, i)) {
+            *penalty = fmin(*penalty * pow(2, 1 / sqrt((double)dimension)), LARGEST_COEFFICIENT);
         }
         *multiplier =
             vector_clamp(*multiplier + *penalty * g / MULTIPLIER_DAMPING, 0, LARGEST_COEFFICIENT);
     }
-    vector_copy(lagrangian->last, now.constraints, lagrangian->count);
-    lagrangian->last_cost = now.cost;
 }
 
 void lagrangian_save(const struct lagrangian *lagrangian, struct buffer *out) {
-    pack_doubles(out, lagrangian->multipliers, 3 * lagrangian->count);
-    pack_double(out, lagrangian->last_cost);
+    pack_doubles(out, lagrangian->multipliers, 2 * lagrangian->count);
 }
 
 void lagrangian_load(struct lagrangian *lagrangian, struct unpacker *in) {
-    unpack_doubles(in, lagrangian->multipliers, 3 * lagrangian->count);
-    lagrangian->last_cost = unpack_double(in);
+    unpack_doubles(in, lagrangian->multipliers, 2 * lagrangian->count);
 }

@@ -1,5 +1,5 @@
-// Measured constraints g <= 0, by an adaptive augmented Lagrangian (Atamna, Auger and Hansen 2017;
-// Dufossé and Hansen 2021). The search ranks by the cost plus, for each constraint,
+// Measured constraints g <= 0, by an adaptive augmented Lagrangian (after Atamna, Auger and Hansen
+// 2017, and Dufossé and Hansen 2021). The search ranks by the cost plus, for each constraint,
 //   multiplier · g + penalty · g² / 2,   held level where g is far enough below 0.
 // The papers measure g at the mean. That would cost a trial, so the better half's average stands
 // in.
@@ -11,8 +11,6 @@ struct lagrangian {
     size_t count;
     double *multipliers;
     double *penalties; // 0 until a generation has shown the constraint's scale
-    double *last;      // the estimates of g of the last generation
-    double last_cost;  // NaN at first
 };
 
 struct measurement {
@@ -28,9 +26,9 @@ void lagrangian_free(struct lagrangian *lagrangian);
 void lagrangian_calibrate(struct lagrangian *lagrangian, const struct measurement *results,
                           size_t count, size_t dimension);
 double lagrangian_cost(const struct lagrangian *lagrangian, struct measurement result);
-// Best first. `spare` has room for one number per constraint.
+// Best first.
 void lagrangian_adapt(struct lagrangian *lagrangian, const struct measurement *ranked, size_t count,
-                      size_t dimension, double *spare);
+                      size_t dimension);
 
 void lagrangian_save(const struct lagrangian *lagrangian, struct buffer *out);
 void lagrangian_load(struct lagrangian *lagrangian, struct unpacker *in);

@@ -117,7 +117,7 @@ static bool lesson_prepare(struct lesson *lesson, struct session *session, struc
     lesson->retests = malloc((count + 1) * sizeof *lesson->retests);
     lesson->measurements = malloc((count + 1) * sizeof *lesson->measurements);
     lesson->trials = (const struct trial **)malloc((count + 1) * sizeof *lesson->trials);
-    lesson->numbers = vector_new(count + session->run.lagrangian.count);
+    lesson->numbers = vector_new(count);
     if (!lesson->ranked || !lesson->retests || !lesson->measurements || !lesson->trials ||
         !lesson->numbers) {
         return FAIL_NO_MEMORY(fault);
@@ -181,8 +181,7 @@ static bool learn(struct session *session, struct lesson *lesson, struct cost_su
     }
     size_t valued = run->lagrangian.count > 0 ? measure(session, lesson, lesson->count, true) : 0;
     if (valued > 0) {
-        lagrangian_adapt(&run->lagrangian, lesson->measurements, valued, spec->space.dimension,
-                         lesson->numbers);
+        lagrangian_adapt(&run->lagrangian, lesson->measurements, valued, spec->space.dimension);
         *costs = summarise_plainly(lesson, valued);
     }
     if (!ranking_penalise(&spec->space, lesson->ranked, lesson->count, fault) ||
@@ -191,7 +190,8 @@ static bool learn(struct session *session, struct lesson *lesson, struct cost_su
     }
     // A search that is still wide has not been trying the neighbours of a lucky early result.
     struct method_tolerances tolerances = {.x = spec->revision.stop.tol_x};
-    if (space_is_discrete(&spec->space) && !(spec->method->stop_reasons(run->method_state, tolerances) & STOP_TOL_X)) {
+    if (space_is_discrete(&spec->space) &&
+        !(spec->method->stop_reasons(run->method_state, tolerances) & STOP_TOL_X)) {
         progress_discount_stale(&run->progress);
     }
     return true;

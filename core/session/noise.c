@@ -5,9 +5,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-double knob(const char *name, double fallback);
 // Rank changes up to this share of what pure noise would bring are tolerated.
-#define TOLERANCE knob("NT", 0.5)
+#define TOLERANCE 0.5
 enum { MOST_REPEATS = 64 };
 
 void noise_reset(struct noise *noise) {
@@ -15,7 +14,7 @@ void noise_reset(struct noise *noise) {
 }
 
 size_t noise_retests(size_t population) {
-    return (size_t)knob("NR", 2) + population / 20;
+    return 2 + population / 20;
 }
 
 // From 1, with ties sharing the mean of their places.
@@ -68,7 +67,7 @@ double noise_measure(struct noise *noise, const struct retest *points, size_t co
     noise->level = retested ? sum / (double)retested : 0;
     noise->flagged += noise->level > 0;
     noise->generations++;
-    return noise->level > 0 ? 1 + knob("NA", 2) / ((double)dimension + 10) : 1;
+    return noise->level > 0 ? 1 + 2 / ((double)dimension + 10) : 1;
 }
 
 void noise_review(struct noise *noise, const struct progress *progress) {

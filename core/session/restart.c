@@ -6,7 +6,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-double knob(const char *name, double fallback);
 #define LOCAL_SIGMA_SHARE 0.1
 
 static size_t limited_population(const struct session *session, double wanted) {
@@ -118,7 +117,7 @@ bool session_restart_automatically(struct session *session, struct fault *fault)
     bool local = rules->strategy == RESTART_LOCAL;
     struct restart_request request = {
         .population = grown_population(session, local ? 1 : rules->factor),
-        .origin = local || knob("RR", 0) ? ORIGIN_RANDOM : ORIGIN_INITIAL,
+        .origin = local ? ORIGIN_RANDOM : ORIGIN_INITIAL,
     };
     return begin_next_run(session, &request, local ? LOCAL_SIGMA_SHARE : 1, 0, true, fault);
 }

@@ -26,6 +26,22 @@ class Task:
     active: bool = True
 
 
+def spec_for(task):
+    spec = {
+        "algorithm": "cma-es",
+        "x0": task.x0,
+        "sigma0": task.sigma0,
+        "seed": task.seed,
+        "stop": {"max_evaluations": task.budget},
+        "restarts": {"strategy": "ipop" if task.restarts else "none"},
+    }
+    if task.bounds:
+        spec["lower"], spec["upper"] = task.bounds
+    if not task.active:
+        spec["options"] = {"active": False}
+    return spec
+
+
 @contextmanager
 def daemon_client():
     with tempfile.TemporaryDirectory(prefix="cmaesd-bench-") as folder, Daemon(folder) as daemon:
@@ -40,23 +56,8 @@ class Cmaesd:
     client: Client
     spec: dict = field(default_factory=dict)
 
-    def _spec_for(self, task):
-        spec = {
-            "algorithm": "cma-es",
-            "x0": task.x0,
-            "sigma0": task.sigma0,
-            "seed": task.seed,
-            "stop": {"max_evaluations": task.budget},
-            "restarts": {"strategy": "ipop" if task.restarts else "none"},
-        }
-        if task.bounds:
-            spec["lower"], spec["upper"] = task.bounds
-        if not task.active:
-            spec["options"] = {"active": False}
-        return spec | self.spec
-
     def minimise(self, objective, task):
-        session = self.client.create("bench", **self._spec_for(task))
+        session = self.client.create("bench", **spec_for(task) | self.spec)
         try:
             trials = session.ask("generation")
             while trials:
@@ -76,6 +77,7 @@ class Pycma:
     name: str
     fmin: str = "fmin2"
     arguments: dict = field(default_factory=dict)
+    options: dict = field(default_factory=dict)
 
     def minimise(self, objective, task):
         options = {
@@ -84,7 +86,7 @@ class Pycma:
             "bounds": list(task.bounds or (None, None)),
             "CMA_active": task.active,
             "verbose": -9,  # also keeps it from writing files
-        }
+        } | self.options
         restarts = 20 if task.restarts else 0  # the budget ends long before 20 doublings
         fmin = getattr(cma, self.fmin)
         fmin(objective, task.x0, task.sigma0, options, restarts=restarts, **self.arguments)

@@ -14,7 +14,7 @@ bool assisted_can_model(const struct space *space) {
 }
 
 static size_t archive_capacity(const struct space *space) {
-    return (size_t)fmax(knob("AC", 2) * (double)quadratic_size(space), PROCESS_MOST_RESULTS);
+    return (size_t)fmax(2 * (double)quadratic_size(space), PROCESS_MOST_RESULTS);
 }
 
 static size_t assisted_footprint(const double *options, const struct space *space) {
@@ -54,7 +54,7 @@ static void *assisted_create(const struct method_setup *setup) {
         .population = setup->population,
         // Far apart, so that no run repeats another's draws.
         .next_sample = (setup->run + 1) << 36,
-        .radius = knob("R1", 1),
+        .radius = 1,
         .process_parameters = vector_new(process_parameter_count(space)),
         .optimum = vector_new(space->dimension),
         .candidates = vector_new(setup->population * (space->dimension + 1)),

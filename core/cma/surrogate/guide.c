@@ -5,40 +5,26 @@
 #include <math.h>
 #include <stdlib.h>
 
-#define QUADRATIC_AGREEMENT (assisted->is_first_run ? knob("TQ", 0.85) : knob("TR", 0.85))
-#define PROCESS_AGREEMENT knob("TP", 0.3)
+// The least rank correlations. The quadratic's is over its own data, the process's is predictive.
+#define QUADRATIC_AGREEMENT 0.85
+#define PROCESS_AGREEMENT 0.3
 // A quadratic that fits this well is the function itself, which no process can better.
-#define EXACT_RESIDUAL knob("ER", 1e-4)
+#define EXACT_RESIDUAL 1e-4
 enum { FEWEST_COMPARED = 15, MOST_COMPARED = 200, TUNING_STEPS = 4, MOST_TUNING_STEPS = 24 };
-
-double knob(const char *name, double fallback) {
-    static struct {
-        const char *name;
-        double value;
-    } seen[128];
-    static size_t count;
-    for (size_t i = 0; i < count; i++)
-        if (seen[i].name == name)
-            return seen[i].value;
-    const char *t = getenv(name);
-    seen[count].name = name;
-    return seen[count++].value = t ? atof(t) : fallback;
-}
 
 bool assisted_wants_process(const struct assisted *assisted) {
     if (assisted->wanted != SURROGATE_AUTO) {
         return assisted->wanted == SURROGATE_PROCESS;
     }
-    double limit = fmin(PROCESS_MOST_RESULTS,
-                        knob("GA", 40) + knob("GB", 10) * (double)assisted->space->dimension);
-    return assisted->is_first_run && (double)assisted->archive.total <= limit &&
-           (double)assisted->space->dimension <= knob("GD", 30);
+    // A restart is there to search more widely, which a process's greed would undo.
+    double few = fmin(PROCESS_MOST_RESULTS, 40 + 10 * (double)assisted->space->dimension);
+    return assisted->is_first_run && (double)assisted->archive.total <= few;
 }
 
 static double quadratic_agreement(const struct assisted *assisted) {
     const struct archive *archive = &assisted->archive;
-    double wanted = fmax(knob("FC", FEWEST_COMPARED), fmin(1.2 * (double)assisted->results.count,
-                                                           0.75 * (double)assisted->population));
+    double wanted = fmax(FEWEST_COMPARED, fmin(1.2 * (double)assisted->results.count,
+                                               0.75 * (double)assisted->population));
     size_t most = (size_t)fmin(wanted, MOST_COMPARED);
     double predicted[MOST_COMPARED];
     double actual[MOST_COMPARED];
@@ -93,12 +79,10 @@ bool assisted_consult(struct assisted *assisted, size_t news, struct fault *faul
     bool is_exact =
         assisted->guide == GUIDE_QUADRATIC && assisted->quadratic.residual < EXACT_RESIDUAL;
     if (is_exact || !assisted_wants_process(assisted) ||
-        (double)assisted->archive.count <
-            knob("IA", 2) + knob("IB", 1) * (double)assisted->space->dimension) {
+        assisted->archive.count < assisted->space->dimension + 2) {
         return true;
     }
-    size_t steps = isnan(assisted->process_parameters[0]) ? MOST_TUNING_STEPS
-                                                          : (size_t)knob("TS", TUNING_STEPS) * news;
+    size_t steps = isnan(assisted->process_parameters[0]) ? MOST_TUNING_STEPS : TUNING_STEPS * news;
     if (!refit_process(assisted, steps < MOST_TUNING_STEPS ? (int)steps : MOST_TUNING_STEPS,
                        fault)) {
         return false;
@@ -140,15 +124,9 @@ bool assisted_find_optimum(struct assisted *assisted, struct fault *fault) {
         if (metric) {
             find_metric(assisted, metric);
         }
-        archive_to_features(&assisted->archive, cma->mean, features);
-        if (knob("CB", 2)) {
-            const struct archive *archive = &assisted->archive;
-            vector_copy(
-                features,
-                archive_row(archive, archive_best(archive, (size_t)(knob("CB", 2) *
-                                                                    (double)assisted->population))),
-                assisted->space->dimension);
-        }
+        const struct archive *archive = &assisted->archive;
+        vector_copy(features, archive_row(archive, archive_best(archive, 2 * assisted->population)),
+                    assisted->space->dimension);
         bool ok = metric && quadratic_minimise(&assisted->quadratic, metric,
                                                assisted->radius * sqrt((double)cma->n), features);
         free(metric);

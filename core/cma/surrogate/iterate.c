@@ -6,12 +6,15 @@
 #include <math.h>
 #include <stdlib.h>
 
-#define LEAST_RADIUS knob("R0", 0.3)
+// In lengths of a typical sample.
+#define LEAST_RADIUS 0.6
 #define MOST_RADIUS 1e6
+#define PLATEAU_WIDENING 1.6
 enum {
     // A trial that has been out for this many populations is taken to be lost.
     PATIENCE = 16,
     MOST_ITERATIONS_PER_FIT = 3,
+    RESULTS_PER_PROCESS_ITERATION = 3,
 };
 
 void assisted_open_iteration(struct assisted *assisted) {
@@ -19,7 +22,7 @@ void assisted_open_iteration(struct assisted *assisted) {
     assisted->first_sample = assisted->next_sample =
         end > assisted->next_sample ? end : assisted->next_sample;
     assisted->results.count = 0;
-    assisted->next_fit = (size_t)(knob("M0", 1) + knob("M1", 0.02) * (double)assisted->population);
+    assisted->next_fit = 1 + assisted->population / 50;
     assisted->optimum_is_due = true;
     assisted->has_candidates = false;
 }
@@ -66,7 +69,7 @@ static bool iterate_on_model(struct assisted *assisted, struct fault *fault) {
                                            .draw = assisted->first_sample + k,
                                            .cost = assisted->candidates[count * width + k]};
     }
-    if (ok && assisted->has_optimum && knob("INJ", 1)) {
+    if (ok && assisted->has_optimum) {
         ranked[count - 1].search = assisted->optimum;
         ranked[count - 1].cost = assisted_predict(assisted, assisted->optimum);
         ranked[count - 1].foreign = true;
@@ -81,9 +84,9 @@ static void adapt_radius(struct assisted *assisted, double cost) {
     const struct archive *archive = &assisted->archive;
     bool is_best =
         archive->count == 0 || cost < archive->costs[archive_best(archive, archive->count)];
-    assisted->optimum_is_due |= is_best && knob("AG", 1);
-    assisted->radius = is_best ? fmin(MOST_RADIUS, knob("RU", 1.5) * assisted->radius)
-                               : fmax(LEAST_RADIUS, assisted->radius / knob("RD", 8));
+    assisted->optimum_is_due |= is_best;
+    assisted->radius = is_best ? fmin(MOST_RADIUS, 1.5 * assisted->radius)
+                               : fmax(LEAST_RADIUS, assisted->radius / 3);
 }
 
 static bool take_result(struct assisted *assisted, const struct method_result *result,
@@ -112,7 +115,7 @@ static bool take_result(struct assisted *assisted, const struct method_result *r
     return entries_add(&assisted->results, width, head, result->search, fault);
 }
 
-// Worst first, so that the best stay longest in the archive. Returns false if there is no memory.
+// Worst first, so that the best stay longest in the archive.
 static bool take_results(struct assisted *assisted, const struct method_generation *news,
                          size_t *count, struct fault *fault) {
     uint64_t latest = 0;
@@ -142,7 +145,7 @@ static bool take_results(struct assisted *assisted, const struct method_generati
 static size_t iterations_earned(const struct assisted *assisted) {
     double results = (double)assisted->results.count;
     if (assisted->guide == GUIDE_PROCESS) {
-        return (size_t)fmin(MOST_ITERATIONS_PER_FIT, results / knob("GI", 3));
+        return (size_t)fmin(MOST_ITERATIONS_PER_FIT, results / RESULTS_PER_PROCESS_ITERATION);
     }
     if (assisted->guide == GUIDE_NONE || assisted->results.count >= assisted->population) {
         return 0;
@@ -163,7 +166,8 @@ bool assisted_observe(void *state, const struct method_generation *news, struct 
                        !assisted_wants_process(assisted))) {
         return true;
     }
-    assisted->next_fit = (size_t)ceil(knob("MG", 1.5) * (double)assisted->results.count);
+    // Ever less often within an iteration, so that a model that does not help costs little.
+    assisted->next_fit = (size_t)ceil(1.5 * (double)assisted->results.count);
     if (!assisted_consult(assisted, count, fault)) {
         return false;
     }
@@ -190,7 +194,7 @@ bool assisted_tell(void *state, const struct method_generation *generation, stru
         return false;
     }
     if (generation->plateau) {
-        cma_widen(assisted->cma, 1.6);
+        cma_widen(assisted->cma, PLATEAU_WIDENING);
     }
     if (generation->widening > 1) {
         cma_widen(assisted->cma, generation->widening);

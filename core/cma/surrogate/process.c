@@ -7,11 +7,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-double knob(const char *name, double fallback);
-#define LEAST_NOISE knob("LN", 1e-10)
+#define LEAST_NOISE 1e-10
 #define MOST_NOISE 1.0
-#define LENGTH_PRIOR_WIDTH knob("LW", 1.0)
-#define LENGTH_PRIOR_CENTRE knob("LC", 2.0)
+#define LENGTH_PRIOR_WIDTH 1.0
+#define LENGTH_PRIOR_CENTRE 2.0
 
 size_t process_parameter_count(const struct space *space) {
     return space->dimension + 1;
@@ -131,10 +130,10 @@ static double condition_on_best_knee(struct process *process) {
     double median = vector_median(process->column, process->count);
     double least = process->column[0];
     double worst = process->column[process->count - 1];
-    double unit = (median - least) + knob("KU", 0.1) * (worst - least);
+    double unit = (median - least) + (worst - least) / 10;
     size_t best = 0;
     double best_likelihood = -INFINITY;
-    for (size_t k = 0; k < (size_t)knob("KN", 5); k++) {
+    for (size_t k = 0; k < sizeof knees / sizeof *knees; k++) {
         double likelihood = condition(process, least, knees[k] * unit);
         best = likelihood > best_likelihood ? k : best;
         best_likelihood = fmax(best_likelihood, likelihood);

@@ -28,7 +28,7 @@ struct process {
     double agreement; // rank correlation of the results with their leave-one-out predictions
 };
 
-// The logarithms of the lengths, and then of the noise. Zeros are NaN until the first fit.
+// The logarithms of the lengths, and then of the noise. They are NaN until the first fit.
 size_t process_parameter_count(const struct space *space);
 
 // Tunes the parameters for so many steps, and conditions on the archive. With 0 steps it is a pure

@@ -6,6 +6,8 @@
 
 // Beyond this many trials out at once, picking among samples costs more than it gains.
 enum { MOST_PICKED = 256 };
+// One in so many of the process's trials is its optimum; the others explore.
+enum { TRIALS_PER_OPTIMUM = 4 };
 
 static bool is_new(struct assisted *assisted, const double *search) {
     size_t width = assisted->space->dimension;
@@ -25,7 +27,7 @@ static bool propose_by_process(struct assisted *assisted, uint64_t draw, double 
         return false;
     }
     vector_copy(search, assisted->optimum, assisted->space->dimension);
-    if (draw % (uint64_t)knob("EV", 4) == 0 && is_new(assisted, search)) {
+    if (draw % TRIALS_PER_OPTIMUM == 0 && is_new(assisted, search)) {
         return true;
     }
     double *features = assisted->features + 2 * assisted->space->dimension;
@@ -34,7 +36,7 @@ static bool propose_by_process(struct assisted *assisted, uint64_t draw, double 
     return is_new(assisted, search);
 }
 
-// The optimum is tried once in an iteration, as its first trial.
+// The optimum is tried first in an iteration, and again after each time that it was the best.
 static bool propose_optimum(struct assisted *assisted, double *search) {
     vector_copy(search, assisted->optimum, assisted->space->dimension);
     return assisted->has_optimum && assisted->optimum_is_due && is_new(assisted, search);

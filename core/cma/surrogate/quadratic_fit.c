@@ -8,10 +8,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-double knob(const char *name, double fallback);
-#define KEPT_SHARE knob("KS", 0.75)
-#define ROWS_PER_COEFFICIENT knob("RC", 1.1)
-#define BEST_WEIGHT knob("BW", 20)
+#define KEPT_SHARE 0.75
+#define ROWS_PER_COEFFICIENT 1.1
+#define MOST_ROWS_PER_COEFFICIENT 1.35
+#define BEST_WEIGHT 20
 #define RIDGE 1e-12
 
 enum shape { SHAPE_LINEAR, SHAPE_SQUARES, SHAPE_FULL };
@@ -31,7 +31,6 @@ struct fit {
     double *design; // size × count, weighted
     double *normal;
     double *targets;
-    double *weights;
     double *coefficients;
     double *correction;
     double *whitener; // W, lower triangular: the model is fitted in u = W (features - centre)
@@ -68,8 +67,8 @@ static bool choose_rows(struct fit *fit) {
         fit->size = size_of(fit->model, fit->shape);
         double needed = ceil(ROWS_PER_COEFFICIENT * (double)fit->size);
         if ((double)fit->count >= needed) {
-            fit->count = (size_t)fmax(
-                needed, fmin(KEPT_SHARE * (double)fit->count, knob("MX", 1.5) * (double)fit->size));
+            fit->count = (size_t)fmax(needed, fmin(KEPT_SHARE * (double)fit->count,
+                                                   MOST_ROWS_PER_COEFFICIENT * (double)fit->size));
             return true;
         }
     }
@@ -128,11 +127,11 @@ static void set_up_equations(struct fit *fit) {
         double *terms = fit->design + k * fit->size;
         fill_terms(fit, archive_row(fit->archive, fit->rows[k].index), terms);
         double weight = BEST_WEIGHT - (BEST_WEIGHT - 1) * (double)k / (double)fit->count;
-        weight *= pow(1 + vector_squared_length(terms + 1, fit->model->space->numeric) /
-                              (double)(fit->model->space->numeric + 1) * knob("DS", 1),
-                      -knob("DW", 2));
-        weight = pow(weight, knob("WP", 1));
-        fit->weights[k] = weight;
+        // Far rows count less: the model is wanted near the best one.
+        double n = (double)fit->model->space->numeric;
+        double distance =
+            1 + vector_squared_length(terms + 1, fit->model->space->numeric) / (n + 1);
+        weight /= distance * distance;
         fit->targets[k] = weight * (fit->rows[k].cost - fit->rows[0].cost);
         cblas_dscal((int)fit->size, weight, terms, 1);
     }
@@ -201,8 +200,7 @@ static bool fit_rows(struct fit *fit) {
     fit->design = memory;
     fit->normal = fit->design + fit->size * fit->count;
     fit->targets = fit->normal + fit->size * fit->size;
-    fit->weights = fit->targets + fit->count;
-    fit->coefficients = fit->weights + fit->count;
+    fit->coefficients = fit->targets + fit->count;
     fit->correction = fit->coefficients + fit->size;
     fit->whitener = fit->correction + fit->size;
     fit->spare = fit->whitener + n * n;

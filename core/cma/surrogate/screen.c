@@ -1,10 +1,14 @@
-// Searching the Gaussian process: many samples of the distribution, some of the whole space, and a
-// short climb from the best of them.
+// Searching the Gaussian process: a climb from the best result, many samples of the distribution,
+// and another climb from the best of all these.
 #include "core/base/random.h"
 #include "core/base/vector.h"
 #include "core/cma/surrogate/state.h"
 
 #include <math.h>
+
+enum { SCREENED_SAMPLES = 150, CLIMB_STEPS = 32 };
+#define FIRST_REACH 0.03
+#define LONGEST_REACH 0.3
 
 struct screening {
     struct assisted *assisted;
@@ -46,13 +50,6 @@ static void sample_distribution(struct screening *screening) {
     archive_to_features(&screening->assisted->archive, search, screening->trial);
 }
 
-static void sample_space(struct screening *screening) {
-    const struct assisted *assisted = screening->assisted;
-    random_uniforms(screening->key, assisted->features, assisted->space->dimension);
-    space_scatter(assisted->space, assisted->features);
-    archive_to_features(&assisted->archive, assisted->features, screening->trial);
-}
-
 // A step from the best so far, of this share of the process's lengths.
 static void sample_nearby(struct screening *screening, double reach) {
     const struct assisted *assisted = screening->assisted;
@@ -84,10 +81,10 @@ static void sample_nearby(struct screening *screening, double reach) {
 
 // The reach adapts by the one-fifth rule.
 static void climb(struct screening *screening, int steps) {
-    double reach = knob("RE", 0.03);
+    double reach = FIRST_REACH;
     while (steps-- > 0) {
         sample_nearby(screening, reach);
-        reach = fmin(knob("RM", 0.3), reach * (consider(screening) ? 1.5 : 0.9));
+        reach = fmin(LONGEST_REACH, reach * (consider(screening) ? 1.5 : 0.9));
     }
 }
 
@@ -111,17 +108,13 @@ void assisted_screen(struct assisted *assisted, uint64_t draw, bool explore, dou
             archive_to_features(&assisted->archive, assisted->optimum, screening.trial);
             consider(&screening);
         }
-        climb(&screening, (int)(knob("OA", 60) + knob("OB", 30) * (double)width));
+        climb(&screening, CLIMB_STEPS * (int)(width + 2));
         return;
     }
-    climb(&screening, (int)knob("C0", 30));
-    for (int k = 0; k < (int)knob("SD", 150); k++) {
+    climb(&screening, CLIMB_STEPS);
+    for (int k = 0; k < SCREENED_SAMPLES; k++) {
         sample_distribution(&screening);
         consider(&screening);
     }
-    for (int k = 0; k < (int)knob("SS", 0); k++) {
-        sample_space(&screening);
-        consider(&screening);
-    }
-    climb(&screening, (int)knob("C1", 40));
+    climb(&screening, CLIMB_STEPS);
 }

@@ -6,8 +6,6 @@
 #include "core/cma/surrogate/process.h"
 #include "core/cma/surrogate/quadratic.h"
 
-double knob(const char *name, double fallback);
-
 // A point that was handed out, or a real result.
 struct entry_head {
     uint64_t draw;   // the session's
@@ -41,7 +39,7 @@ struct assisted {
 
     struct quadratic quadratic;
     size_t next_fit; // at this many results of the iteration
-    double radius;   // around the mean, within which its optimum is sought
+    double radius;   // around the best recent result, within which its optimum is sought
     double *process_parameters;
     enum guide guide; // the model that ranks well, if any
     bool has_optimum;
