@@ -75,7 +75,7 @@ def noisy_run(ours, function, seed, n=20, budget=150_000):
 
 
 def constrained_run(ours, make_problem, seed, budget=30_000):
-    """`make_problem` gives the start, f, g, and a test of whether a point with these is the answer."""
+    """`make_problem` gives the start, f, g, and a test of whether a result is the answer."""
     x0, function, constraints, is_solved = make_problem(seed)
     count = 0
 
