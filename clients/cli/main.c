@@ -20,7 +20,7 @@ static const char help[] =
     "  ask NAME                 get settings to try\n"
     "      --count N|generation  --wait SECONDS  --lease SECONDS  --worker LABEL\n"
     "  tell NAME ID VALUE       report a number, failed or skipped\n"
-    "      --note TEXT  --uid UID\n"
+    "      --note TEXT  --constraints G1,G2,...  --uid UID\n"
     "  restart NAME             start a new run, keeping the trials and the best\n"
     "      --population N  --sigma0 SIZE  --from WHERE  --start JSON  --stop JSON\n"
     "  trials NAME              show all trials\n"
@@ -57,7 +57,8 @@ static const struct command {
     {"status", command_status, " NAME", 1, 0},
     {"ask", command_ask, " NAME", 1,
      OPTION_BIT(COUNT) | OPTION_BIT(WAIT) | OPTION_BIT(LEASE) | OPTION_BIT(WORKER)},
-    {"tell", command_tell, " NAME ID VALUE", 3, OPTION_BIT(NOTE) | OPTION_BIT(UID)},
+    {"tell", command_tell, " NAME ID VALUE", 3,
+     OPTION_BIT(NOTE) | OPTION_BIT(CONSTRAINTS) | OPTION_BIT(UID)},
     {"restart", command_restart, " NAME", 1,
      OPTION_BIT(POPULATION) | OPTION_BIT(SIGMA0) | OPTION_BIT(FROM) | OPTION_BIT(START) |
          OPTION_BIT(STOP)},

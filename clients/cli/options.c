@@ -27,6 +27,7 @@ static const struct rule {
     [OPTION_LEASE] = {.name = "--lease", SECONDS, 0.1, YEAR},
     [OPTION_WORKER] = {.name = "--worker", TEXT},
     [OPTION_NOTE] = {.name = "--note", TEXT},
+    [OPTION_CONSTRAINTS] = {.name = "--constraints", TEXT},
     [OPTION_UID] = {.name = "--uid", TEXT},
     [OPTION_POPULATION] = {.name = "--population", WHOLE, 2, 1e9},
     [OPTION_SIGMA0] = {.name = "--sigma0", TEXT},

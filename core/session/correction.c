@@ -15,18 +15,17 @@ static size_t position_in_waiting(const struct session *session, uint64_t id) {
     return position;
 }
 
+// The event points into *trial, which the caller frees.
 static bool find_runner_up(const struct session *session, struct result_event *event,
-                           struct fault *fault) {
+                           struct trial **trial, struct fault *fault) {
     const struct journal *journal = &session->journal;
     if (!journal->find_best(journal->context, session->best->id, &event->runner_up, fault)) {
         return false;
     }
-    struct trial *trial =
-        event->runner_up ? session_fetch(session, event->runner_up, false, fault) : NULL;
-    bool ok = trial || !event->runner_up;
-    event->runner_up_value = trial ? trial->value : NAN;
-    free(trial);
-    return ok;
+    *trial = event->runner_up ? session_fetch(session, event->runner_up, false, fault) : NULL;
+    event->runner_up_value = *trial ? (*trial)->value : NAN;
+    event->runner_up_constraints = *trial ? (*trial)->constraints : NULL;
+    return *trial || !event->runner_up;
 }
 
 static bool check_correctable(const struct session *session, const struct trial *trial,
@@ -51,39 +50,41 @@ bool session_correct(struct session *session, const struct told_result *result, 
         .kind = EVENT_CORRECTION,
         .trial = result->id,
         .tell = {trial->status, result->status, result->value,
-                 .point = trial->changed ? trial->point : NULL, .remarks = result->remarks},
+                 .point = trial->changed ? trial->point : NULL, .constraints = result->constraints,
+                 .remarks = result->remarks},
     };
+    struct trial *runner_up = NULL;
     uint64_t misleading = session->run.misleading;
     bool ok = check_correctable(session, trial, result->status, fault) &&
-              (session->best->id != result->id || find_runner_up(session, &event.tell, fault)) &&
+              (session->best->id != result->id ||
+               find_runner_up(session, &event.tell, &runner_up, fault)) &&
               session_emit(session, &event, fault);
     *learned = session->run.misleading > misleading;
+    free(runner_up);
     free(trial);
     return ok && session_settle(session, false, fault);
 }
 
-static bool offer_recorded(struct session *session, uint64_t id, enum trial_status status,
-                           double value, struct fault *fault) {
+static bool offer_recorded(struct session *session, uint64_t id, const struct result_event *result,
+                           struct fault *fault) {
     struct trial *trial = session_fetch(session, id, false, fault);
     if (!trial) {
         return false;
     }
-    trial->status = status;
-    trial->value = value;
+    session_set_result(session, trial, result);
     session_offer_best(session, trial);
-    session->unasked -= trial->draw == 0 && !trial_status_is_evaluation(status);
+    session->unasked -= trial->draw == 0 && !trial_status_is_evaluation(trial->status);
     free(trial);
     return true;
 }
 
-static void correct_waiting(struct session *session, size_t position, enum trial_status status,
-                            double value) {
+static void correct_waiting(struct session *session, size_t position,
+                            const struct result_event *result) {
     struct generation *generation = &session->generation;
     struct trial *trial = generation->waiting.slots[position].trial;
-    trial->status = status;
-    trial->value = value;
+    session_set_result(session, trial, result);
     trial->told = true;
-    if (trial_status_is_evaluation(status)) {
+    if (trial_status_is_evaluation(trial->status)) {
         return;
     }
     generation->unasked -= trial->draw == 0;
@@ -105,14 +106,16 @@ bool session_apply_correction(struct session *session, const struct event *event
     session->run.misleading +=
         waits ? waiting->slots[position].trial->observed : event->trial >= session->run.first_id;
     if (waits) {
-        correct_waiting(session, position, result->status, result->value);
+        correct_waiting(session, position, result);
     }
     if (session->best->id == event->trial) {
         session->best->id = 0;
     }
-    return (!result->runner_up || offer_recorded(session, result->runner_up, TRIAL_COMPLETED,
-                                                 result->runner_up_value, fault)) &&
-           offer_recorded(session, event->trial, result->status, result->value, fault);
+    struct result_event runner_up = {.status = TRIAL_COMPLETED,
+                                     .value = result->runner_up_value,
+                                     .constraints = result->runner_up_constraints};
+    return (!result->runner_up || offer_recorded(session, result->runner_up, &runner_up, fault)) &&
+           offer_recorded(session, event->trial, result, fault);
 }
 
 void session_use_hindsight(struct session *session) {
@@ -136,9 +139,12 @@ bool session_look_ahead(struct session *session, struct fault *fault) {
             return false;
         }
         now->status = is_told_anew(session, then, now) ? TRIAL_SKIPPED : now->status;
-        if (now->status != then->status ||
-            (now->status == TRIAL_COMPLETED && now->value != then->value)) {
-            correct_waiting(session, i, now->status, now->value);
+        if (!trial_has_result(then, &session->spec.space, now->status, now->value,
+                              now->constraints)) {
+            correct_waiting(session, i,
+                            &(struct result_event){.status = now->status,
+                                                   .value = now->value,
+                                                   .constraints = now->constraints});
             differs = true;
         }
         free(now);
@@ -155,6 +161,8 @@ bool session_adopt(struct session *session, struct session *hindsight, struct fa
     pack_doubles(&state, hindsight->earlier_centre, session->spec.space.dimension);
     pack_uint(&state, hindsight->run.has_parted);
     progress_save(&hindsight->run.progress, &state);
+    noise_save(&hindsight->run.noise, &state);
+    lagrangian_save(&hindsight->run.lagrangian, &state);
     session->spec.method->save(hindsight->run.method_state, &state);
     struct event event = {
         .kind = EVENT_RELEARN,
@@ -183,6 +191,11 @@ bool session_apply_relearn(struct session *session, const struct event *event,
         }
     }
     progress_load(&run->progress, &in);
+    // A generation that has begun keeps its size.
+    size_t repeats = run->noise.repeats;
+    noise_load(&run->noise, &in);
+    run->noise.repeats = session->generation.points > 0 ? repeats : run->noise.repeats;
+    lagrangian_load(&run->lagrangian, &in);
     session->spec.method->load(run->method_state, &in);
     run->misleading = 0;
     session_judge_run(session);

@@ -63,6 +63,9 @@ static void pack_result(const struct event *event, const struct space *space, st
         pack_uint(out, result->runner_up);
         pack_double(out, result->runner_up_value);
     }
+    if (space->measured > 0 && result->runner_up) {
+        pack_doubles(out, result->runner_up_constraints, space->measured);
+    }
 }
 
 static void unpack_result(struct event *event, const struct space *space, struct unpacker *in) {
@@ -79,6 +82,9 @@ static void unpack_result(struct event *event, const struct space *space, struct
     if (event->kind == EVENT_CORRECTION) {
         result->runner_up = unpack_uint(in);
         result->runner_up_value = unpack_double(in);
+    }
+    if (space->measured > 0 && result->runner_up) {
+        result->runner_up_constraints = unpack_new_doubles(in, space->measured);
     }
     in->failed |=
         result->point ? !space_can_hold(space, result->point) : event->kind == EVENT_UNASKED;
@@ -169,5 +175,6 @@ void event_release_unpacked(struct event *event) {
     } else if (event_is_result(event)) {
         free(event->tell.point);
         free(event->tell.constraints);
+        free(event->tell.runner_up_constraints);
     }
 }

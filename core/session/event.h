@@ -44,6 +44,7 @@ struct result_event {
     // In a correction of the best trial: the best of the others, or 0.
     uint64_t runner_up;
     double runner_up_value;
+    double *runner_up_constraints;
     const void *remarks; // live: whatever else the journal is to keep with the result
 };
 

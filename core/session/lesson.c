@@ -152,13 +152,18 @@ static struct method_generation as_generation(const struct lesson *lesson,
                                       .widening = 1};
 }
 
-// For the history, which shows values as they were told.
-static struct cost_summary summarise_plainly(const struct lesson *lesson, size_t valued) {
+// For the history, which shows values as they were told. Only a feasible one can be the best.
+static struct cost_summary summarise_plainly(const struct session *session, struct lesson *lesson) {
+    size_t valued = measure(session, lesson, session->generation.waiting.count, false);
+    double best = NAN;
     for (size_t i = 0; i < valued; i++) {
         lesson->numbers[i] = lesson->measurements[i].cost;
+        if (constraints_are_met(lesson->measurements[i].constraints, &session->spec.space)) {
+            best = fmin(best, lesson->numbers[i]);
+        }
     }
     double median = vector_median(lesson->numbers, valued);
-    return (struct cost_summary){lesson->numbers[0], median, lesson->numbers[valued - 1]};
+    return (struct cost_summary){best, median, lesson->numbers[valued - 1]};
 }
 
 static bool learn(struct session *session, struct lesson *lesson, struct cost_summary *costs,
@@ -182,7 +187,7 @@ static bool learn(struct session *session, struct lesson *lesson, struct cost_su
     size_t valued = run->lagrangian.count > 0 ? measure(session, lesson, lesson->count, true) : 0;
     if (valued > 0) {
         lagrangian_adapt(&run->lagrangian, lesson->measurements, valued, spec->space.dimension);
-        *costs = summarise_plainly(lesson, valued);
+        *costs = summarise_plainly(session, lesson);
     }
     if (!ranking_penalise(&spec->space, lesson->ranked, lesson->count, fault) ||
         !spec->method->tell(run->method_state, &generation, fault)) {

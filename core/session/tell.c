@@ -25,10 +25,11 @@ static int by_id_then_position(const void *left, const void *right) {
 
 // A result that names no setting agrees with any.
 static bool is_same_result(const struct session *session, const struct told_result *result,
-                           enum trial_status status, double value, const double *point) {
-    return result->status == status && (status != TRIAL_COMPLETED || result->value == value) &&
+                           const struct trial *trial) {
+    const struct space *space = &session->spec.space;
+    return trial_has_result(trial, space, result->status, result->value, result->constraints) &&
            (!result->point ||
-            (point && vector_equal(result->point, point, session->spec.space.count)));
+            (trial->point && vector_equal(result->point, trial->point, space->count)));
 }
 
 static bool check_against_batch(const struct session *session, struct told_result *result,
@@ -36,7 +37,11 @@ static bool check_against_batch(const struct session *session, struct told_resul
     earlier = earlier->original ? earlier->original : earlier;
     result->duplicate = true;
     result->original = earlier;
-    return is_same_result(session, result, earlier->status, earlier->value, earlier->point) ||
+    struct trial told = {.status = earlier->status,
+                         .value = earlier->value,
+                         .point = earlier->point,
+                         .constraints = earlier->constraints};
+    return is_same_result(session, result, &told) ||
            FAIL(fault, FAULT_CONFLICT, "result_conflict",
                 "This request has two different results for trial %" PRIu64 ". Send one of them.",
                 result->id);
@@ -68,8 +73,7 @@ static bool check_against_trial(const struct session *session, struct checked_re
     checked->as_asked =
         !result->point ||
         (!trial->changed && vector_equal(result->point, trial->point, session->spec.space.count));
-    result->duplicate =
-        trial->told && is_same_result(session, result, trial->status, trial->value, trial->point);
+    result->duplicate = trial->told && is_same_result(session, result, trial);
     // Giving back a trial that the server has already written off changes nothing.
     if (result->status == TRIAL_SKIPPED && trial->status == TRIAL_FAILED && !trial->told) {
         result->status = TRIAL_FAILED;
@@ -99,6 +103,11 @@ static bool check_against_record(const struct session *session, struct checked_r
 
 static bool check_kind(const struct session *session, const struct told_result *result, bool ranks,
                        struct fault *fault) {
+    if (ranks && session->spec.space.measured > 0) {
+        return FAIL(fault, FAULT_CONFLICT, "values_only",
+                    "This session has measured constraints, so it takes no rankings. Tell a value "
+                    "and the constraints for each trial.");
+    }
     if (ranks && !session->ranks && session->counts[TRIAL_COMPLETED] > 0) {
         return FAIL(
             fault, FAULT_CONFLICT, "values_only",

@@ -49,4 +49,8 @@ struct trial {
 struct trial *trial_new(const struct space *space);
 void trial_copy(struct trial *to, const struct trial *from, const struct space *space);
 bool trial_status_is_evaluation(enum trial_status status);
+bool constraints_are_met(const double *constraints, const struct space *space);
+// Whether it has this result. Only a completed one has a value and constraints to compare.
+bool trial_has_result(const struct trial *trial, const struct space *space,
+                      enum trial_status status, double value, const double *constraints);
 bool trial_is_feasible(const struct trial *trial, const struct space *space);

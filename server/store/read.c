@@ -132,6 +132,21 @@ static bool check_point(const struct query *query, const struct space *space,
                         trial->id);
 }
 
+static bool decode_constraints(const struct query *query, const struct space *space,
+                               struct trial *trial) {
+    struct unpacker numbers;
+    if (space->measured == 0 || trial->status != TRIAL_COMPLETED) {
+        return true;
+    }
+    if (!column_blob(query, 17, "list of constraints", &numbers)) {
+        return false;
+    }
+    unpack_doubles(&numbers, trial->constraints, space->measured);
+    return unpack_finished(&numbers) ||
+           FAIL_DAMAGED(query->fault, "The constraints of trial %" PRIu64 " do not fit the spec.",
+                        trial->id);
+}
+
 static bool decode_trial(const struct query *query, const struct space *space,
                          struct trial *trial) {
     int status;
@@ -143,6 +158,8 @@ static bool decode_trial(const struct query *query, const struct space *space,
     trial->id = column_count(query, 0);
     trial->generation = column_count(query, 1);
     trial->draw = column_count(query, 2);
+    trial->repeat_of = column_count(query, 15);
+    trial->copy = (unsigned)column_count(query, 16);
     trial->status = (enum trial_status)status;
     trial->value = column_real(query, has_value(query, 11) ? 11 : 4);
     trial->changed = false;
@@ -153,7 +170,7 @@ static bool decode_trial(const struct query *query, const struct space *space,
     } else {
         unpack_doubles(&numbers, trial->search, space->dimension);
     }
-    return check_point(query, space, trial, &numbers);
+    return check_point(query, space, trial, &numbers) && decode_constraints(query, space, trial);
 }
 
 // Replaces the asked point with the one that was used, if they differ.

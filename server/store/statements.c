@@ -8,7 +8,7 @@ enum { BUSY_TIMEOUT_MS = 5000 };
 #define SELECT_SESSIONS "SELECT id, name, uid, spec, created_at FROM sessions "
 #define SELECT_TRIALS                                                                              \
     "SELECT id, generation, draw, status, value, note, asked_at, told_at, point, worker, used, "   \
-    "rank, replicates, metrics, corrections FROM trials "
+    "rank, replicates, metrics, corrections, repeat_of, copy, constraints FROM trials "
 #define TRIAL_PAGE "session = ?1 AND id > ?2 AND id % ?5 = 0 ORDER BY id LIMIT ?3"
 
 static const char *const sql[SQL_COUNT] = {
@@ -17,11 +17,12 @@ static const char *const sql[SQL_COUNT] = {
     [SQL_ROLLBACK] = "ROLLBACK",
     [SQL_ADD_SESSION] =
         "INSERT INTO sessions (id, name, uid, spec, created_at) VALUES (?, ?, ?, ?, ?)",
-    [SQL_ADD_TRIAL] =
-        "INSERT INTO trials (session, id, generation, draw, asked_at, point, worker, status) "
-        "VALUES (?, ?, ?, ?, ?, ?, ?, 'pending')",
+    [SQL_ADD_TRIAL] = "INSERT INTO trials (session, id, generation, draw, asked_at, point, worker, "
+                      "repeat_of, copy, "
+                      "status) VALUES (?, ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, 'pending')",
     [SQL_SET_RESULT] = "UPDATE trials SET status = ?3, value = ?4, rank = ?5, used = ?6, "
-                       "told_at = coalesce(?7, told_at, ?8) WHERE session = ?1 AND id = ?2",
+                       "told_at = coalesce(?7, told_at, ?8), feasible = ?9, constraints = ?10 "
+                       "WHERE session = ?1 AND id = ?2",
     [SQL_SET_REMARKS] =
         "UPDATE trials SET note = nullif(coalesce(?3, note), ''), "
         "replicates = nullif(coalesce(?4, replicates), ''), "
@@ -37,7 +38,8 @@ static const char *const sql[SQL_COUNT] = {
     // ?3 turns values into costs. The empty rows stand for generations that have no value.
     [SQL_MEND_HISTORY] =
         "WITH costs (number, cost) AS (SELECT generation, value * ?3 FROM trials "
-        "WHERE session = ?1 UNION ALL SELECT generation, NULL FROM generations WHERE session = ?1) "
+        "WHERE session = ?1 AND feasible "
+        "UNION ALL SELECT generation, NULL FROM generations WHERE session = ?1) "
         "UPDATE generations SET best_so_far = least * ?3 FROM (SELECT number, "
         "min(min(cost)) OVER (ORDER BY number) AS least FROM costs GROUP BY number) "
         "WHERE session = ?1 AND generation = number AND best_so_far IS NOT least * ?3 AND "
@@ -66,7 +68,7 @@ static const char *const sql[SQL_COUNT] = {
     [SQL_SNAPSHOT] = "SELECT sequence, at, state FROM snapshots WHERE session = ?",
     [SQL_WORKERS] = "SELECT name, last_seen FROM (SELECT name, last_seen FROM workers "
                     "WHERE session = ? ORDER BY last_seen DESC, name LIMIT ?) ORDER BY name",
-    [SQL_BEST] = "SELECT id FROM trials WHERE session = ? AND status = 'completed' AND id <> ? "
+    [SQL_BEST] = "SELECT id FROM trials WHERE session = ? AND feasible AND id <> ? "
                  "ORDER BY value * ?, id LIMIT 1",
     [SQL_TRIAL_BY_ORIGIN] =
         "SELECT id FROM trials INDEXED BY trials_by_origin WHERE session = ? AND origin = ?",

@@ -47,6 +47,19 @@ void store_add_trial(struct store_batch *batch, int64_t session, const struct sp
     batch_integer(batch, at);
     add_point(batch, space, trial);
     batch_text(batch, worker);
+    batch_count(batch, trial->repeat_of);
+    batch_count(batch, trial->copy);
+}
+
+static void batch_numbers_if(struct store_batch *batch, bool present, const double *numbers,
+                             size_t count) {
+    if (present) {
+        size_t blob = batch_begin_blob(batch);
+        pack_doubles(&batch->statements, numbers, count);
+        batch_end_blob(batch, blob);
+    } else {
+        batch_null(batch);
+    }
 }
 
 static void batch_integer_if(struct store_batch *batch, bool present, int64_t value) {
@@ -65,16 +78,15 @@ void store_set_result(struct store_batch *batch, int64_t session, const struct s
     batch_text(batch, trial_status_names[result->status]);
     batch_real(batch, result->is_rank ? NAN : result->value);
     batch_real(batch, result->is_rank ? result->value : NAN);
-    if (result->point && event->kind != EVENT_UNASKED) {
-        size_t blob = batch_begin_blob(batch);
-        pack_doubles(&batch->statements, result->point, space->count);
-        batch_end_blob(batch, blob);
-    } else {
-        batch_null(batch);
-    }
+    batch_numbers_if(batch, result->point && event->kind != EVENT_UNASKED, result->point,
+                     space->count);
     // A correction keeps the time of the result, if there was one. An expiry is no result.
     batch_integer_if(batch, event->kind == EVENT_TELL || event->kind == EVENT_UNASKED, at);
     batch_integer_if(batch, event->kind == EVENT_CORRECTION, at);
+    bool completed = result->status == TRIAL_COMPLETED;
+    batch_integer_if(batch, completed,
+                     completed && constraints_are_met(result->constraints, space));
+    batch_numbers_if(batch, completed && space->measured > 0, result->constraints, space->measured);
     if (result->remarks) {
         store_set_remarks(batch, session, event->trial, result->remarks);
     }

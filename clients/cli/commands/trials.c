@@ -131,11 +131,29 @@ static bool emit_outcome(struct buffer *body, const char *text) {
     return true;
 }
 
+static bool emit_constraints(struct buffer *body, const char *text) {
+    if (!text) {
+        return true;
+    }
+    char *copy = must_format("%s", text);
+    bool ok = true;
+    emit_list(body, "constraints");
+    for (char *rest = copy; ok && rest;) {
+        double value = NAN;
+        ok = number_parse(strsep(&rest, ","), &value);
+        emit_number(body, NULL, value);
+    }
+    emit_end_list(body);
+    free(copy);
+    return ok || COMPLAIN("--constraints takes numbers such as -0.2,1.5, not \"%s\".", text);
+}
+
 enum exit_status command_tell(struct client *client, const struct options *options) {
     struct request request = {.method = "POST"};
     struct buffer *body = &request.body;
     emit_object(body, NULL);
-    if (!emit_id(body, options->words[2]) || !emit_outcome(body, options->words[3])) {
+    if (!emit_id(body, options->words[2]) || !emit_outcome(body, options->words[3]) ||
+        !emit_constraints(body, options->text[OPTION_CONSTRAINTS])) {
         request_end(&request);
         return EXIT_USAGE;
     }

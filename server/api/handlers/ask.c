@@ -52,6 +52,9 @@ static void write_trials(const struct context *context, const struct ask_reply *
         emit_object(out, NULL);
         emit_count(out, "id", trial->id);
         emit_count(out, "generation", trial->generation);
+        if (trial->repeat_of) {
+            emit_count(out, "repeat_of", trial->repeat_of);
+        }
         write_point(out, context_space(context), trial->point);
         emit_end_object(out);
     }

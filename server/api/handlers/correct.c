@@ -23,13 +23,21 @@ static bool read_result(struct correction *correction, const struct trial_record
     bool has_value = MEMBER(input, "value")->value || MEMBER(input, "values")->value;
     bool keeps_status = !field_is_given(MEMBER(input, "status")) ||
                         (status && strcmp(status, trial_status_names[old->trial->status]) == 0);
-    if (!has_value && keeps_status) {
-        return true;
+    correction->has_outcome = has_value || !keeps_status;
+    if (correction->has_outcome) {
+        correction->remarks.replicates = "";
+        if (!result_read_outcome(input, &correction->memory, &correction->result,
+                                 &correction->remarks)) {
+            return false;
+        }
+    } else if (old->trial->status != TRIAL_COMPLETED &&
+               field_is_given(MEMBER(input, "constraints"))) {
+        return field_refuse(MEMBER(input, "constraints"),
+                            "needs a \"value\" beside it: the trial is %s.",
+                            trial_status_names[old->trial->status]);
     }
-    correction->has_outcome = true;
-    correction->remarks.replicates = "";
-    return result_read_outcome(input, &correction->memory, &correction->result,
-                               &correction->remarks);
+    return result_read_constraints(input, context_space(correction->context), &correction->memory,
+                                   &correction->result);
 }
 
 static bool read_correction(struct correction *correction, const struct trial_record *old) {
@@ -37,7 +45,10 @@ static bool read_correction(struct correction *correction, const struct trial_re
     struct field note = field_member(input, "note");
     struct field metrics = field_member(input, "metrics");
     correction->result = (struct told_result){
-        .id = old->trial->id, .status = old->trial->status, .value = old->trial->value};
+        .id = old->trial->id,
+        .status = old->trial->status,
+        .value = old->trial->value,
+        .constraints = old->trial->status == TRIAL_COMPLETED ? old->trial->constraints : NULL};
     correction->remarks = (struct trial_remarks){
         .note = note.value ? "" : or_empty(old->remarks.note),
         .replicates = or_empty(old->remarks.replicates),
@@ -57,6 +68,7 @@ static bool keep_old(struct correction *correction, const struct trial_record *o
     emit_object(&text, NULL);
     emit_text(&text, "status", trial_status_names[old->trial->status]);
     emit_number(&text, "value", old->is_rank ? NAN : old->trial->value);
+    write_constraints(&text, context_space(correction->context), old->trial);
     if (old->remarks.replicates) {
         emit_json(&text, "values", old->remarks.replicates);
     }
@@ -79,6 +91,7 @@ static void write_reply(const struct correction *correction, const struct trial_
     struct trial_record record = *old;
     trial.status = correction->result.status;
     trial.value = correction->result.value;
+    trial.constraints = correction->result.constraints;
     record.trial = &trial;
     record.remarks = correction->remarks;
     if (!record.told_at && trial.status != old->trial->status) {
@@ -103,9 +116,9 @@ static bool correct(void *argument, const struct trial_record *old, struct fault
         return false;
     }
     // A value that happens to equal a trial's rank is still a change.
-    bool new_result = result->status != old->trial->status ||
-                      (old->is_rank && correction->has_outcome) ||
-                      (result->status == TRIAL_COMPLETED && result->value != old->trial->value);
+    bool new_result = (old->is_rank && correction->has_outcome) ||
+                      !trial_has_result(old->trial, context_space(correction->context),
+                                        result->status, result->value, result->constraints);
     bool new_remarks = strcmp(remarks->note, or_empty(old->remarks.note)) != 0 ||
                        strcmp(remarks->replicates, or_empty(old->remarks.replicates)) != 0 ||
                        strcmp(remarks->metrics, or_empty(old->remarks.metrics)) != 0;
@@ -124,8 +137,8 @@ static bool correct(void *argument, const struct trial_record *old, struct fault
 }
 
 bool handle_correct(struct context *context) {
-    static const char *const known[] = {"value",   "values", "status", "note",
-                                        "metrics", "uid",    NULL};
+    static const char *const known[] = {"value",   "values",      "status", "note",
+                                        "metrics", "constraints", "uid",    NULL};
     struct correction correction = {.context = context};
     bool ok = field_object(&context->input, known) && check_uid(context, &context->input) &&
               visit_trial(context, context->trial_id, correct, &correction);

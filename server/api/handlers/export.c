@@ -27,7 +27,8 @@ bool export_next_part(struct context *context) {
                     "The session was deleted during the export.");
     }
     struct trial_filter filter = cursor->filter;
-    size_t most = 1 + NUMBERS_PER_PART / (context_space(context)->count + TEXT_COLUMNS);
+    const struct space *space = context_space(context);
+    size_t most = 1 + NUMBERS_PER_PART / (space->count + space->measured + TEXT_COLUMNS);
     filter.limit = filter.limit < most ? filter.limit : most;
     struct part part = {.context = context};
     if (!entry_read_trials(context->entry, &filter, write_row, &part, context->fault)) {
@@ -55,8 +56,9 @@ bool handle_export(struct context *context) {
     bool is_worksheet = cursor->filter.status == TRIAL_PENDING;
     cursor->filter.limit = limit;
     snprintf(cursor->uid, sizeof cursor->uid, "%s", identity->uid);
-    cursor->layout = sheet_lay_out(context_space(context), &cursor->metric_names, dialect == 1,
-                                   is_worksheet, session_status(context->session).ranks);
+    cursor->layout =
+        sheet_lay_out(session_spec(context->session), &cursor->metric_names, dialect == 1,
+                      is_worksheet, session_status(context->session).ranks);
     context->reply->content_type = "text/csv; charset=utf-8";
     reply_add_header(context->reply, "Content-Disposition", "attachment; filename=\"%s-%s.csv\"",
                      identity->name, is_worksheet ? "worksheet" : "trials");

@@ -43,6 +43,13 @@ void write_point(struct buffer *out, const struct space *space, const double *po
     setting_write(out, space->named ? "params" : "x", space, point);
 }
 
+void write_constraints(struct buffer *out, const struct space *space, const struct trial *trial) {
+    if (space->measured > 0 && trial->status == TRIAL_COMPLETED) {
+        emit_numbers(out, "constraints", trial->constraints, space->measured);
+        emit_boolean(out, "feasible", trial_is_feasible(trial, space));
+    }
+}
+
 void write_variables(struct buffer *out, const struct space *space) {
     emit_list(out, "variables");
     for (size_t i = 0; i < space->numeric; i++) {

@@ -13,6 +13,8 @@ bool check_uid(const struct context *context, const struct field *object);
 // The member "x" or "params".
 void write_point(struct buffer *out, const struct space *space, const double *point);
 // The member "variables": the free numeric ones, by name or as x[i].
+// "constraints" and "feasible", if the trial has them.
+void write_constraints(struct buffer *out, const struct space *space, const struct trial *trial);
 void write_variables(struct buffer *out, const struct space *space);
 void write_notices(struct buffer *out, const char *key, const struct notice *notices, size_t count);
 // The member "state", and "stop_reasons" if the session has stopped or `always`.

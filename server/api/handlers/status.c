@@ -26,6 +26,7 @@ static void write_best(struct buffer *out, const struct space *space,
     emit_count(out, "id", best->id);
     emit_number(out, "value", status->ranks ? NAN : best->value);
     write_point(out, space, best->point);
+    write_constraints(out, space, best);
     emit_end_object(out);
 }
 
@@ -78,6 +79,9 @@ bool handle_status(struct context *context) {
     emit_count(out, "population", status.population);
     emit_number(out, "sigma", report.sigma);
     emit_number(out, "axis_ratio", report.axis_ratio);
+    emit_text(out, "surrogate", report.model);
+    emit_count(out, "repeats", status.repeats);
+    emit_numbers(out, "multipliers", status.multipliers, spec->space.measured);
     write_counts(out, &status);
     write_best(out, &spec->space, &status);
     if (!write_recommended(context) || !write_workers(context)) {

@@ -8,7 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define RESULT_FIELDS "id", "value", "values", "status", "note", "params", "x", "metrics", "uid"
+#define RESULT_FIELDS                                                                              \
+    "id", "value", "values", "status", "note", "params", "x", "metrics", "constraints", "uid"
 
 struct tell {
     struct context *context;

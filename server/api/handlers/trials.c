@@ -26,6 +26,9 @@ void write_trial_fields(struct buffer *out, const struct space *space,
     const struct trial_remarks *remarks = &record->remarks;
     emit_count(out, "id", trial->id);
     emit_count(out, "generation", trial->generation);
+    if (trial->repeat_of) {
+        emit_count(out, "repeat_of", trial->repeat_of);
+    }
     emit_text(out, "status", trial_status_names[trial->status]);
     write_point(out, space, trial->point);
     if (record->asked) {
@@ -35,6 +38,7 @@ void write_trial_fields(struct buffer *out, const struct space *space,
     if (record->is_rank) {
         emit_number(out, "rank", trial->value);
     }
+    write_constraints(out, space, trial);
     emit_json_if_any(out, "values", remarks->replicates);
     emit_json_if_any(out, "metrics", remarks->metrics);
     emit_text(out, "note", remarks->note && remarks->note[0] ? remarks->note : NULL);
@@ -87,7 +91,8 @@ bool handle_trials(struct context *context) {
         !field_integer(MEMBER(input, "limit"), 1, LIMIT_ROWS, &limit)) {
         return false;
     }
-    size_t most = rows_that_fit(context_space(context)->count);
+    const struct space *space = context_space(context);
+    size_t most = rows_that_fit(space->count + space->measured);
     struct page page = {.context = context, .room = limit < most ? limit : most};
     filter.limit = page.room + 1;
 

@@ -34,15 +34,14 @@ static void *keep(struct result_list *list, void *memory, struct fault *fault) {
     return memory;
 }
 
-double *result_list_new_point(struct result_list *list, const struct space *space,
-                              struct fault *fault) {
-    if ((list->numbers += space->count) > LIMIT_TOLD_NUMBERS) {
+double *result_list_new_numbers(struct result_list *list, size_t count, struct fault *fault) {
+    if ((list->numbers += count) > LIMIT_TOLD_NUMBERS) {
         fault_describe(fault, FAULT_TOO_LARGE, "too_many_values",
                        "The settings of these results come to more than 16,000,000 numbers. Send "
                        "them in several requests.");
         return NULL;
     }
-    return keep(list, vector_new(space->count), fault);
+    return keep(list, vector_new(count), fault);
 }
 
 const char *result_list_keep_text(struct result_list *list, struct buffer *text,

@@ -83,6 +83,41 @@ bool result_read_outcome(const struct field *item, struct result_list *list,
     return true;
 }
 
+bool result_read_constraints(const struct field *item, const struct space *space,
+                             struct result_list *list, struct told_result *result) {
+    struct field field = field_member(item, "constraints");
+    if (!field.value || json_is_null(field.value)) {
+        if (space->measured == 0 || result->status != TRIAL_COMPLETED || result->constraints) {
+            return true;
+        }
+        field_refuse(&field, "is missing. Give a list of %zu, each at most 0 if it is met.",
+                     space->measured);
+        item->fault->code = "missing_field";
+        return false;
+    }
+    if (field_length(&field) != space->measured) {
+        return space->measured == 0
+                   ? field_refuse(&field, "does not fit this session, whose spec has no measured "
+                                          "\"constraints\". Other readings go in \"metrics\".")
+                   : field_refuse(&field, "must be a list of %zu, as in the spec, and not of %zu.",
+                                  space->measured, field_length(&field));
+    }
+    if (!(result->constraints = result_list_new_numbers(list, space->measured, item->fault))) {
+        return false;
+    }
+    for (size_t i = 0; i < space->measured; i++) {
+        struct field entry = field_item(&field, i);
+        if (!read_value(&entry, &result->constraints[i])) {
+            return false;
+        }
+        if (isnan(result->constraints[i]) && result->status == TRIAL_COMPLETED) {
+            result->status = TRIAL_FAILED;
+            result->value = NAN;
+        }
+    }
+    return true;
+}
+
 static bool write_metric(const struct field *field, struct buffer *out) {
     const json_t *value = field_scalar(field);
     if (!field->key[0] || strlen(field->key) > LIMIT_LABEL) {
@@ -172,7 +207,7 @@ static bool read_setting(const struct field *item, const struct session *session
         return field_refuse(MEMBER(item, "status"),
                             "cannot be \"skipped\" without an id: there is nothing to skip.");
     }
-    if (!(result->point = result_list_new_point(list, space, item->fault))) {
+    if (!(result->point = result_list_new_numbers(list, space->count, item->fault))) {
         return false;
     }
     vector_fill(result->point, space->count, NAN);
@@ -189,6 +224,7 @@ bool result_read(const struct field *item, const struct session *session, size_t
     return (has_setting || field_require(MEMBER(item, "id"))) &&
            field_integer(MEMBER(item, "id"), 0, LIMIT_INTEGER, &result.id) &&
            result_read_outcome(item, list, &result, &extra.remarks) &&
+           result_read_constraints(item, &session_spec(session)->space, list, &result) &&
            read_setting(item, session, list, &result) &&
            field_text(MEMBER(item, "note"), LIMIT_NOTE, &extra.remarks.note) &&
            result_read_metrics(MEMBER(item, "metrics"), list, &extra.remarks.metrics) &&

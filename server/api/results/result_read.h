@@ -8,6 +8,10 @@
 // The members "value" or "values", and "status".
 bool result_read_outcome(const struct field *item, struct result_list *list,
                          struct told_result *result, struct trial_remarks *remarks);
+// The member "constraints", once the outcome is read. A completed result needs it, unless it has
+// constraints already, and fails if one is not finite.
+bool result_read_constraints(const struct field *item, const struct space *space,
+                             struct result_list *list, struct told_result *result);
 bool result_read_metrics(const struct field *field, struct result_list *list, const char **json);
 
 // One object of a tell, whose unknown members have been refused.

@@ -8,7 +8,8 @@
 
 static const char *const reserved[] = {"id",     "generation", "status",  "value", "note",
                                        "worker", "asked_at",   "told_at", NULL};
-static const char reserved_prefix[] = "metrics.";
+static const char metric_prefix[] = "metrics.";
+static const char constraint_prefix[] = "constraints[";
 
 // Moves past one character.
 static utf8proc_int32_t next_character(const char **text) {
@@ -74,8 +75,8 @@ static bool check_key(const struct field *field, const char *name, const char *k
     if (!key[0]) {
         return field_refuse(field, "cannot be blank.");
     }
-    if (names_find(reserved, key) >= 0 ||
-        strncmp(key, reserved_prefix, strlen(reserved_prefix)) == 0) {
+    if (names_find(reserved, key) >= 0 || strncmp(key, metric_prefix, strlen(metric_prefix)) == 0 ||
+        strncmp(key, constraint_prefix, strlen(constraint_prefix)) == 0) {
         return field_refuse(field, "cannot be \"%s\", which is kept for a column of the results.",
                             name);
     }

@@ -18,8 +18,9 @@ enum {
 
 static const char metric_prefix[] = "metrics.";
 static const char *const plain_headings[] = {"id", "value", "status", "note"};
-static const char *const exported_headings[] = {"generation", "worker", "asked_at", "told_at",
-                                                "replicates", "rank",   NULL};
+static const char *const exported_headings[] = {"generation", "worker",     "asked_at",
+                                                "told_at",    "replicates", "rank",
+                                                "feasible",   "repeat_of",  NULL};
 
 #define REFUSE(...) FAIL(fault, FAULT_INVALID, "bad_worksheet", __VA_ARGS__)
 
@@ -79,7 +80,21 @@ static bool list_headings(struct headings *headings) {
         ok = add_heading(headings, space->named ? parameter->name : label, parameter->unit,
                          COLUMN_FIRST_PARAMETER + i);
     }
+    for (size_t i = 0; ok && i < space->measured; i++) {
+        char label[40];
+        snprintf(label, sizeof label, "constraints[%zu]", i);
+        ok = add_heading(headings, label, NULL, COLUMN_FIRST_PARAMETER + space->count + i);
+    }
     return ok;
+}
+
+static size_t column_count(const struct space *space) {
+    return COLUMN_FIRST_PARAMETER + space->count + space->measured;
+}
+
+size_t columns_constraint_place(const struct columns *columns, const struct space *space,
+                                size_t index) {
+    return columns->places[COLUMN_FIRST_PARAMETER + space->count + index];
 }
 
 const char *columns_heading(const struct columns *columns, size_t place) {
@@ -144,7 +159,7 @@ enum verdict { NO_HEADER, NEAR_MISS, BAD_HEADER, GOOD_HEADER };
 static enum verdict judge_row(struct columns *columns, const struct headings *headings,
                               struct fault *fault) {
     const struct space *space = headings->space;
-    for (size_t i = 0; i < COLUMN_FIRST_PARAMETER + space->count; i++) {
+    for (size_t i = 0; i < column_count(space); i++) {
         columns->places[i] = NO_COLUMN;
     }
     size_t repeated = match(columns, headings, false);
@@ -243,7 +258,7 @@ static bool parse_with_header(struct columns *columns, const struct headings *he
         return false;
     }
     // Even a row of one cell costs a copy of its trial.
-    size_t most_rows = LIMIT_TOLD_NUMBERS / headings->space->count;
+    size_t most_rows = LIMIT_TOLD_NUMBERS / (headings->space->count + headings->space->measured);
     most_rows = most_rows < MOST_ROWS ? most_rows : MOST_ROWS;
     size_t most_in_all = columns->header_index + 1 + most_rows;
     return table_parse(&columns->table, start, size, columns->table.delimiter, most_in_all,
@@ -255,8 +270,7 @@ static bool parse_with_header(struct columns *columns, const struct headings *he
 
 bool columns_find(struct columns *columns, struct buffer *text, const struct space *space,
                   struct fault *fault) {
-    *columns = (struct columns){
-        .places = calloc(COLUMN_FIRST_PARAMETER + space->count, sizeof *columns->places)};
+    *columns = (struct columns){.places = calloc(column_count(space), sizeof *columns->places)};
     if (strlen(text->data) < text->size) {
         return REFUSE("The file is not text. Save it as CSV, and upload that.");
     }

@@ -14,7 +14,7 @@ struct columns {
     struct table table;
     size_t header_index;
     struct table_row header;
-    size_t *places;           // by COLUMN_, and then by parameter
+    size_t *places;           // by COLUMN_, then by parameter, then by constraint
     enum heading_kind *kinds; // by place
 };
 
@@ -22,5 +22,7 @@ struct columns {
 bool columns_find(struct columns *columns, struct buffer *text, const struct space *space,
                   struct fault *fault);
 void columns_free(struct columns *columns);
+size_t columns_constraint_place(const struct columns *columns, const struct space *space,
+                                size_t index);
 const char *columns_heading(const struct columns *columns, size_t place);
 const char *columns_metric_name(const struct columns *columns, size_t place);

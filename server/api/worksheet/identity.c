@@ -90,6 +90,10 @@ static bool find_origin(const struct reading *reading, const struct told_result 
         pack_kept_digits(&content, result->point[i]);
     }
     pack_kept_digits(&content, result->status == TRIAL_COMPLETED ? result->value : INFINITY);
+    for (size_t i = 0; result->status == TRIAL_COMPLETED && i < reading->sheet.space->measured;
+         i++) {
+        pack_kept_digits(&content, result->constraints[i]);
+    }
     uint64_t hash = XXH3_64bits(content.data, content.size);
     uint64_t occurrence = content.failed ? 0 : tally(reading, 'r', hash, true);
     buffer_free(&content);
@@ -113,7 +117,7 @@ bool identity_find(struct reading *reading, struct row *row) {
     if (!(row->trial = session_copy_trial(reading->session, result->id, fault))) {
         return false;
     }
-    *result = (struct told_result){
-        .id = result->id, .status = row->trial->status, .value = row->trial->value};
+    result->point = NULL;
+    recorded_take_result(reading, row);
     return true;
 }

@@ -47,4 +47,8 @@ bool remarks_read_metrics(const struct reading *reading, struct row *row);
 // recorded.c: takes out of a row what its trial's record already has, or had before a correction.
 bool recorded_compare(const struct reading *reading, struct row *row);
 // Whether the row's result is the one that its trial has.
-bool recorded_has_result(const struct row *row);
+bool recorded_has_result(const struct reading *reading, const struct row *row);
+// Makes it so.
+void recorded_take_result(const struct reading *reading, struct row *row);
+// NaN unless there is a trial, and it is completed.
+double recorded_constraint(const struct trial *trial, size_t index);

@@ -1,6 +1,8 @@
+#include "core/base/vector.h"
 #include "server/api/codec/json_read.h"
 #include "server/api/worksheet/reading.h"
 
+#include <math.h>
 #include <string.h>
 
 struct comparison {
@@ -8,10 +10,24 @@ struct comparison {
     struct row *row;
 };
 
-bool recorded_has_result(const struct row *row) {
-    const struct trial *trial = row->trial;
-    return trial && trial->told && row->has_result && trial->status == row->result.status &&
-           (trial->status != TRIAL_COMPLETED || trial->value == row->result.value);
+bool recorded_has_result(const struct reading *reading, const struct row *row) {
+    const struct told_result *result = &row->result;
+    return row->trial && row->trial->told && row->has_result &&
+           trial_has_result(row->trial, reading->sheet.space, result->status, result->value,
+                            result->constraints);
+}
+
+void recorded_take_result(const struct reading *reading, struct row *row) {
+    row->result.status = row->trial->status;
+    row->result.value = row->trial->value;
+    if (row->result.constraints) {
+        vector_copy(row->result.constraints, row->trial->constraints,
+                    reading->sheet.space->measured);
+    }
+}
+
+double recorded_constraint(const struct trial *trial, size_t index) {
+    return trial && trial->status == TRIAL_COMPLETED ? trial->constraints[index] : NAN;
 }
 
 static bool parse(const char *text, json_t **json, struct fault *fault) {
@@ -20,17 +36,25 @@ static bool parse(const char *text, json_t **json, struct fault *fault) {
     return !text || *json || FAIL_DAMAGED(fault, "A trial's stored remarks do not read back.");
 }
 
+static bool has_numbers_of(const struct told_result *result, const json_t *old) {
+    const json_t *constraints = json_object_get(old, "constraints");
+    bool same = json_number_value(json_object_get(old, "value")) == result->value;
+    for (size_t i = 0; same && result->constraints && i < json_array_size(constraints); i++) {
+        same = json_number_value(json_array_get(constraints, i)) == result->constraints[i];
+    }
+    return same;
+}
+
 // A sheet that still has the mistake must neither undo its correction nor be refused for it.
-static void follow_corrections(struct row *row, const json_t *corrections) {
+static void follow_corrections(const struct reading *reading, struct row *row,
+                               const json_t *corrections) {
     struct told_result *result = &row->result;
     for (size_t i = 0; i < json_array_size(corrections); i++) {
         const json_t *old = json_array_get(corrections, i);
         const char *status = json_string_value(json_object_get(old, "status"));
         if (status && strcmp(status, trial_status_names[result->status]) == 0 &&
-            (result->status != TRIAL_COMPLETED ||
-             json_number_value(json_object_get(old, "value")) == result->value)) {
-            result->status = row->trial->status;
-            result->value = row->trial->value;
+            (result->status != TRIAL_COMPLETED || has_numbers_of(result, old))) {
+            recorded_take_result(reading, row);
             return;
         }
     }
@@ -73,11 +97,11 @@ static bool compare(void *argument, const struct trial_record *record, struct fa
     json_t *corrections = NULL;
     json_t *metrics = NULL;
     bool ok = true;
-    if (row->has_result && row->trial->told && !recorded_has_result(row)) {
+    if (row->has_result && row->trial->told && !recorded_has_result(reading, row)) {
         ok = parse(record->remarks.corrections, &corrections, fault);
-        follow_corrections(row, corrections);
+        follow_corrections(reading, row, corrections);
     }
-    if (ok && recorded_has_result(row)) {
+    if (ok && recorded_has_result(reading, row)) {
         ok = parse(record->remarks.metrics, &metrics, fault);
         row->extra.differs = has_other_metrics(reading, metrics);
     }

@@ -37,6 +37,12 @@ static size_t find_split(const struct sheet *sheet) {
             return place;
         }
     }
+    for (size_t i = 0; i < sheet->space->measured; i++) {
+        size_t place = columns_constraint_place(columns, sheet->space, i);
+        if (is_split(sheet, place, true)) {
+            return place;
+        }
+    }
     for (size_t place = 0; place < columns->header.count && place < sheet->row.count; place++) {
         if ((columns->kinds[place] == HEADING_METRIC || place == columns->places[COLUMN_VALUE]) &&
             is_split(sheet, place, true)) {

@@ -34,6 +34,36 @@ static int find_status(const char *text) {
     return -1;
 }
 
+// NaN for an infinity and its like.
+static bool read_reading(const struct sheet *sheet, size_t place, double known, double *value) {
+    if (number_parse(sheet_text(sheet, place), value) && !isfinite(*value)) {
+        *value = NAN;
+        return true;
+    }
+    return sheet_read_number(sheet, place, known, NULL, value);
+}
+
+// A blank cell is as recorded. One that is not finite makes the result a failure.
+static bool read_constraints(const struct reading *reading, struct row *row) {
+    const struct sheet *sheet = &reading->sheet;
+    size_t missing = SIZE_MAX;
+    for (size_t i = 0; i < sheet->space->measured && !isnan(row->result.value); i++) {
+        size_t place = columns_constraint_place(&sheet->columns, sheet->space, i);
+        double *constraint = &row->result.constraints[i];
+        *constraint = recorded_constraint(row->trial, i);
+        if (cell_is_blank(sheet_text(sheet, place))) {
+            missing = isnan(*constraint) && i < missing ? i : missing;
+        } else if (!read_reading(sheet, place, *constraint, constraint)) {
+            return false;
+        } else if (isnan(*constraint)) {
+            row->result.value = NAN;
+        }
+    }
+    return missing == SIZE_MAX || isnan(row->result.value) ||
+           sheet_refuse(sheet, place_of(reading, COLUMN_VALUE),
+                        "a value needs a number in the column \"constraints[%zu]\" too.", missing);
+}
+
 // A status that is still the exported one says nothing new, and a value overrides it.
 static bool read_outcome(const struct reading *reading, struct row *row) {
     const struct sheet *sheet = &reading->sheet;
@@ -59,10 +89,9 @@ static bool read_outcome(const struct reading *reading, struct row *row) {
                sheet_refuse(sheet, place_of(reading, COLUMN_VALUE),
                             "the status is completed, but there is no value.");
     }
-    double number = 0;
-    if (!(number_parse(value, &number) && !isfinite(number)) &&
-        !sheet_read_number(sheet, place_of(reading, COLUMN_VALUE), trial ? trial->value : NAN, NULL,
-                           &row->result.value)) {
+    if (!read_reading(sheet, place_of(reading, COLUMN_VALUE), trial ? trial->value : NAN,
+                      &row->result.value) ||
+        !read_constraints(reading, row)) {
         return false;
     }
     row->has_result = true;
@@ -123,7 +152,8 @@ static bool keep_note(const struct reading *reading, struct row *row) {
 static bool add_result(struct reading *reading, struct row *row) {
     const struct sheet *sheet = &reading->sheet;
     struct told_result *result = &row->result;
-    if (!(result->point = result_list_new_point(reading->list, sheet->space, sheet->fault)) ||
+    if (!(result->point =
+              result_list_new_numbers(reading->list, sheet->space->count, sheet->fault)) ||
         !read_point(reading, row->trial, result->point)) {
         return false;
     }
@@ -135,17 +165,22 @@ static bool add_result(struct reading *reading, struct row *row) {
         return false;
     }
     // Its status may be the one that the trial had before this very value was first uploaded.
-    if (row->contradicts && !recorded_has_result(row)) {
+    if (row->contradicts && !recorded_has_result(reading, row)) {
         return sheet_refuse(sheet, place_of(reading, COLUMN_STATUS),
                             "the trial is %s, but has a value. Clear one of the two.",
                             text_of(reading, COLUMN_STATUS));
     }
-    return (recorded_has_result(row) || remarks_read_metrics(reading, row)) &&
+    return (recorded_has_result(reading, row) || remarks_read_metrics(reading, row)) &&
            result_list_add(reading->list, result, &row->extra, sheet->fault);
 }
 
 static bool read_row(struct reading *reading, struct sheet_summary *summary) {
     struct row row = {.extra.row = reading->sheet.row.number};
+    size_t measured = reading->sheet.space->measured;
+    if (measured > 0 && !(row.result.constraints = result_list_new_numbers(reading->list, measured,
+                                                                           reading->sheet.fault))) {
+        return false;
+    }
     bool ok = read_id(reading, &row) && read_outcome(reading, &row) &&
               remarks_read_note(reading, &row) &&
               (row.has_result ? add_result(reading, &row) : keep_note(reading, &row));

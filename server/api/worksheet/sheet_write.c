@@ -12,7 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-// These two are no reserved names, so a parameter that has one keeps it.
+// Some headings are no reserved names, so a parameter that has one keeps it.
 static bool is_free_heading(const struct space *space, const char *heading) {
     bool is_free = true;
     for (size_t i = 0; is_free && space->named && i < space->count; i++) {
@@ -23,14 +23,18 @@ static bool is_free_heading(const struct space *space, const char *heading) {
     return is_free;
 }
 
-struct sheet_layout sheet_lay_out(const struct space *space, const struct buffer *metric_names,
+struct sheet_layout sheet_lay_out(const struct spec *spec, const struct buffer *metric_names,
                                   bool semicolon, bool is_worksheet, bool ranks) {
+    const struct space *space = &spec->space;
     return (struct sheet_layout){
         .metric_names = metric_names,
         .semicolon = semicolon,
         .has_history = !is_worksheet,
         .has_replicates = !is_worksheet && !ranks && is_free_heading(space, "replicates"),
         .has_rank = !is_worksheet && ranks && is_free_heading(space, "rank"),
+        .has_feasible = !is_worksheet && space->measured > 0 && is_free_heading(space, "feasible"),
+        .has_repeat_of =
+            !is_worksheet && spec->handles_noise && is_free_heading(space, "repeat_of"),
     };
 }
 
@@ -116,6 +120,10 @@ void sheet_write_header(struct buffer *out, const struct sheet_layout *layout,
         put_text(&line, space->named ? space->parameters[i].name : heading);
     }
     put_text(&line, "value");
+    for (size_t i = 0; i < space->measured; i++) {
+        snprintf(heading, sizeof heading, "constraints[%zu]", i);
+        put_text(&line, heading);
+    }
     put_text(&line, "status");
     put_text(&line, "note");
     for (const char *name = NULL; (name = next_metric(layout, name));) {
@@ -124,6 +132,12 @@ void sheet_write_header(struct buffer *out, const struct sheet_layout *layout,
     }
     if (layout->has_replicates || layout->has_rank) {
         put_text(&line, layout->has_rank ? "rank" : "replicates");
+    }
+    if (layout->has_feasible) {
+        put_text(&line, "feasible");
+    }
+    if (layout->has_repeat_of) {
+        put_text(&line, "repeat_of");
     }
     static const char *const history[] = {"generation", "worker", "asked_at", "told_at"};
     for (size_t i = 0; layout->has_history && i < sizeof history / sizeof *history; i++) {
@@ -178,6 +192,10 @@ bool sheet_write_row(struct buffer *out, const struct sheet_layout *layout,
         put_setting(&line, &space->parameters[i], trial->point[i]);
     }
     put_number(&line, record->is_rank ? NAN : trial->value);
+    bool completed = trial->status == TRIAL_COMPLETED;
+    for (size_t i = 0; i < space->measured; i++) {
+        put_number(&line, completed ? trial->constraints[i] : NAN);
+    }
     put_text(&line, trial_status_names[trial->status]);
     put_text(&line, record->remarks.note);
     put_metrics(&line, metrics);
@@ -185,6 +203,13 @@ bool sheet_write_row(struct buffer *out, const struct sheet_layout *layout,
         put_replicates(&line, replicates);
     } else if (layout->has_rank) {
         put_number(&line, trial->value);
+    }
+    if (layout->has_feasible) {
+        const char *verdict = trial_is_feasible(trial, space) ? "true" : "false";
+        put_text(&line, completed ? verdict : NULL);
+    }
+    if (layout->has_repeat_of) {
+        put_number(&line, trial->repeat_of ? (double)trial->repeat_of : NAN);
     }
     if (layout->has_history) {
         put_number(&line, (double)trial->generation);

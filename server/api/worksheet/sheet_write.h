@@ -9,9 +9,11 @@ struct sheet_layout {
     bool has_history;                  // generation, worker and times
     bool has_replicates;
     bool has_rank;
+    bool has_feasible;
+    bool has_repeat_of;
 };
 
-struct sheet_layout sheet_lay_out(const struct space *space, const struct buffer *metric_names,
+struct sheet_layout sheet_lay_out(const struct spec *spec, const struct buffer *metric_names,
                                   bool semicolon, bool is_worksheet, bool ranks);
 void sheet_write_header(struct buffer *out, const struct sheet_layout *layout,
                         const struct space *space);

@@ -29,6 +29,10 @@ static bool survey_row(struct reading *reading, bool marks[3]) {
                     trial ? trial->point[i] : NAN, marks);
         }
     }
+    for (size_t i = 0; i < sheet->space->measured; i++) {
+        look_at(sheet, columns_constraint_place(columns, sheet->space, i),
+                recorded_constraint(trial, i), marks);
+    }
     for (size_t place = 0; place < columns->header.count && place < sheet->row.count; place++) {
         if (columns->kinds[place] == HEADING_METRIC) {
             look_at(sheet, place, NAN, marks);

@@ -124,7 +124,7 @@ class Session:
         return self._send_results(Request.once(f"{self._channel.path}/tell", body))
 
     def correct(self, trial: TrialOrId, **fields: Any) -> Trial:
-        """Changes `value`, `values`, `status`, `note` or `metrics`, and keeps what was there.
+        """Changes `value`, `values`, `constraints`, `status`, `note` or `metrics`, on record.
 
         If the trial that comes back has `learned`, `relearn` undoes the effect of the old result.
         """
