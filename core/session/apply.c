@@ -22,7 +22,7 @@ static bool apply_restart(struct session *session, const struct event *event, st
     session->restarts++;
     // The small runs of BIPOP come on top of the most restarts.
     session->automatic_restarts += event->restart.automatic && !event->restart.plan.budget;
-    uint64_t spent = session_evaluations(session) - run->evaluations_before;
+    uint64_t spent = session_run_evaluations(session);
     if (run->plan.budget) {
         session->spent_small += spent;
     } else {

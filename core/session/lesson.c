@@ -49,6 +49,13 @@ static uint64_t point_draw(const struct trial *trial) {
     return trial->draw ? trial->draw - trial->copy : UINT64_MAX / 2 + trial->id;
 }
 
+// A repeat that was made at another setting says nothing about the noise at this one.
+static bool is_same_point(const struct session *session, const struct trial *a,
+                          const struct trial *b) {
+    return a == b || (point_draw(a) == point_draw(b) &&
+                      vector_equal(a->point, b->point, session->spec.space.count));
+}
+
 static int by_draw(const void *left, const void *right) {
     const struct trial *a = *(const struct trial *const *)left;
     const struct trial *b = *(const struct trial *const *)right;
@@ -133,8 +140,7 @@ static bool lesson_prepare(struct lesson *lesson, struct session *session, struc
                              measure(session, lesson, count, false), session->spec.space.dimension);
     }
     for (size_t start = 0, end = 0; start < count; start = end) {
-        while (end < count &&
-               point_draw(lesson->trials[end]) == point_draw(lesson->trials[start])) {
+        while (end < count && is_same_point(session, lesson->trials[end], lesson->trials[start])) {
             end++;
         }
         add_point(lesson, session, lesson->trials + start, end - start, late_below);

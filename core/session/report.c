@@ -8,6 +8,12 @@ uint64_t session_evaluations(const struct session *session) {
     return session->counts[TRIAL_COMPLETED] + session->counts[TRIAL_FAILED] - session->unasked;
 }
 
+// Corrections can take back evaluations of earlier runs.
+uint64_t session_run_evaluations(const struct session *session) {
+    uint64_t all = session_evaluations(session);
+    return all > session->run.evaluations_before ? all - session->run.evaluations_before : 0;
+}
+
 unsigned session_goal_reasons(const struct session *session, const struct stop_rules *stop) {
     const struct spec *spec = &session->spec;
     unsigned reasons = 0;

@@ -81,8 +81,9 @@ static bool has_restarts_left(const struct session *session) {
 // When everything fails, the evaluator is the likely cause, and another run would not help.
 bool session_restart_is_due(const struct session *session) {
     const struct run *run = &session->run;
-    bool is_spent = run->plan.budget &&
-                    session_evaluations(session) >= run->evaluations_before + run->plan.budget;
+    // Only between generations: within one, the end would depend on the number of workers.
+    bool is_spent = run->plan.budget && session->next_draw == session->generation.first_draw &&
+                    session_run_evaluations(session) >= run->plan.budget;
     return (run->stop_reasons || is_spent) && !(run->stop_reasons & STOP_ALL_FAILED) &&
            has_restarts_left(session) &&
            !session_goal_reasons(session, &session->spec.revision.stop);
@@ -92,7 +93,7 @@ bool session_restart_is_due(const struct session *session) {
 static bool restart_in_two_regimes(struct session *session, struct fault *fault) {
     const struct run *run = &session->run;
     const struct spec *spec = &session->spec;
-    uint64_t spent = session_evaluations(session) - run->evaluations_before;
+    uint64_t spent = session_run_evaluations(session);
     bool was_small = run->plan.budget > 0;
     double large = (double)(was_small ? session->large_population : run->plan.population);
     uint64_t spent_large = session->spent_large + (was_small || session->restarts == 0 ? 0 : spent);

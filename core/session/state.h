@@ -150,6 +150,7 @@ bool session_restart_automatically(struct session *session, struct fault *fault)
 
 // report.c
 uint64_t session_evaluations(const struct session *session);
+uint64_t session_run_evaluations(const struct session *session);
 // Whether the target is met or the budget spent, under these rules.
 unsigned session_goal_reasons(const struct session *session, const struct stop_rules *stop);
 unsigned session_stop_reasons(const struct session *session);
