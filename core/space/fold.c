@@ -7,6 +7,11 @@
 double fold_mirror(const struct fold *fold, double coordinate, bool *reversed) {
     double start = fold->low - fold->margin;
     double end = fold->high + fold->margin;
+    // A variable that is held at one value has no images.
+    if (start == end) {
+        *reversed = false;
+        return start;
+    }
     *reversed = coordinate < start;
     if (*reversed) {
         coordinate = start + (start - coordinate);
