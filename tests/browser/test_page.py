@@ -397,3 +397,21 @@ def test_a_hundred_thousand_trials(open_tab, client):
     )
     assert len(sizes) <= 6 * loads
     assert 100_000 < max(sizes) < 500_000
+
+
+def test_measured_constraints(open_tab, client):
+    session = client.create(parameters=KNOBS, constraints=2, options={"noise": True}, seed=1)
+    session.ask(2)
+    tab = open_tab("sessions/s")
+    expect(tab.card(2)).to_contain_text("repeats #1")
+    tab.submit(1, "5")
+    expect(tab.card(1)).to_contain_text("The constraints need 2 numbers")
+    fill(tab.card(1), {"Constraints": "0,5; -1"})
+    tab.save(1, "5")
+    expect(tab.row(1)).to_contain_text("breaks a constraint")
+    expect(tab.region("How it is going")).to_contain_text("Nothing feasible yet")
+    tab.row(1).get_by_role("button").click()
+    fill(tab.dialog, {"Constraints": "-0.5; -1"})
+    tab.confirm("Save the correction")
+    expect(tab.region("Best so far")).to_contain_text("in experiment #1")
+    assert session.get("/trials/1")["constraints"] == [-0.5, -1]

@@ -28,6 +28,7 @@
  * @property {Column} [lower]
  * @property {Column} [upper]
  * @property {Column} [sigma0]
+ * @property {number} constraints how many are measured with each result
  * @property {{target?: number, max_evaluations?: number}} stop
  */
 
@@ -36,6 +37,8 @@
  * @property {"pending" | "completed" | "failed" | "skipped" | "expired"} status
  * @property {number | null} value
  * @property {(number | null)[]} [values]
+ * @property {number[]} [constraints]
+ * @property {boolean} [feasible]
  * @property {number} [rank]
  * @property {string | null} note
  */
@@ -43,6 +46,7 @@
 /**
  * @typedef {object} TrialRecord
  * @property {number} id
+ * @property {number} [repeat_of]
  * @property {Record<string, Level> | number[]} [asked]
  * @property {Record<string, Level | null>} [metrics]
  * @property {string | null} worker

@@ -36,6 +36,10 @@ function overTime(snapshot, trials) {
   let record = -Infinity;
   const records = trials.map(({ value }) => sign * (record = Math.max(record, sign * value)));
   const label = every > 1 ? "Best so far of those shown" : "Best so far";
+  const captions = [
+    every > 1 && `The plots show one experiment in ${every}, and the best.`,
+    snapshot.spec.constraints > 0 && "Results that break a constraint are left out.",
+  ];
   return {
     x: { label: "Experiment", whole: true },
     y: resultAxis(trials.map(({ value }) => value)),
@@ -45,7 +49,7 @@ function overTime(snapshot, trials) {
       ...dots(snapshot, trials),
     ],
     legend: true,
-    caption: every > 1 ? `The plots show one experiment in ${every}, and the best.` : "",
+    caption: captions.filter(Boolean).join(" "),
     readout: (i) => `#${trials[i].id}: ${formatValue(trials[i].value)}`,
   };
 }

@@ -151,7 +151,7 @@ export function bench(session) {
       known.set(id, (await loadTrials(path, `after=${id - 1}&limit=1`))[0]);
     }
     trials = [...known.values()].sort((a, b) => a.id - b.id);
-    mode.hidden = Boolean(status.best);
+    mode.hidden = Boolean(status.best) || session.now.spec.constraints > 0;
     askRound.hidden = askOne.hidden = status.state === "stopped";
     own.hidden = isRanking() || status.dimension > MOST_VARIABLES;
     show();

@@ -6,7 +6,7 @@ import { toast } from "../lib/notify.js";
 import { TypingError } from "../lib/numbers.js";
 import * as storage from "../lib/storage.js";
 import { correctTrial } from "./correct.js";
-import { describeOutcome, describeResult, readResult } from "./outcome.js";
+import { constraintsBox, describeOutcome, describeResult, readResult } from "./outcome.js";
 import { settingEditor, settingList } from "./setting.js";
 
 /** @import { Trial } from "../lib/types.js" */
@@ -36,6 +36,7 @@ export function card(session, trial, { ranking, dismiss, moveOn }) {
     placeholder: label,
     "aria-label": `${label} of #${id}`,
   });
+  const constraints = constraintsBox(session);
   const note = input("note");
   const used = settingEditor(session.now.variables, Boolean(trial.params), trial);
   const overtaken = h("div", { class: "notice", hidden: true });
@@ -46,7 +47,7 @@ export function card(session, trial, { ranking, dismiss, moveOn }) {
         return moveOn(id);
       }
       const result = readResult(entry);
-      return tell(result, describeResult(result));
+      return tell({ ...result, ...constraints.read() }, describeResult(result));
     },
   );
 
@@ -103,8 +104,15 @@ export function card(session, trial, { ranking, dismiss, moveOn }) {
     ),
   );
   element.append(
-    h("h3", {}, `#${id}`, trial.worker && h("small", {}, ` with ${trial.worker}`)),
+    h(
+      "h3",
+      {},
+      `#${id}`,
+      Boolean(trial.repeat_of) && h("small", {}, ` repeats #${trial.repeat_of}`),
+      trial.worker && h("small", {}, ` with ${trial.worker}`),
+    ),
     settingList(session.now.variables, trial),
+    constraints.element || "",
     h("div", { class: "entry" }, entry, h("button", { class: "primary", hidden: ranking }, "Save")),
     message,
     overtaken,

@@ -5,7 +5,13 @@ import { h } from "../lib/dom.js";
 import { field, input, select } from "../lib/form.js";
 import { toast } from "../lib/notify.js";
 import { formatTime, TypingError } from "../lib/numbers.js";
-import { describeOutcome, readResult, REPLICATES_HINT, typedForm } from "./outcome.js";
+import {
+  constraintsBox,
+  describeOutcome,
+  readResult,
+  REPLICATES_HINT,
+  typedForm,
+} from "./outcome.js";
 import { settingList } from "./setting.js";
 
 /** @import { Trial } from "../lib/types.js" */
@@ -57,6 +63,7 @@ export function correctTrial(session, trial, proposal) {
   const { ranks, variables } = session.now;
   const status = select("status", OUTCOMES, trial.status === "expired" ? "skipped" : trial.status);
   const result = input("result", { value: typedForm(trial), autofocus: !ranks });
+  const constraints = constraintsBox(session, trial.constraints);
   const note = h("textarea", { name: "note", rows: 2 }, trial.note);
   const firstStatus = status.value;
   if (proposal) {
@@ -70,7 +77,8 @@ export function correctTrial(session, trial, proposal) {
   function readOutcome() {
     const retyped = result.value !== result.defaultValue;
     if (status.value === "completed") {
-      return retyped || firstStatus !== "completed" ? readResult(result) : {};
+      const value = retyped || firstStatus !== "completed" ? readResult(result) : {};
+      return { ...value, ...constraints.read() };
     }
     if (retyped && result.value.trim()) {
       throw new TypingError("Clear this box, or choose “It gave a result”.", result);
@@ -84,6 +92,7 @@ export function correctTrial(session, trial, proposal) {
     content: [
       settingList(variables, trial),
       !ranks && field("Result", result, REPLICATES_HINT),
+      constraints.element,
       !ranks && field("Outcome", status),
       field("Note", note, "What you replace stays on record."),
       earlierVersions(trial),

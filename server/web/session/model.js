@@ -64,11 +64,12 @@ export async function loadSnapshot(path, status) {
 }
 
 /**
- * The sampled trials that have a value, and the best one, in order.
+ * The sampled trials that have a value and break no constraint, and the best one, in order.
  * @param {Snapshot} snapshot
  */
 export function measuredOf({ sample, status: { best } }) {
-  return [...sample.filter(({ id }) => id !== best?.id), ...(best ? [best] : [])]
+  const others = sample.filter(({ id, feasible }) => id !== best?.id && feasible !== false);
+  return [...others, ...(best ? [best] : [])]
     .flatMap((trial) => (trial.value === null ? [] : [{ ...trial, value: trial.value }]))
     .sort((a, b) => a.id - b.id);
 }

@@ -8,9 +8,10 @@ import { judge } from "./verdict.js";
 /** @import { Session, Snapshot } from "./model.js" */
 
 /** @param {Snapshot} snapshot */
-function bestContent({ status: { best }, variables }) {
+function bestContent({ status: { best }, variables, spec }) {
   if (!best) {
-    return [h("p", { class: "muted" }, "It appears here once you have saved a result.")];
+    const which = spec.constraints > 0 ? " that meets the constraints" : "";
+    return [h("p", { class: "muted" }, `It appears here once you have saved a result${which}.`)];
   }
   const figure = best.value === null ? `#${best.id}` : formatValue(best.value);
   const origin = best.value === null ? "won the latest ranking" : `in experiment #${best.id}`;

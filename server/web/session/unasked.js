@@ -5,13 +5,14 @@ import { h } from "../lib/dom.js";
 import { field, input, tick } from "../lib/form.js";
 import { toast } from "../lib/notify.js";
 import { TypingError } from "../lib/numbers.js";
-import { readResult, REPLICATES_HINT } from "./outcome.js";
+import { constraintsBox, readResult, REPLICATES_HINT } from "./outcome.js";
 import { settingEditor } from "./setting.js";
 
 /** @param {import("./model.js").Session} session */
 export function addUnasked(session) {
   const setting = settingEditor(session.now.variables, Boolean(session.now.spec.parameters));
   const [result, note] = [input("result"), input("note")];
+  const constraints = constraintsBox(session);
   const failed = h("input", { type: "checkbox", name: "failed" });
   openDialog({
     title: "Add your own experiment",
@@ -19,6 +20,7 @@ export function addUnasked(session) {
       h("p", { class: "muted" }, "The search learns from it too, and it costs none of the budget."),
       setting.element,
       field("Result", result, REPLICATES_HINT),
+      constraints.element,
       tick("It failed, and gave no result", failed),
       field("Note", note),
     ],
@@ -30,7 +32,7 @@ export function addUnasked(session) {
       }
       const { results } = await api.post(`${session.path}/tell`, {
         ...setting.read(),
-        ...(failed.checked ? { status: "failed" } : readResult(result)),
+        ...(failed.checked ? { status: "failed" } : { ...readResult(result), ...constraints.read() }),
         note: note.value.trim() || undefined,
         uid: session.uid,
       });

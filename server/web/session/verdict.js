@@ -87,7 +87,8 @@ function judgeTrend(snapshot) {
   const { status, history, ranks } = snapshot;
   const round = counted(status.population, "experiment");
   if (!status.best) {
-    return verdict("neutral", "No results yet", `The search learns after each round of ${round}.`);
+    const title = status.trials.completed > 0 ? "Nothing feasible yet" : "No results yet";
+    return verdict("neutral", title, `The search learns after each round of ${round}.`);
   }
   if (ranks) {
     return judgeRankings(snapshot);
