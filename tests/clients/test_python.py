@@ -75,7 +75,8 @@ def test_errors_are_typed_and_survive_pickling(api):
 
 
 def test_ask_tell_and_reports(api):
-    session = api.create("s", parameters=[{"name": "dose", "min": 14, "max": 22}])
+    dose = {"name": "dose", "min": 14, "max": 22}
+    session = api.create("s", parameters=[dose], algorithm="cma-es")
     trials = session.ask_many()
     assert len(trials) == session.status().population == 4
     receipt = session.tell(trials[0], 1.5, note="fine")

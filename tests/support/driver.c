@@ -137,8 +137,12 @@ struct driver *driver_new(const char *format, ...) {
     driver_require(driver, NULL);
     va_list arguments;
     va_start(arguments, format);
-    driver_require(vasprintf(&driver->spec_text, format, arguments) >= 0, NULL);
+    char *given = NULL;
+    driver_require(vasprintf(&given, format, arguments) > 0, NULL);
     va_end(arguments);
+    const char *algorithm = strstr(given, "algorithm") ? "" : "'algorithm': 'cma-es', ";
+    driver_require(asprintf(&driver->spec_text, "{%s%s", algorithm, given + 1) >= 0, NULL);
+    free(given);
     for (char *quote = driver->spec_text; (quote = strchr(quote, '\''));) {
         *quote = '"';
     }

@@ -23,7 +23,7 @@ struct driver {
 
 void driver_require(bool ok, const struct fault *fault);
 
-// The spec is JSON, with ' for ".
+// The spec is JSON, with ' for ". Its algorithm is the textbook one, unless it names another.
 struct driver *driver_new(const char *format, ...) PRINTF_LIKE(1);
 void driver_free(struct driver *driver);
 // Replaces the session with one built from a snapshot (or NULL) and the events from `first` on.
