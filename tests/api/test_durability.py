@@ -89,6 +89,7 @@ RUNS = {
     "ipop": {"x0": [1] * 2, "restarts": {"strategy": "ipop"}},
     "local, bounded": {"x0": [2] * 3, "lower": [1, -4, 2], "upper": [5, 4, 2], **ENDLESS},
     "diagonal": {"x0": [1] * 6, "options": {"covariance": "diagonal"}, **ENDLESS},
+    "auto": {"x0": [1] * 3, "algorithm": "auto", "restarts": {"strategy": "ipop"}},
     "lazy factor": {"x0": [1] * 120, "options": {"population": 8}},
 }
 

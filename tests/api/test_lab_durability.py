@@ -5,6 +5,7 @@ import random
 import pytest
 
 from api.checks import BOTH_MODES, expire, patch, query, sphere
+from api.searches import bowl, with_workers
 from support.daemon import Daemon
 
 NUMBERS = [{"name": name, "min": 0, "max": 10} for name in "abc"]
@@ -19,6 +20,20 @@ SPACES = {
         "parameters": [*({**p, "type": "integer"} for p in NUMBERS), KIND],
         "linear_constraints": [{"coefficients": {"a": 1, "b": 1, "c": 1}, "min": 12, "max": 12}],
     },
+}
+ALL_OPTIONS = {"surrogate": True, "noise": True, "diagonal_decoding": True}
+# Runs end so soon that there are several.
+BIPOP = {"restarts": {"strategy": "bipop", "factor": 1.2}, "stop": {"tol_x": 3}}
+FEATURES = {
+    "textbook": {"algorithm": "cma-es"},
+    "process": {"options": {"surrogate": True, "surrogate_model": "gaussian-process"}},
+    "quadratic": {"options": {"surrogate": True, "surrogate_model": "quadratic"}},
+    "decoding": {"options": {"diagonal_decoding": True}},
+    "noise": {"options": {"noise": True}},
+    "noise with rankings": {"options": ALL_OPTIONS},
+    "constraints": {"constraints": 2},
+    "bipop": {**BIPOP, "options": {"population": 4}},
+    "all": {"options": ALL_OPTIONS, "constraints": 2, "restarts": {"strategy": "bipop"}},
 }
 VARYING = ("uid", "created_at", "updated_at", "asked_at", "told_at", "corrected_at")
 
@@ -52,6 +67,10 @@ class Bench:
     def outcome(self, params):
         value = sum((v - 2) ** 2 for v in params.values()) + self.draw.choice([0, 0, 0, -50, 50])
         valued = [{"value": value}] * 8 + [{"values": [value, value + 1], "metrics": {"m": 1}}]
+        if self.session.spec["constraints"]:
+            slack = [self.draw.uniform(-3, 1), 3 - params["a"]]
+            valued = [{**outcome, "constraints": slack} for outcome in valued]
+            valued[0] = {"value": value, "constraints": [None, 0]}
         others = [{"status": "failed"}, {"status": "skipped"}]
         return self.draw.choice(others if self.ranks else others + valued)
 
@@ -113,23 +132,65 @@ class Bench:
 def test_a_recovered_session_is_the_twin_of_an_undisturbed_one(
     tmp_path, client, space, results, parallel
 ):
-    seed = f"{space} {results} {parallel}"
-    draw = random.Random(seed)
     spec = {**SPACES[space], "seed": 1, "parallel": parallel, "restarts": {"strategy": "local"}}
+    assert_twins(tmp_path, client, spec, f"{space} {results} {parallel}", results == "rankings")
+
+
+@BOTH_MODES
+@pytest.mark.parametrize("space", ["reals", "mixed"])
+@pytest.mark.parametrize("features", FEATURES)
+def test_so_it_is_under_every_option(tmp_path, client, features, space, parallel):
+    spec = {**SPACES[space], "seed": 1, "parallel": parallel, **FEATURES[features]}
+    assert_twins(tmp_path, client, spec, f"{features} {space} {parallel}", "rankings" in features)
+
+
+def shake(daemon, draw):
+    daemon.kill() if draw.random() < 0.6 else daemon.stop()
+    if draw.random() < 0.3:
+        query(daemon, "DELETE FROM snapshots")
+    for client in daemon.clients:
+        client.close()
+    daemon.start()
+
+
+def assert_twins(tmp_path, client, spec, seed, ranks):
+    draw = random.Random(seed)
     (tmp_path / "shaken").mkdir()
     with Daemon(tmp_path / "shaken") as shaken:
         sessions = client.create(**spec), shaken.client().create(**spec)
-        runs = [Bench(session, seed, results == "rankings").run(120) for session in sessions]
+        runs = [Bench(session, seed, ranks).run(120) for session in sessions]
         for wanted, found in zip(*runs, strict=True):
             assert found == wanted
             if found[0] != "reports" and draw.random() < 0.25:
-                shaken.kill() if draw.random() < 0.6 else shaken.stop()
-                if draw.random() < 0.3:
-                    query(shaken, "DELETE FROM snapshots")
-                sessions[1].client.close()
-                shaken.start()
+                shake(shaken, draw)
         assert "rebuilding" not in shaken.log
         assert sessions[1].status()["generation"] > 3
+
+
+@pytest.mark.parametrize("workers", [1, 5])
+@pytest.mark.parametrize("features", [name for name in FEATURES if "rankings" not in name])
+def test_so_it_is_in_a_long_search_that_a_model_can_follow(tmp_path, client, features, workers):
+    spec = {**SPACES["reals"], "seed": 1, **FEATURES[features]}
+    spec["stop"] = {"max_evaluations": 250, "tol_x": 0.1}
+    spec["restarts"] = {"strategy": "bipop"}
+    draw = random.Random(features)
+    (tmp_path / "shaken").mkdir()
+    with Daemon(tmp_path / "shaken") as shaken:
+        sessions = client.create(**spec), shaken.client().create(**spec)
+
+        def outcome(params):
+            slack = [params["a"] - 8, 0.5 - params["b"]][: sessions[0].spec["constraints"]]
+            return {"value": bowl(params), "constraints": slack}
+
+        def outcome_and_shake(params):
+            if draw.random() < 0.06:
+                shake(shaken, draw)
+            return outcome(params)
+
+        wanted = with_workers(sessions[0], outcome, workers)
+        assert with_workers(sessions[1], outcome_and_shake, workers) == wanted
+        assert timeless(sessions[1].status()) == timeless(sessions[0].status())
+        assert "rebuilding" not in shaken.log
 
 
 def test_the_status_after_relearning_and_narrowing_is_the_same_after_a_crash(daemon, client):

@@ -83,6 +83,16 @@ def test_tell_takes_negative_values_and_statuses(cli, client):
     ]
 
 
+def test_tell_takes_measured_constraints(cli, client):
+    session = client.create(dimension=2, constraints=2)
+    session.ask(2)
+    assert "takes numbers" in cli("tell", "s", 1, 3, "--constraints", "1,,2", status=2).err
+    cli("tell", "s", 1, 3, "--constraints", "-0.5,0")
+    cli("tell", "s", 2, 3, "--constraints=nan,0")
+    told = [(t["status"], t.get("constraints")) for t in session.all_trials()]
+    assert told == [("completed", [-0.5, 0]), ("failed", None)]
+
+
 def test_restart_passes_its_options_on(cli, client):
     session = client.create(**SPEC)
     options = ["--population", 9, "--sigma0", ".25", "--stop", '{"max_evaluations": 50}']

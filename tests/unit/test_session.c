@@ -104,11 +104,12 @@ static struct buffer saved(const struct driver *driver) {
 
 TEST(a_recovered_session_goes_on_exactly_as_one_that_never_stopped) {
     static const char *const specs[] = {
-        "'dimension': 3, 'lower': [-1, 2, null], 'upper': [1, 2, 4], 'restarts': {'strategy': "
-        "'ipop'}",
+        "'lower': [-1, 2, null], 'upper': [1, 2, 4], 'dimension':3, 'restarts':{'strategy':'ipop'}",
         "'dimension': 4, 'options': {'covariance': 'diagonal'}, 'restarts': {'strategy': 'local'}",
         "'dimension': 2, 'parallel': 'generational', 'restarts': {'strategy': 'local'}",
         "'dimension': 150",
+        "'dimension': 2, 'algorithm': 'auto', 'restarts': {'strategy': 'bipop'}",
+        "'dimension': 3, 'options': {'noise': true, 'diagonal_decoding': true}",
     };
     for (size_t i = 0; i < COUNT(specs); i++) {
         struct driver *steady = driver_new("{'seed': 8, %s}", specs[i]);
