@@ -74,7 +74,8 @@ static double estimate_at_mean(const struct measurement *ranked, size_t count, s
     for (size_t k = 0; k < parents; k++) {
         double weight = log((double)parents + 0.5) - log((double)k + 1);
         total += weight;
-        estimate += weight / total * (ranked[k].constraints[index] - estimate);
+        double share = weight / total;
+        estimate = (1 - share) * estimate + share * ranked[k].constraints[index];
     }
     return estimate;
 }

@@ -25,7 +25,7 @@ def rastrigin(x):
 @pytest.mark.parametrize(
     ("spec", "chosen"),
     [
-        ({"dimension": 5}, {**TEXTBOOK, "surrogate": True, "diagonal_decoding": True}),
+        ({"dimension": 5}, {**TEXTBOOK, "surrogate": True}),
         ({"dimension": 100}, {**TEXTBOOK, "diagonal_decoding": True}),
         ({"dimension": 2001}, {**TEXTBOOK, "covariance": "diagonal"}),
         ({"dimension": 2, "stop": {"max_evaluations": 10**9}}, {"surrogate": False}),

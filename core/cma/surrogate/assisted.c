@@ -82,6 +82,7 @@ static void assisted_rebound(void *state, const struct axis *old_axes) {
             fold_transfer(&old_axes[i].fold, &space->axes[i].fold, assisted->optimum[i]);
     }
     assisted->out.count = 0;
+    assisted->rebound_at = assisted->archive.total;
     process_free(assisted->process);
     assisted->process = NULL;
     assisted_open_iteration(assisted);
@@ -98,7 +99,8 @@ static unsigned assisted_stop_reasons(const void *state, struct method_tolerance
         low = fmin(low, archive->costs[archive->count - 1 - i]);
         high = fmax(high, archive->costs[archive->count - 1 - i]);
     }
-    bool is_calm = high > low && high - low < tolerances.value;
+    bool is_calm = archive->total >= assisted->rebound_at + recent && high > low &&
+                   high - low < tolerances.value;
     return cma_stop_reasons(assisted->cma, tolerances) | (is_calm ? STOP_TOL_VALUE : 0);
 }
 
@@ -131,6 +133,7 @@ static void assisted_save(const void *state, struct buffer *out) {
     pack_uint(out, assisted->first_sample);
     pack_uint(out, assisted->next_sample);
     pack_uint(out, assisted->next_fit);
+    pack_uint(out, assisted->rebound_at);
     pack_uint(out, assisted->guide);
     pack_uint(out, assisted->has_optimum);
     pack_uint(out, assisted->optimum_is_due);
@@ -150,6 +153,7 @@ static void assisted_load(void *state, struct unpacker *in) {
     assisted->first_sample = unpack_uint(in);
     assisted->next_sample = unpack_uint(in);
     assisted->next_fit = unpack_uint(in);
+    assisted->rebound_at = unpack_uint(in);
     assisted->guide = (enum guide)unpack_uint_up_to(in, GUIDE_PROCESS);
     assisted->has_optimum = unpack_bool(in);
     assisted->optimum_is_due = unpack_bool(in);

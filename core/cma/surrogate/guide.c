@@ -127,6 +127,8 @@ bool assisted_find_optimum(struct assisted *assisted, struct fault *fault) {
         const struct archive *archive = &assisted->archive;
         vector_copy(features, archive_row(archive, archive_best(archive, 2 * assisted->population)),
                     assisted->space->dimension);
+        double *start = assisted->features;
+        vector_copy(start, features, assisted->space->dimension);
         bool ok = metric && quadratic_minimise(&assisted->quadratic, metric,
                                                assisted->radius * sqrt((double)cma->n), features);
         free(metric);
@@ -134,6 +136,11 @@ bool assisted_find_optimum(struct assisted *assisted, struct fault *fault) {
             return FAIL_NO_MEMORY(fault);
         }
         archive_make_valid(&assisted->archive, features);
+        // Rounding can take back more than the step has gained.
+        if (quadratic_predict(&assisted->quadratic, start) <
+            quadratic_predict(&assisted->quadratic, features)) {
+            vector_copy(features, start, assisted->space->dimension);
+        }
     }
     archive_to_search(&assisted->archive, features, cma->mean, assisted->optimum);
     return true;

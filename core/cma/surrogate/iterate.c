@@ -134,6 +134,10 @@ static bool take_results(struct assisted *assisted, const struct method_generati
             entries_remove(&assisted->out, assisted->space->dimension, i);
         }
     }
+    // A recovery works these out from the archive and the points that are out, as they are now.
+    assisted->has_candidates = false;
+    process_free(assisted->process);
+    assisted->process = NULL;
     double *spare = vector_new(assisted->archive.capacity);
     if (spare) {
         archive_find_ceiling(&assisted->archive, spare);

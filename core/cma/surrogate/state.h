@@ -32,6 +32,7 @@ struct assisted {
     bool takes_ranks;
 
     struct archive archive;
+    uint64_t rebound_at;    // how many results it had when the bounds last changed
     struct entries out;     // handed out, and not yet told
     struct entries results; // since the last iteration
     uint64_t first_sample;  // of this iteration
