@@ -21,7 +21,7 @@ LEAST_LEAD = {"pycma": 10, "Optuna TPE": 5, "scikit-optimize GP": 1}
 
 def with_cmaesd(objective, n, seed):
     spec = {"lower": 0, "upper": 1, "seed": seed, "stop": {"max_evaluations": BUDGET}}
-    with closing(CoreSession(n, **spec)) as session:
+    with closing(CoreSession(n, algorithm="auto", **spec)) as session:
         session.optimise(objective)
         return session.recommended()
 

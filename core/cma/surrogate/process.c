@@ -292,9 +292,14 @@ static double unexplained(struct process *process, size_t count) {
 double process_expected_improvement(struct process *process, const double *features) {
     size_t count = process->count + process->pending;
     double gain = process->least - predict(process, features, count);
-    double deviation = sqrt(process->variance * (unexplained(process, count) + 1e-16));
+    double left = unexplained(process, count) + 1e-16;
+    double deviation = sqrt(process->variance * left);
     double z = gain / deviation;
-    return gain * erfc(-z / M_SQRT2) / 2 + deviation * exp(-z * z / 2) / sqrt(2 * M_PI);
+    double improvement =
+        gain * erfc(-z / M_SQRT2) / 2 + deviation * exp(-z * z / 2) / sqrt(2 * M_PI);
+    // A noisy result teaches little where the process already knows more than one result can tell.
+    double worth = 1 - sqrt(process->noise / (process->noise + left));
+    return improvement * worth * worth * worth;
 }
 
 void process_add_pending(struct process *process, const double *features) {

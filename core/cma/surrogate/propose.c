@@ -6,8 +6,9 @@
 
 // Beyond this many trials out at once, picking among samples costs more than it gains.
 enum { MOST_PICKED = 256 };
-// One in so many of the process's trials is its optimum; the others explore.
+// Without noise, one in so many of the process's trials is its optimum; the others explore.
 enum { TRIALS_PER_OPTIMUM = 4 };
+#define NEGLIGIBLE_NOISE 1e-6
 
 static bool is_new(struct assisted *assisted, const double *search) {
     size_t width = assisted->space->dimension;
@@ -27,7 +28,8 @@ static bool propose_by_process(struct assisted *assisted, uint64_t draw, double 
         return false;
     }
     vector_copy(search, assisted->optimum, assisted->space->dimension);
-    if (draw % TRIALS_PER_OPTIMUM == 0 && is_new(assisted, search)) {
+    if (draw % TRIALS_PER_OPTIMUM == 0 && assisted->process->noise < NEGLIGIBLE_NOISE &&
+        is_new(assisted, search)) {
         return true;
     }
     double *features = assisted->features + 2 * assisted->space->dimension;
