@@ -7,6 +7,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+enum { RUNS_WITHOUT_REPEATS = 3 };
+
 // One entry per point, in every array.
 struct lesson {
     size_t count;
@@ -187,7 +189,10 @@ static bool learn(struct session *session, struct lesson *lesson, struct cost_su
     if (isnan(costs->best)) {
         return true;
     }
-    if (spec->handles_noise) {
+    // A larger population evens out noise for fewer trials than repeats do, so it gets the first
+    // try.
+    if (spec->handles_noise &&
+        !(session_will_grow(session) && session->automatic_restarts < RUNS_WITHOUT_REPEATS)) {
         noise_review(&run->noise, &run->progress);
     }
     size_t valued = run->lagrangian.count > 0 ? measure(session, lesson, lesson->count, true) : 0;

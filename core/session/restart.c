@@ -78,6 +78,11 @@ static bool has_restarts_left(const struct session *session) {
            session->automatic_restarts < SPEC_DEFAULT_MAX_RESTARTS;
 }
 
+bool session_will_grow(const struct session *session) {
+    const struct restart_rules *rules = &session->spec.restarts;
+    return has_restarts_left(session) && rules->strategy != RESTART_LOCAL && rules->factor > 1;
+}
+
 // When everything fails, the evaluator is the likely cause, and another run would not help.
 bool session_restart_is_due(const struct session *session) {
     const struct run *run = &session->run;

@@ -145,6 +145,8 @@ bool session_close_if_due(struct session *session, bool asking, struct fault *fa
 bool session_settle(struct session *session, bool asking, struct fault *fault);
 
 // restart.c
+// Whether a run with a larger population will follow this one.
+bool session_will_grow(const struct session *session);
 bool session_restart_is_due(const struct session *session);
 bool session_restart_automatically(struct session *session, struct fault *fault);
 

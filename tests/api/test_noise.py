@@ -75,12 +75,22 @@ def test_clean_values_get_no_more_repeats(client):
 @pytest.mark.parametrize("surrogate", [False, True])
 def test_noise_raises_the_repeats_and_is_overcome(client, surrogate):
     options = {"noise": True, "surrogate": surrogate}
-    session = client.create(x0=[3, 3, 3], seed=1, options=options, stop={"max_evaluations": 4000})
+    one_run = {"stop": {"max_evaluations": 4000}, "restarts": {"strategy": "none"}}
+    session = client.create(x0=[3, 3, 3], seed=1, options=options, **one_run)
     statuses = list(watch(session, noisy(1)))
     assert max(status["repeats"] for status in statuses) > 1
     assert not any("noisy" in codes(status["warnings"]) for status in statuses)
     assert sphere(recommended(session)) < 0.3
     assert_repeats_are_true(session.all_trials())
+
+
+def test_larger_populations_are_tried_before_repeats(client):
+    session = client.create(
+        x0=[3, 3], seed=1, stop={"max_evaluations": 4000}, options={"noise": True}
+    )
+    early = [status for status in watch(session, noisy(1)) if status["restarts"] < 3]
+    assert {status["restarts"] for status in early} > {0}
+    assert {status["repeats"] for status in early} == {1}
 
 
 def test_it_goes_on_through_ipop(client):
