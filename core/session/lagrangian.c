@@ -9,6 +9,7 @@
 // Penalties only grow, so they start low: one that is too high makes the problem ill-conditioned.
 #define FIRST_PENALTY 0.02
 #define ONE_SIDED 1.5
+#define RESOLUTION 1e-13
 #define LARGEST_COEFFICIENT 1e100
 
 bool lagrangian_init(struct lagrangian *lagrangian, size_t count) {
@@ -81,7 +82,8 @@ static double estimate_at_mean(const struct measurement *ranked, size_t count, s
 }
 
 // A penalty is too weak while the whole generation lies to one side of its constraint: the
-// multiplier, which moves in proportion to it, is then what holds the search back.
+// multiplier, which moves in proportion to it, is then what holds the search back. It is also too
+// weak once it is lost in the rounding of values that the constraint still moves.
 void lagrangian_adapt(struct lagrangian *lagrangian, const struct measurement *ranked, size_t count,
                       size_t dimension) {
     for (size_t i = 0; i < lagrangian->count; i++) {
@@ -89,7 +91,10 @@ void lagrangian_adapt(struct lagrangian *lagrangian, const struct measurement *r
         double *penalty = &lagrangian->penalties[i];
         double *multiplier = &lagrangian->multipliers[i];
         bool is_in_play = g * *penalty > -*multiplier;
-        if (is_in_play && fabs(g) > ONE_SIDED * spread_of(ranked, count, i)) {
+        double spread = spread_of(ranked, count, i);
+        double rounding = RESOLUTION * fabs(ranked[0].cost);
+        bool is_unseen = *penalty * spread * spread < rounding && *multiplier * spread > rounding;
+        if (is_in_play && (fabs(g) > ONE_SIDED * spread || is_unseen)) {
             *penalty = fmin(*penalty * pow(2, 1 / sqrt((double)dimension)), LARGEST_COEFFICIENT);
         }
         *multiplier =

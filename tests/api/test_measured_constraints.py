@@ -197,3 +197,13 @@ def test_a_worksheet(daemon, session):
     refused(daemon, session, head + "3,,,,5,-3,\n", "constraints[1]", row=2)
     refused(daemon, session, "id,value\n3,5\n", "constraints[0]", row=2)
     refused(daemon, session, head + "3,,,,5,low,0\n", column="Constraints 0")
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_steep_constraint_is_closed_in_on_under_large_values(client, seed):
+    stop = {"target": 8000 + 1e-8, "max_evaluations": 4000, "tol_value": 0}
+    session = client.create(
+        x0=[3, 3, 3], constraints=1, seed=seed, stop=stop, restarts={"strategy": "none"}
+    )
+    in_batches(session, lambda x: {"value": 8000 + sum(x), "constraints": [-1e3 * sum(x)]})
+    assert codes(session.status()["stop_reasons"]) == ["target"]
