@@ -19,7 +19,7 @@ INCLUDES = -I. -D_GNU_SOURCE $(patsubst -I%,-isystem %,$(shell pkg-config --cfla
 # Without contraction, every optimisation level and CPU rounds our own arithmetic alike.
 COMMON_FLAGS = $(INCLUDES) $(WARNINGS) -pthread -ffp-contract=off -fno-math-errno -MMD -MP $(SANITIZE)
 CORE_LIBS = $(shell pkg-config --libs openblas) -llapacke -lxxhash -lm
-SERVER_LIBS = -lmicrohttpd -ljansson -lsqlite3 -lutf8proc -lcsv $(CORE_LIBS)
+SERVER_LIBS = -lmicrohttpd -lgnutls -ljansson -lsqlite3 -lutf8proc -lcsv $(CORE_LIBS)
 LINK = $(CXX) -pthread $(SANITIZE) $(LDFLAGS) -o $@ $^
 
 sources = $(sort $(shell find $(1) -name '*.c' -o -name '*.cc'))

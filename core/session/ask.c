@@ -61,7 +61,8 @@ bool session_ask(struct session *session, const struct ask_request *request,
     struct event event = {.kind = EVENT_ASK,
                           .trial = session->next_id,
                           .ask = {count, request->lease, request->worker, NULL}};
-    if (!session_emit(session, &event, fault)) {
+    if (!session_reserve(session, session->run.plan.population, count, fault) ||
+        !session_emit(session, &event, fault)) {
         return false;
     }
     *reply = (struct ask_reply){event.ask.slots, count};

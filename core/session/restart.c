@@ -52,6 +52,11 @@ static bool begin_next_run(struct session *session, const struct restart_request
     bool ok = run_plan_init(plan, space->dimension, fault);
     if (ok) {
         plan->population = request->population ? request->population : grown_population(session, 2);
+        // An automatic restart that memory cannot grow goes on with the population that it has.
+        struct fault refusal;
+        if (automatic && !session_reserve(session, plan->population, 0, &refusal)) {
+            plan->population = session->run.plan.population;
+        }
         plan->adapt_population =
             session->run.plan.adapt_population && (automatic || !request->population);
         plan->budget = budget;
@@ -152,7 +157,9 @@ static bool check_restart(const struct session *session, const struct restart_re
 
 bool session_restart(struct session *session, const struct restart_request *request,
                      struct fault *fault) {
-    if (!check_restart(session, request, fault)) {
+    size_t population = request->population ? request->population : grown_population(session, 2);
+    if (!check_restart(session, request, fault) ||
+        !session_reserve(session, population, 0, fault)) {
         return false;
     }
     // Results that make a whole generation still count for the run that ends.

@@ -164,6 +164,22 @@ const struct trial_list *session_pending(const struct session *session) {
     return &session->pending;
 }
 
+static uint64_t memory_with(const struct session *session, size_t population, size_t more_trials) {
+    return spec_memory(&session->spec, population,
+                       session->pending.count + session->generation.waiting.count + more_trials);
+}
+
+uint64_t session_memory(const struct session *session) {
+    return memory_with(session, session->run.plan.population, 0);
+}
+
+bool session_reserve(const struct session *session, size_t population, size_t more_trials,
+                     struct fault *fault) {
+    const struct journal *journal = &session->journal;
+    return !journal->reserve ||
+           journal->reserve(journal->context, memory_with(session, population, more_trials), fault);
+}
+
 bool session_has_asked(const struct session *session) {
     return session->next_draw > 1;
 }

@@ -19,6 +19,8 @@ struct journal {
     bool (*fetch)(void *context, struct trial *trial, bool as_asked, struct fault *fault);
     // The feasible trial with the best value but for one; *best is 0 if there is none.
     bool (*find_best)(void *context, uint64_t except, uint64_t *best, struct fault *fault);
+    // Optional: whether the session may grow to so many bytes. A refusal changes nothing.
+    bool (*reserve)(void *context, uint64_t bytes, struct fault *fault);
 };
 
 // Takes over what the spec holds, also on failure.
@@ -143,6 +145,8 @@ double session_covariance(const struct session *session, size_t row, size_t colu
 
 // About how many bytes the state takes in memory, and at most in a snapshot.
 size_t session_footprint(const struct session *session);
+// And how many it may need at once, with its trials, its work space and a snapshot.
+uint64_t session_memory(const struct session *session);
 void session_save(const struct session *session, struct buffer *out);
 bool session_load(struct session *session, struct unpacker *in, struct fault *fault);
 bool session_replay(struct session *session, enum event_kind kind, uint64_t trial,

@@ -13,6 +13,17 @@ void spec_free(struct spec *spec) {
     *spec = (struct spec){0};
 }
 
+uint64_t spec_memory(const struct spec *spec, size_t population, size_t trials) {
+    enum { BYTES_PER_SESSION = 4096, BYTES_PER_TRIAL = 160 };
+    const struct space *space = &spec->space;
+    // An update needs a column for each of its results, and the next generation may be out already.
+    uint64_t trial =
+        BYTES_PER_TRIAL + (space->count + 2 * space->dimension + space->measured) * sizeof(double);
+    uint64_t parameters = space->count * (sizeof *space->parameters + sizeof *space->axes);
+    return BYTES_PER_SESSION + parameters + 2 * spec->method->footprint(spec->options, space) +
+           trial * (trials > 2 * population ? trials : 2 * population);
+}
+
 double spec_cost(const struct spec *spec, double value) {
     return spec->maximize ? -value : value;
 }

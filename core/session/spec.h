@@ -43,6 +43,8 @@ struct spec {
 struct stop_rules stop_rules_default(void);
 // Releases what the spec holds, not the struct. Safe on a zeroed one.
 void spec_free(struct spec *spec);
+// About the most bytes that a session takes with this population and so many trials in play.
+uint64_t spec_memory(const struct spec *spec, size_t population, size_t trials);
 // A value as something to minimise, and back.
 double spec_cost(const struct spec *spec, double value);
 

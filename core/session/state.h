@@ -89,6 +89,8 @@ struct trial *session_fetch(const struct session *session, uint64_t id, bool as_
 // Gives a trial another point, or its own again under new bounds.
 void session_place_trial(const struct session *session, struct trial *trial, const double *point);
 bool session_has_asked(const struct session *session);
+bool session_reserve(const struct session *session, size_t population, size_t more_trials,
+                     struct fault *fault);
 // Takes the trial over, also on failure. Its id is above all that are pending.
 bool session_add_pending(struct session *session, struct trial *trial, struct fault *fault);
 void session_set_best(struct session *session, const struct trial *trial);

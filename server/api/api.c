@@ -5,6 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+// No session has this name, so a backup holds up nothing but other backups.
+#define DATABASE_LANE "(database)"
+
 static bool end_reply(struct reply *reply, struct fault *fault) {
     if (reply->body.size > 0 && !reply->content_type) {
         reply->content_type = "application/json";
@@ -38,6 +41,8 @@ static bool run_job(struct task *task, struct entry *entry, struct fault *fault)
     struct reply *reply = &job->call->reply;
     struct context context = {
         .registry = job->api->registry,
+        .traffic = &job->api->traffic,
+        .grant = &job->call->request.grant,
         .entry = entry,
         .task = task,
         .trial_id = job->match.trial_id,
@@ -53,8 +58,9 @@ static bool run_job(struct task *task, struct entry *entry, struct fault *fault)
         return FAIL(fault, FAULT_CONFLICT, "connection_closed",
                     "The connection was closed while the ask waited, so nothing was handed out.");
     }
-    if (job->match.route->scope == SCOPE_SESSION &&
-        !(context.session = entry_session(entry, fault))) {
+    enum route_scope scope = job->match.route->scope;
+    if (scope >= SCOPE_RECORD &&
+        !(context.session = (scope == SCOPE_RECORD ? entry_record : entry_session)(entry, fault))) {
         return false;
     }
     reply->status = 200;
@@ -105,7 +111,33 @@ void api_release(struct api_call *call) {
     }
     free(call->unfinished);
     buffer_free(&call->request.body);
-    buffer_free(&call->reply.body);
+    reply_free(&call->reply);
+}
+
+bool api_admit(const struct request *request, struct fault *fault) {
+    const struct grant *grant = &request->grant;
+    if (grant_role_everywhere(grant) == ROLE_ADMIN) {
+        return true;
+    }
+    struct route_match match;
+    bool is_routed = routes_match(request->method, request->path, &match, fault);
+    if (is_routed && match.route->role == ROLE_NONE) {
+        return true;
+    }
+    if (grant->count == 0) {
+        return FAIL(
+            fault, FAULT_UNAUTHORIZED, "unauthorized",
+            "This server needs a valid token, sent as the header Authorization: Bearer TOKEN.");
+    }
+    // Lists filter themselves, and a path that leads nowhere gets its own error.
+    if (!is_routed || match.route->scope == SCOPE_SERVER) {
+        return true;
+    }
+    bool is_whole = match.route->scope == SCOPE_DATABASE;
+    return grant_role_for(grant, is_whole ? NULL : match.name) >= match.route->role ||
+           FAIL(fault, FAULT_FORBIDDEN, "forbidden",
+                "This needs a token with the role %s for %s%s.", role_names[match.route->role - 1],
+                is_whole ? "all sessions" : "the session ", match.name);
 }
 
 void api_handle(struct api *api, struct api_call *call) {
@@ -118,7 +150,9 @@ void api_handle(struct api *api, struct api_call *call) {
         job_read_key(&job, &fault) && ((queued = malloc(sizeof job)) || FAIL_NO_MEMORY(&fault))) {
         job.task.reads_only = strcmp(job.match.route->method, "GET") == 0;
         *queued = job;
-        registry_submit(api->registry, job.match.name, &queued->task);
+        registry_submit(api->registry,
+                        job.match.route->scope == SCOPE_DATABASE ? DATABASE_LANE : job.match.name,
+                        &queued->task);
         return;
     }
     reply_problem(&call->reply, &fault);

@@ -1,13 +1,16 @@
 // The interface that clients see, apart from how its bytes travel.
 #pragma once
 
+#include "server/access/grant.h"
 #include "server/api/reply.h"
+#include "server/api/traffic.h"
 #include "server/registry/registry.h"
 
 enum { API_MAX_BODY = 16 << 20 };
 
 struct api {
     struct registry *registry;
+    struct traffic traffic;
 };
 
 struct request {
@@ -16,7 +19,8 @@ struct request {
     const char *query;           // not decoded; "" if there is none
     const char *content_type;    // or NULL
     const char *idempotency_key; // or NULL
-    struct buffer body;          // followed by a NUL
+    struct grant grant;
+    struct buffer body; // followed by a NUL
 };
 
 struct job;
@@ -31,6 +35,8 @@ struct api_call {
     struct job *unfinished; // the API's own
 };
 
+// Whether the request's grant covers its route, which is known before its body is.
+bool api_admit(const struct request *request, struct fault *fault);
 // Does not block.
 void api_handle(struct api *api, struct api_call *call);
 // Answers a call whose reply has more again, with the next part as its body. If that fails, the

@@ -5,6 +5,7 @@
 #include <assert.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <unistd.h>
 
 static const struct {
     unsigned status;
@@ -12,6 +13,7 @@ static const struct {
 } problems[] = {
     [FAULT_NONE] = {500, "Internal Server Error"},
     [FAULT_INVALID] = {400, "Bad Request"},
+    [FAULT_UNAUTHORIZED] = {401, "Unauthorized"},
     [FAULT_FORBIDDEN] = {403, "Forbidden"},
     [FAULT_NOT_FOUND] = {404, "Not Found"},
     [FAULT_NOT_ALLOWED] = {405, "Method Not Allowed"},
@@ -32,11 +34,22 @@ void reply_add_header(struct reply *reply, const char *name, const char *format,
     va_end(arguments);
 }
 
-void reply_problem(struct reply *reply, const struct fault *fault) {
+void reply_free(struct reply *reply) {
     buffer_free(&reply->body);
+    if (reply->file_size > 0) {
+        close(reply->file);
+    }
+    reply->file_size = 0;
+}
+
+void reply_problem(struct reply *reply, const struct fault *fault) {
+    reply_free(reply);
     *reply = (struct reply){.status = problems[fault->kind].status,
                             .content_type = "application/problem+json"};
     reply->retry_later = fault->kind == FAULT_UNAVAILABLE;
+    if (fault->kind == FAULT_UNAUTHORIZED) {
+        reply_add_header(reply, "WWW-Authenticate", "Bearer realm=\"cmaesd\"");
+    }
     struct buffer *out = &reply->body;
     emit_object(out, NULL);
     emit_count(out, "status", reply->status);

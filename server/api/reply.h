@@ -4,6 +4,8 @@
 #include "core/base/buffer.h"
 #include "core/base/fault.h"
 
+#include <stdint.h>
+
 enum { REPLY_MAX_HEADERS = 4, REPLY_HEADER_SIZE = 256 };
 
 struct reply_header {
@@ -19,9 +21,12 @@ struct reply {
     bool retry_later; // sends Retry-After
     bool has_more;    // the body is one part of several: see api_continue
     struct buffer body;
+    int file; // in place of the body, if its size is not 0
+    uint64_t file_size;
 };
 
 void reply_add_header(struct reply *reply, const char *name, const char *format, ...)
     PRINTF_LIKE(3);
 // Replaces the reply with an RFC 9457 problem.
 void reply_problem(struct reply *reply, const struct fault *fault);
+void reply_free(struct reply *reply);

@@ -6,13 +6,16 @@
 
 enum route_scope {
     SCOPE_SERVER,
-    SCOPE_NAME,    // a name, with or without a session
-    SCOPE_SESSION, // a session that exists
+    SCOPE_DATABASE, // all sessions at once
+    SCOPE_NAME,     // a name, with or without a session
+    SCOPE_RECORD,   // the trials of a session, be it damaged
+    SCOPE_SESSION,  // a session that exists
 };
 
 struct route {
     const char *method;
     const char *pattern;
+    enum role role;
     enum route_scope scope;
     enum input_kind input;
     bool (*handle)(struct context *context);

@@ -1,7 +1,9 @@
-// One request and its reply.
-#include "server/http/origin.h"
-#include "server/http/state.h"
+// Receiving a request, and handing it to the API.
+#include "server/http/exchange.h"
+#include "server/support/clock.h"
+#include "server/support/log.h"
 
+#include <netdb.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
@@ -10,21 +12,14 @@
 // limit is read to its end and refused, unless it passes this too.
 #define MOST_DISCARDED (4 * (size_t)API_MAX_BODY)
 
-enum { PART_BLOCK = 16384 };
-
-enum stage { STAGE_HEADERS, STAGE_BODY, STAGE_RECEIVED, STAGE_ANSWERED };
-
-struct exchange {
-    struct api_call call; // first, so that a call leads back to its exchange
-    struct http_server *server;
-    struct MHD_Connection *connection;
-    enum stage stage;
-    int socket;
-    size_t received;
-    size_t sent; // of the current part of a reply
-    bool body_unread;
-    struct exchange *next_answered;
-    char target[];
+enum {
+    // Bodies above this size share a budget, so that many large uploads cannot exhaust the memory,
+    // and no ordinary request is refused on their account.
+    SMALL_BODY = 64 << 10,
+    MOST_LARGE_BODY_BYTES = 256 << 20,
+    // libmicrohttpd's timeout starts over at every byte, so a trickle is dropped here.
+    UPLOAD_GRACE_SECONDS = 120,
+    SLOWEST_BYTES_PER_SECOND = 1000,
 };
 
 // The target is kept as it was sent: libmicrohttpd's own decoding turns %2F into a separator and
@@ -33,13 +28,37 @@ void *exchange_begin(void *server, const char *target, struct MHD_Connection *co
     size_t size = strlen(target) + 1;
     struct exchange *exchange = malloc(sizeof *exchange + size);
     if (exchange) {
-        *exchange = (struct exchange){.server = server, .connection = connection};
+        *exchange = (struct exchange){
+            .server = server, .connection = connection, .started = clock_steady_microseconds()};
         exchange->socket =
             MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
         memcpy(exchange->target, target, size);
         exchange->server->exchanges++;
     }
     return exchange;
+}
+
+// Neither the query nor any header is logged, so no token can be, wherever a client puts it.
+static void log_request(const struct exchange *exchange, int64_t microseconds) {
+    const struct request *request = &exchange->call.request;
+    const struct sockaddr *peer =
+        MHD_get_connection_info(exchange->connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)
+            ->client_addr;
+    char address[NI_MAXHOST] = "-";
+    socklen_t size =
+        peer->sa_family == AF_INET ? sizeof(struct sockaddr_in) : sizeof(struct sockaddr_in6);
+    getnameinfo(peer, size, address, sizeof address, NULL, 0, NI_NUMERICHOST);
+    log_line("request", "%s %.20s %.300s %u %.1f ms", address, request->method, request->path,
+             exchange->call.reply.status, (double)microseconds / 1000);
+}
+
+static void account(const struct exchange *exchange) {
+    const struct http_settings *settings = &exchange->server->settings;
+    int64_t microseconds = clock_steady_microseconds() - exchange->started;
+    traffic_count(&settings->api->traffic, exchange->call.reply.status, microseconds);
+    if (settings->logs_requests) {
+        log_request(exchange, microseconds);
+    }
 }
 
 void exchange_end(void *server, struct MHD_Connection *connection, void **state,
@@ -54,86 +73,20 @@ void exchange_end(void *server, struct MHD_Connection *connection, void **state,
     if (exchange->body_unread) {
         linger_add(&exchange->server->linger, exchange->socket);
     }
+    if (exchange->stage == STAGE_ANSWERED) {
+        account(exchange);
+    }
+    exchange->server->large_body_bytes -= exchange->budgeted;
     exchange->server->exchanges--;
     api_release(&exchange->call);
     free(exchange);
     *state = NULL;
 }
 
-static bool add_headers(const struct exchange *exchange, struct MHD_Response *response) {
-    const struct reply *reply = &exchange->call.reply;
-    const char *headers[][2] = {
-        {"Content-Type", reply->content_type},
-        {"Retry-After", reply->retry_later ? "1" : NULL},
-        {"Cache-Control", "no-store"},
-        {"X-Content-Type-Options", "nosniff"},
-        {"Connection", exchange->server->stopping ? "close" : NULL},
-    };
-    bool ok = true;
-    for (size_t i = 0; ok && i < sizeof headers / sizeof *headers; i++) {
-        ok = !headers[i][1] || MHD_add_response_header(response, headers[i][0], headers[i][1]);
-    }
-    for (size_t i = 0; ok && i < reply->header_count; i++) {
-        ok = MHD_add_response_header(response, reply->headers[i].name, reply->headers[i].value);
-    }
-    return ok;
-}
-
-static void suspend(struct exchange *exchange) {
-    exchange->server->suspended++;
-    MHD_suspend_connection(exchange->connection);
-}
-
-// The next part is made only when the last has been taken, so a slow reader costs no memory.
-static ssize_t read_part(void *context, uint64_t position, char *out, size_t room) {
-    (void)position;
-    struct exchange *exchange = context;
-    const struct reply *reply = &exchange->call.reply;
-    if (reply->status != MHD_HTTP_OK) {
-        return MHD_CONTENT_READER_END_WITH_ERROR;
-    }
-    size_t size = reply->body.size - exchange->sent;
-    if (size > 0) {
-        size = size < room ? size : room;
-        memcpy(out, reply->body.data + exchange->sent, size);
-        exchange->sent += size;
-        return (ssize_t)size;
-    }
-    if (!reply->has_more) {
-        return MHD_CONTENT_READER_END_OF_STREAM;
-    }
-    exchange->sent = 0;
-    suspend(exchange);
-    api_continue(&exchange->call);
-    return 0;
-}
-
-static enum MHD_Result send_reply(struct exchange *exchange) {
-    struct reply *reply = &exchange->call.reply;
-    struct MHD_Response *response =
-        reply->has_more ? MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, PART_BLOCK, read_part,
-                                                            exchange, NULL)
-                        : MHD_create_response_from_buffer(reply->body.failed ? 0 : reply->body.size,
-                                                          reply->body.data, MHD_RESPMEM_PERSISTENT);
-    if (!response) {
-        return MHD_NO;
-    }
-    // libmicrohttpd 0.9.75 sends the last chunk even in reply to HEAD, where the client would take
-    // it for the start of the next reply. This option does without chunks.
-    if (reply->has_more && strcmp(exchange->call.request.method, "HEAD") == 0) {
-        MHD_set_response_options(response, MHD_RF_HTTP_1_0_COMPATIBLE_STRICT, MHD_RO_END);
-    }
-    enum MHD_Result result = add_headers(exchange, response)
-                                 ? MHD_queue_response(exchange->connection, reply->status, response)
-                                 : MHD_NO;
-    MHD_destroy_response(response);
-    return result;
-}
-
 static enum MHD_Result refuse(struct exchange *exchange, const struct fault *fault) {
     reply_problem(&exchange->call.reply, fault);
     exchange->stage = STAGE_ANSWERED;
-    return send_reply(exchange);
+    return exchange_send_reply(exchange);
 }
 
 static const char *header(const struct exchange *exchange, const char *name) {
@@ -144,6 +97,18 @@ static bool check_size(unsigned long long size, struct fault *fault) {
     return size <= API_MAX_BODY ||
            FAIL(fault, FAULT_TOO_LARGE, "body_too_large",
                 "The body is larger than the limit of 16 MiB. Send it in several requests.");
+}
+
+static bool take_budget(struct exchange *exchange, size_t size, struct fault *fault) {
+    struct http_server *server = exchange->server;
+    size_t more = size > SMALL_BODY && size > exchange->budgeted ? size - exchange->budgeted : 0;
+    if (server->large_body_bytes + more > MOST_LARGE_BODY_BYTES) {
+        return FAIL(fault, FAULT_UNAVAILABLE, "busy",
+                    "Too many large requests are under way. Try again.");
+    }
+    server->large_body_bytes += more;
+    exchange->budgeted += more;
+    return true;
 }
 
 static enum MHD_Result on_headers(struct exchange *exchange, const char *method) {
@@ -160,11 +125,15 @@ static enum MHD_Result on_headers(struct exchange *exchange, const char *method)
     exchange->stage = STAGE_BODY;
 
     const char *length = header(exchange, "Content-Length");
+    unsigned long long size = length ? strtoull(length, NULL, 10) : 0;
+    const struct gate *gate = exchange->server->settings.gate;
+    request->grant = gate_grant(gate, header(exchange, "Authorization"));
     struct fault fault;
     if ((!exchange->server->stopping ||
          FAIL(&fault, FAULT_UNAVAILABLE, "shutting_down", "The server is stopping. Try again.")) &&
-        origin_check(header(exchange, "Host"), header(exchange, "Origin"), &fault) &&
-        check_size(length ? strtoull(length, NULL, 10) : 0, &fault)) {
+        gate_check_origin(gate, header(exchange, "Host"), header(exchange, "Origin"), &fault) &&
+        api_admit(request, &fault) && check_size(size, &fault) &&
+        take_budget(exchange, size, &fault)) {
         return MHD_YES;
     }
     exchange->body_unread = length || header(exchange, "Transfer-Encoding");
@@ -174,12 +143,20 @@ static enum MHD_Result on_headers(struct exchange *exchange, const char *method)
 static enum MHD_Result on_upload(struct exchange *exchange, const char *data, size_t size) {
     struct buffer *body = &exchange->call.request.body;
     exchange->received += size;
-    if (exchange->received <= API_MAX_BODY) {
+    struct fault fault;
+    bool is_kept = exchange->received <= API_MAX_BODY;
+    if (is_kept && !take_budget(exchange, exchange->received, &fault)) {
+        return MHD_NO;
+    }
+    if (is_kept) {
         buffer_append(body, data, size);
     } else {
         buffer_free(body);
     }
-    return exchange->received <= MOST_DISCARDED ? MHD_YES : MHD_NO;
+    int64_t seconds = (clock_steady_microseconds() - exchange->started) / 1000000;
+    bool trickles =
+        seconds > UPLOAD_GRACE_SECONDS + (int64_t)exchange->received / SLOWEST_BYTES_PER_SECOND;
+    return exchange->received <= MOST_DISCARDED && !trickles ? MHD_YES : MHD_NO;
 }
 
 // On any thread.
@@ -230,8 +207,8 @@ static enum MHD_Result hand_over(struct exchange *exchange) {
     exchange->stage = STAGE_ANSWERED;
     exchange->call.answer = on_answer;
     exchange->call.is_abandoned = is_abandoned;
-    suspend(exchange);
-    api_handle(exchange->server->api, &exchange->call);
+    exchange_suspend(exchange);
+    api_handle(exchange->server->settings.api, &exchange->call);
     return MHD_YES;
 }
 
@@ -256,6 +233,6 @@ enum MHD_Result exchange_advance(void *server, struct MHD_Connection *connection
     case STAGE_RECEIVED:
         return hand_over(exchange);
     default:
-        return send_reply(exchange);
+        return exchange_send_reply(exchange);
     }
 }

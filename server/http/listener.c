@@ -51,7 +51,7 @@ static bool describe(struct listener *listener) {
         return false;
     }
     bool v6 = bound.ss_family == AF_INET6;
-    snprintf(listener->url, sizeof listener->url, "http://%s%s%s:%s", v6 ? "[" : "", host,
+    snprintf(listener->address, sizeof listener->address, "%s%s%s:%s", v6 ? "[" : "", host,
              v6 ? "]" : "", port);
     return true;
 }
@@ -66,16 +66,20 @@ static bool bind_and_listen(struct listener *listener, const struct addrinfo *fo
            listen(listener->socket, SOMAXCONN) == 0 && describe(listener);
 }
 
-bool listener_open(struct listener *listener, const char *address, struct fault *fault) {
+bool listener_open(struct listener *listener, const char *address, bool may_be_public,
+                   struct fault *fault) {
     *listener = (struct listener){.socket = -1};
     struct addrinfo *found;
     if (!resolve(address, &found, fault)) {
         return false;
     }
-    bool ok = is_loopback(found) ||
-              REFUSE("%s is not a loopback address. cmaesd has no access control, so it serves "
-                     "only this machine; reach it from others through an SSH tunnel.",
-                     address);
+    listener->is_public = !is_loopback(found);
+    bool ok =
+        may_be_public || !listener->is_public ||
+        REFUSE(
+            "%s is not a loopback address, so anyone who can reach it could change or delete every "
+            "session. Give --token-file, or --allow-anonymous if that is what you want.",
+            address);
     if (ok && !bind_and_listen(listener, found)) {
         char reason[128];
         ok = REFUSE("Cannot listen on %s: %s. Choose another address with --listen.", address,

@@ -5,8 +5,10 @@
 
 struct listener {
     int socket;
-    char url[96]; // with the port that was really bound
+    bool is_public;   // not on loopback
+    char address[80]; // with the port that was really bound
 };
 
-// `address` is HOST:PORT, with an IPv6 host in brackets. Only loopback addresses are allowed.
-bool listener_open(struct listener *listener, const char *address, struct fault *fault);
+// `address` is HOST:PORT, with an IPv6 host in brackets.
+bool listener_open(struct listener *listener, const char *address, bool may_be_public,
+                   struct fault *fault);

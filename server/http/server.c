@@ -32,22 +32,42 @@ static unsigned connection_limit(void) {
                                                         : usable / 2);
 }
 
-struct http_server *http_open(int socket, struct api *api, struct fault *fault) {
+static void count_connection(void *traffic, struct MHD_Connection *connection, void **state,
+                             enum MHD_ConnectionNotificationCode change) {
+    (void)connection;
+    (void)state;
+    ((struct traffic *)traffic)->connections +=
+        change == MHD_CONNECTION_NOTIFY_STARTED ? 1 : UINT64_MAX;
+}
+
+struct http_server *http_open(int socket, const struct http_settings *settings,
+                              struct fault *fault) {
     struct http_server *server = malloc(sizeof *server);
     if (server) {
         *server = (struct http_server){
-            .api = api,
+            .settings = *settings,
             .wake_signal = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC),
             .mutex = PTHREAD_MUTEX_INITIALIZER,
         };
     }
     if (server && server->wake_signal >= 0) {
+        struct MHD_OptionItem tls[] = {
+            {settings->key ? MHD_OPTION_HTTPS_MEM_CERT : MHD_OPTION_END, 0,
+             (void *)settings->certificate},
+            {MHD_OPTION_HTTPS_MEM_KEY, 0, (void *)settings->key},
+            {MHD_OPTION_HTTPS_PRIORITIES, 0, "NORMAL:-VERS-TLS1.0:-VERS-TLS1.1"},
+            {MHD_OPTION_END, 0, NULL},
+        };
+        unsigned flags =
+            MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME | (settings->key ? MHD_USE_TLS : 0);
         // clang-format off
         server->daemon = MHD_start_daemon(
-            MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, exchange_advance, server,
+            flags, 0, NULL, NULL, exchange_advance, server,
             MHD_OPTION_LISTEN_SOCKET, socket,
             MHD_OPTION_URI_LOG_CALLBACK, exchange_begin, server,
             MHD_OPTION_NOTIFY_COMPLETED, exchange_end, server,
+            MHD_OPTION_ARRAY, tls,
+            MHD_OPTION_NOTIFY_CONNECTION, count_connection, &settings->api->traffic,
             MHD_OPTION_CONNECTION_LIMIT, connection_limit(),
             MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_TIMEOUT_SECONDS,
             MHD_OPTION_END);
@@ -56,7 +76,10 @@ struct http_server *http_open(int socket, struct api *api, struct fault *fault) 
     if (!server || !server->daemon) {
         close(socket);
         http_close(server);
-        fault_describe(fault, FAULT_EXHAUSTED, "no_server", "Cannot start the HTTP server.");
+        fault_describe(fault, FAULT_EXHAUSTED, "no_server", "Cannot start the HTTP server.%s",
+                       settings->key ? " Check that the certificate and the key are PEM files that "
+                                       "belong together, and that the key has no password."
+                                     : "");
         return NULL;
     }
     return server;
@@ -72,30 +95,36 @@ static int sleep_time(const struct http_server *server) {
 }
 
 // Returns whether the stop signal is up.
-static bool take_turn(struct http_server *server, int stop_signal) {
-    enum { SOCKETS, ANSWERS, STOP, FIXED };
+static bool take_turn(struct http_server *server, struct http_signals signals) {
+    enum { SOCKETS, ANSWERS, STOP, RELOAD, FIXED };
     struct pollfd watched[FIXED + LINGER_MAX_SOCKETS] = {
         [SOCKETS] = {MHD_get_daemon_info(server->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd,
                      POLLIN, 0},
         [ANSWERS] = {server->wake_signal, POLLIN, 0},
-        [STOP] = {stop_signal, POLLIN, 0},
+        [STOP] = {signals.stop, POLLIN, 0},
+        [RELOAD] = {signals.reload, POLLIN, 0},
     };
     linger_watch(&server->linger, watched + FIXED);
     poll(watched, FIXED + server->linger.count, sleep_time(server));
     if (watched[ANSWERS].revents) {
         exchange_resume_answered(server);
     }
+    if (watched[RELOAD].revents) {
+        eventfd_t ignored;
+        eventfd_read(signals.reload, &ignored);
+        gate_reload(server->settings.gate);
+    }
     MHD_run(server->daemon);
     linger_drain(&server->linger, clock_steady());
     return watched[STOP].revents != 0;
 }
 
-void http_serve(struct http_server *server, int stop_signal) {
-    while (!take_turn(server, stop_signal)) {
+void http_serve(struct http_server *server, struct http_signals signals) {
+    while (!take_turn(server, signals)) {
     }
     LOG_INFO("stopping; requests under way: %zu", server->exchanges);
     server->stopping = true;
-    api_end_waits(server->api);
+    api_end_waits(server->settings.api);
     close(MHD_quiesce_daemon(server->daemon));
     // libmicrohttpd aborts if it is stopped with a connection suspended.
     int64_t deadline = clock_steady() + STOP_GRACE_MS;
@@ -103,7 +132,7 @@ void http_serve(struct http_server *server, int stop_signal) {
         if (server->suspended > 0) {
             deadline = clock_steady() + STOP_GRACE_MS;
         }
-        take_turn(server, -1);
+        take_turn(server, (struct http_signals){-1, -1});
     }
 }
 

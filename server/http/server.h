@@ -3,11 +3,28 @@
 #pragma once
 
 #include "server/api/api.h"
+#include "server/http/gate.h"
 
 struct http_server;
 
+// What these point to outlasts the server.
+struct http_settings {
+    struct api *api;
+    struct gate *gate;
+    const char *certificate; // PEM; NULL for plain HTTP
+    const char *key;
+    bool logs_requests;
+};
+
+// Descriptors that become readable.
+struct http_signals {
+    int stop;
+    int reload;
+};
+
 // Takes over the listening socket, also on failure.
-struct http_server *http_open(int socket, struct api *api, struct fault *fault);
-// Serves until `stop_signal` becomes readable and the requests under way are answered.
-void http_serve(struct http_server *server, int stop_signal);
+struct http_server *http_open(int socket, const struct http_settings *settings,
+                              struct fault *fault);
+// Serves until it is to stop, and the requests under way are answered.
+void http_serve(struct http_server *server, struct http_signals signals);
 void http_close(struct http_server *server);

@@ -10,11 +10,12 @@
 struct exchange;
 
 struct http_server {
-    struct api *api;
+    struct http_settings settings;
     struct MHD_Daemon *daemon;
     struct linger_list linger;
     size_t exchanges; // from the request line to the end of the reply
     size_t suspended;
+    size_t large_body_bytes;
     bool stopping;
 
     int wake_signal;

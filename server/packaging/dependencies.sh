@@ -10,6 +10,7 @@ build g++ command c++
 build pkg-config command pkg-config
 build libc6-dev header stdio.h
 build libmicrohttpd-dev header microhttpd.h
+build libgnutls28-dev header gnutls/gnutls.h
 build libjansson-dev header jansson.h
 build libsqlite3-dev header sqlite3.h
 build liblapacke-dev header lapacke.h

@@ -8,6 +8,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 // Small sessions would otherwise write a snapshot every few trials.
 enum { LEAST_BYTES_PER_SNAPSHOT = 8192 };
@@ -25,10 +26,15 @@ static bool check_exists(const struct entry *entry, struct fault *fault) {
 
 struct session *entry_session(struct entry *entry, struct fault *fault) {
     if (check_exists(entry, fault) && entry->damage) {
-        (void)FAIL_DAMAGED(fault, "The session is damaged and cannot go on. %s",
-                           entry->damage->detail);
+        (void)FAIL_DAMAGED(
+            fault, "The session is damaged and cannot go on; its trials can still be read. %s",
+            entry->damage->detail);
     }
     return entry->session;
+}
+
+struct session *entry_record(struct entry *entry, struct fault *fault) {
+    return entry->blank ? entry->blank : entry_session(entry, fault);
 }
 
 const struct session_identity *entry_identity(const struct entry *entry) {
@@ -38,6 +44,8 @@ const struct session_identity *entry_identity(const struct entry *entry) {
 void entry_forget(struct entry *entry) {
     session_free(entry->session);
     free(entry->damage);
+    session_free(entry->blank);
+    entry->blank = NULL;
     entry->session = NULL;
     entry->damage = NULL;
     entry->key = 0;
@@ -46,6 +54,11 @@ void entry_forget(struct entry *entry) {
 }
 
 bool entry_create(struct entry *entry, struct spec *spec, const char *text, struct fault *fault) {
+    if (!entry_reserve_memory(
+            entry, spec_memory(spec, (size_t)spec->options[METHOD_OPTION_POPULATION], 0), fault)) {
+        spec_free(spec);
+        return false;
+    }
     entry->session = session_create(spec, entry_journal(entry), fault);
     if (!entry->session) {
         return false;
@@ -171,7 +184,8 @@ static bool run_task(struct entry *entry, struct task *task) {
 
 // A refusal that recorded nothing changed nothing. After any other failure, only the file is right.
 static void undo_task(struct entry *entry, struct task *task) {
-    bool refusal = task->fault.kind < FAULT_DAMAGED;
+    bool refusal =
+        task->fault.kind < FAULT_DAMAGED || strcmp(task->fault.code, "memory_limit") == 0;
     if (task->batch.statements.size > 0 || (!refusal && !task->reads_only && !entry->damage)) {
         entry->stale = true;
     }
@@ -191,5 +205,6 @@ void entry_run(struct entry *entry, struct task *task) {
     if (task->wrote) {
         task->summary = entry_summarise(entry);
     }
+    entry_note_memory(entry);
     entry->batch = NULL;
 }

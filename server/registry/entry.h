@@ -8,6 +8,8 @@
 bool entry_exists(const struct entry *entry);
 // NULL if there is none, or it is damaged.
 struct session *entry_session(struct entry *entry, struct fault *fault);
+// As entry_session, for reading trials: of a damaged session it gives one that has just its spec.
+struct session *entry_record(struct entry *entry, struct fault *fault);
 const struct session_identity *entry_identity(const struct entry *entry);
 
 // Takes over what the spec holds, also on failure. `text` is the spec as the parser reads it.

@@ -119,8 +119,12 @@ static bool find_best(void *context, uint64_t except, uint64_t *best, struct fau
                            fault);
 }
 
+static bool reserve_memory(void *entry, uint64_t bytes, struct fault *fault) {
+    return entry_reserve_memory(entry, bytes, fault);
+}
+
 struct journal entry_journal(struct entry *entry) {
-    return (struct journal){entry, record_event, fetch_trial, find_best};
+    return (struct journal){entry, record_event, fetch_trial, find_best, reserve_memory};
 }
 
 static void save_session(const void *session, struct buffer *out) {

@@ -62,19 +62,23 @@ void registry_drop_if_unused(struct registry *registry, struct entry *entry) {
     memmove(registry->entries + at, registry->entries + at + 1,
             (--registry->count - at) * sizeof(struct entry *));
     entry_forget(entry);
+    entry_note_memory(entry);
     free(entry);
 }
 
-size_t registry_list(struct registry *registry, const char *after, size_t limit,
-                     struct session_summary *summaries) {
+void registry_list(struct registry *registry, const struct registry_page *page,
+                   struct buffer *summaries) {
     size_t count = 0;
     pthread_mutex_lock(&registry->mutex);
-    for (size_t at = position_of(registry, after); at < registry->count && count < limit; at++) {
+    for (size_t at = position_of(registry, page->after);
+         at < registry->count && count < page->limit; at++) {
         const struct entry *entry = registry->entries[at];
-        if (entry->summary.exists && strcmp(entry->identity.name, after) != 0) {
-            summaries[count++] = entry->summary;
+        const char *name = entry->identity.name;
+        if (entry->summary.exists && strcmp(name, page->after) != 0 &&
+            (!page->includes || page->includes(page->context, name))) {
+            buffer_append(summaries, &entry->summary, sizeof entry->summary);
+            count++;
         }
     }
     pthread_mutex_unlock(&registry->mutex);
-    return count;
 }

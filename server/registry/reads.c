@@ -16,8 +16,8 @@ bool entry_read_trials(struct entry *entry, const struct trial_filter *filter, t
                        void *context, struct fault *fault) {
     struct store *store = entry->registry->store;
     return store_wait(store, &entry->stream, fault) &&
-           store_read_trials(store, entry->key, &session_spec(entry->session)->space, filter, visit,
-                             context, fault);
+           store_read_trials(store, entry->key, &session_spec(entry_record(entry, fault))->space,
+                             filter, visit, context, fault);
 }
 
 bool entry_read_generation(struct entry *entry, uint64_t generation, generation_visitor *visit,

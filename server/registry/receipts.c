@@ -4,6 +4,11 @@
 
 #include <string.h>
 
+// Counted on from the start, so that a clock that jumps ahead does not void every key.
+static int64_t receipt_time(const struct entry *entry) {
+    return entry->registry->started_at + entry->uptime;
+}
+
 static bool is_uncommitted(struct entry *entry, const char *key) {
     pthread_mutex_lock(&entry->registry->mutex);
     const struct task *task = entry->keyed;
@@ -18,14 +23,15 @@ bool entry_read_receipt(struct entry *entry, const struct task *task, receipt_vi
                         void *context, struct fault *fault) {
     struct store *store = entry->registry->store;
     return (!is_uncommitted(entry, task->key) || store_wait(store, &entry->stream, fault)) &&
-           store_read_receipt(store, entry->key, task->key, entry->now, visit, context, fault);
+           store_read_receipt(store, entry->key, task->key, receipt_time(entry), visit, context,
+                              fault);
 }
 
 void entry_add_receipt(struct entry *entry, struct task *task, uint64_t fingerprint,
                        const struct buffer *reply) {
     struct receipt_record record = {
         task->key, fingerprint, {.data = (const unsigned char *)reply->data, .size = reply->size}};
-    store_add_receipt(entry->batch, entry->key, &record, entry->now);
+    store_add_receipt(entry->batch, entry->key, &record, receipt_time(entry));
     pthread_mutex_lock(&entry->registry->mutex);
     task->next_keyed = entry->keyed;
     entry->keyed = task;

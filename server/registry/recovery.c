@@ -66,7 +66,8 @@ static bool rebuild(struct entry *entry, const struct session_record *record, bo
            store_read_events(store, entry->key, entry->sequence, replay_event, entry, fault);
 }
 
-static bool note_damage(struct entry *entry, struct fault *fault) {
+static bool note_damage(struct entry *entry, const struct session_record *record,
+                        struct fault *fault) {
     LOG_ERROR("session %s is damaged. %s", entry->identity.name, fault->detail);
     session_free(entry->session);
     entry->session = NULL;
@@ -75,6 +76,10 @@ static bool note_damage(struct entry *entry, struct fault *fault) {
         return FAIL_NO_MEMORY(fault);
     }
     *entry->damage = *fault;
+    struct spec spec;
+    if (parse_spec(entry, record->spec, &spec, fault)) {
+        entry->blank = session_create(&spec, entry_journal(entry), fault);
+    }
     return true;
 }
 
@@ -89,7 +94,7 @@ bool entry_load(struct entry *entry, const struct session_record *record, struct
     }
     LOG_WARNING("session %s: rebuilding it from its first event. %s", record->name, fault->detail);
     return rebuild(entry, record, false, fault) ||
-           (fault->kind == FAULT_DAMAGED && note_damage(entry, fault));
+           (fault->kind == FAULT_DAMAGED && note_damage(entry, record, fault));
 }
 
 static bool load_record(void *entry, const struct session_record *record, struct fault *fault) {

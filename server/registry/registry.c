@@ -26,6 +26,7 @@ static bool load_session(void *context, const struct session_record *record, str
         return false;
     }
     entry->summary = entry_summarise(entry);
+    entry_note_memory(entry);
     registry_watch_leases(entry, entry_next_deadline(entry));
     return true;
 }
@@ -46,7 +47,8 @@ static bool start_threads(struct registry *registry, struct fault *fault) {
     return registry->timer_started || FAIL_NO_MEMORY(fault);
 }
 
-struct registry *registry_open(struct store *store, spec_parser *parse, struct fault *fault) {
+struct registry *registry_open(struct store *store, spec_parser *parse, uint64_t memory_limit,
+                               struct fault *fault) {
     struct registry *registry = malloc(sizeof *registry);
     if (!registry) {
         (void)FAIL_NO_MEMORY(fault);
@@ -55,6 +57,8 @@ struct registry *registry_open(struct store *store, spec_parser *parse, struct f
     *registry = (struct registry){
         .store = store,
         .parse = parse,
+        .memory_limit = memory_limit,
+        .started_at = clock_wall(),
         .mutex = PTHREAD_MUTEX_INITIALIZER,
         .work_arrived = PTHREAD_COND_INITIALIZER,
         .task_ended = PTHREAD_COND_INITIALIZER,
@@ -93,16 +97,21 @@ static bool save_snapshot(struct task *task, struct entry *entry, struct fault *
 
 // A snapshot that fails loses nothing: the next start replays more.
 static void save_snapshots(struct registry *registry) {
-    struct session_summary summary = {0};
-    struct session_identity last = {0};
-    while (registry_list(registry, last.name, 1, &summary)) {
-        last = summary.identity;
+    struct buffer all = {0};
+    registry_list(registry, &(struct registry_page){.after = "", .limit = SIZE_MAX}, &all);
+    const struct session_summary *summaries = (const void *)all.data;
+    for (size_t i = 0; i < all.size / sizeof *summaries; i++) {
         struct task *task = malloc(sizeof *task);
         if (task) {
             *task = (struct task){.run = save_snapshot, .done = registry_free_task};
-            registry_submit(registry, last.name, task);
+            registry_submit(registry, summaries[i].identity.name, task);
         }
     }
+    buffer_free(&all);
+}
+
+bool registry_back_up(struct registry *registry, int *file, uint64_t *size, struct fault *fault) {
+    return store_back_up(registry->store, file, size, fault);
 }
 
 void registry_close(struct registry *registry) {

@@ -62,14 +62,33 @@ struct task {
 typedef bool spec_parser(const char *text, struct spec *spec, struct fault *fault);
 
 // Loads every session. A damaged one is listed as such, and does not fail the others.
-struct registry *registry_open(struct store *store, spec_parser *parse, struct fault *fault);
+struct registry *registry_open(struct store *store, spec_parser *parse, uint64_t memory_limit,
+                               struct fault *fault);
 // Finishes the tasks that were submitted, and saves snapshots.
 void registry_close(struct registry *registry);
 
-// `name` is a valid session name, or "" for work on no session.
+// `name` is a valid session name; for work on no session, "" or another that is not valid.
 void registry_submit(struct registry *registry, const char *name, struct task *task);
 // Runs the waiting tasks at once, and lets none wait again.
 void registry_end_waits(struct registry *registry);
-// Fills in up to `limit` summaries, by name, and returns their number.
-size_t registry_list(struct registry *registry, const char *after, size_t limit,
-                     struct session_summary *summaries);
+
+struct registry_page {
+    const char *after;
+    size_t limit;
+    bool (*includes)(const void *context, const char *name); // NULL: all. Must not block.
+    const void *context;
+};
+
+// Appends a struct session_summary for each session, by name.
+void registry_list(struct registry *registry, const struct registry_page *page,
+                   struct buffer *summaries);
+
+struct registry_usage {
+    uint64_t memory;
+    uint64_t memory_limit;
+    struct store_usage store;
+};
+
+struct registry_usage registry_usage(struct registry *registry);
+// As store_back_up.
+bool registry_back_up(struct registry *registry, int *file, uint64_t *size, struct fault *fault);

@@ -32,10 +32,12 @@ struct entry {
     struct session_identity identity;
     int64_t key; // 0 if there is no session
     struct session *session;
-    struct fault *damage; // why a stored session did not load, or NULL
-    bool stale;           // memory may differ from the file
-    uint64_t sequence;    // of the last event
-    size_t unsaved_bytes; // of rows since the last snapshot
+    struct fault *damage;  // why a stored session did not load, or NULL
+    struct session *blank; // then one from its first spec alone, for the trials' shape; or NULL
+    uint64_t memory;       // set aside for it
+    bool stale;            // memory may differ from the file
+    uint64_t sequence;     // of the last event
+    size_t unsaved_bytes;  // of rows since the last snapshot
     struct store_batch *batch;
     int64_t now;
     int64_t uptime;
@@ -53,6 +55,9 @@ struct registry {
     struct store *store;
     spec_parser *parse;
     _Atomic int64_t last_key;
+    _Atomic uint64_t memory;
+    uint64_t memory_limit;
+    int64_t started_at;
     pthread_t workers[REGISTRY_MAX_WORKERS];
     size_t worker_count;
     pthread_t timer;
@@ -108,6 +113,11 @@ void entry_run(struct entry *entry, struct task *task);
 void entry_forget(struct entry *entry);
 struct session_summary entry_summarise(const struct entry *entry);
 int64_t entry_next_deadline(const struct entry *entry);
+
+// budget.c
+bool entry_reserve_memory(struct entry *entry, uint64_t bytes, struct fault *fault);
+// Sets aside what the session takes now, be that more or less.
+void entry_note_memory(struct entry *entry);
 
 // journal.c
 struct journal entry_journal(struct entry *entry);

@@ -147,12 +147,9 @@ static bool decode_constraints(const struct query *query, const struct space *sp
                         trial->id);
 }
 
-static bool decode_trial(const struct query *query, const struct space *space,
-                         struct trial *trial) {
+static bool decode_columns(const struct query *query, struct trial *trial) {
     int status;
-    struct unpacker numbers;
-    if (!column_name(query, 3, trial_status_names, &status) ||
-        !column_blob(query, 8, "point", &numbers)) {
+    if (!column_name(query, 3, trial_status_names, &status)) {
         return false;
     }
     trial->id = column_count(query, 0);
@@ -164,6 +161,15 @@ static bool decode_trial(const struct query *query, const struct space *space,
     trial->value = column_real(query, has_value(query, 11) ? 11 : 4);
     trial->changed = false;
     trial->told = has_value(query, 7);
+    return true;
+}
+
+static bool decode_point(const struct query *query, const struct space *space,
+                         struct trial *trial) {
+    struct unpacker numbers;
+    if (!column_blob(query, 8, "point", &numbers)) {
+        return false;
+    }
     unpack_doubles(&numbers, trial->point, space->count);
     if (numbers.size == 0 && space->count == space->dimension) {
         vector_copy(trial->search, trial->point, space->count);
@@ -210,7 +216,7 @@ bool store_read_trials(struct store *store, int64_t session, const struct space 
     double *asked = vector_new(space->count);
     struct query query = query_trials(store, session, filter, fault);
     query.ok = query.ok && ((trial && asked) || FAIL_NO_MEMORY(fault));
-    while (query_next(&query) && (query.ok = decode_trial(&query, space, trial))) {
+    while (query_next(&query) && (query.ok = decode_columns(&query, trial))) {
         struct trial_record record = {
             .trial = trial,
             .asked = has_value(&query, 10) ? asked : NULL,
@@ -221,8 +227,16 @@ bool store_read_trials(struct store *store, int64_t session, const struct space 
             .asked_at = sqlite3_column_int64(query.row, 6),
             .told_at = sqlite3_column_int64(query.row, 7),
         };
+        // One damaged point must not cost the export every trial after it.
+        if (!decode_point(&query, space, trial)) {
+            vector_fill(trial->point, space->count, NAN);
+            vector_fill(trial->constraints, space->measured, NAN);
+        }
         vector_copy(asked, trial->point, space->count);
-        query.ok = decode_used(&query, space, trial) && visit(context, &record, fault);
+        if (!decode_used(&query, space, trial)) {
+            vector_fill(trial->point, space->count, NAN);
+        }
+        query.ok = visit(context, &record, fault);
     }
     free(trial);
     free(asked);
@@ -234,8 +248,8 @@ bool store_read_trial(struct store *store, int64_t session, const struct space *
     struct trial_filter filter = {TRIAL_ANY_STATUS, trial->id - 1, 1, 1};
     struct query query = query_trials(store, session, &filter, fault);
     if (query_next(&query) && column_count(&query, 0) == trial->id) {
-        query.ok =
-            decode_trial(&query, space, trial) && (as_asked || decode_used(&query, space, trial));
+        query.ok = decode_columns(&query, trial) && decode_point(&query, space, trial) &&
+                   (as_asked || decode_used(&query, space, trial));
     } else if (query.ok) {
         query.ok = FAIL_DAMAGED(fault, "Trial %" PRIu64 " is missing from the file.", trial->id);
     }

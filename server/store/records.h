@@ -123,6 +123,7 @@ struct trial_filter {
 // The one with this name, or all if it is NULL.
 bool store_read_sessions(struct store *store, const char *name, session_visitor *visit,
                          void *context, struct fault *fault);
+// A damaged point reads as NaNs.
 bool store_read_trials(struct store *store, int64_t session, const struct space *space,
                        const struct trial_filter *filter, trial_visitor *visit, void *context,
                        struct fault *fault);

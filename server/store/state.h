@@ -13,6 +13,8 @@ struct store {
     pthread_t writer_thread;
     bool writer_started;
     int last_failure; // the writer's own, to log a fault once
+    _Atomic uint64_t commits;
+    _Atomic uint64_t failures;
 
     pthread_mutex_t mutex; // guards what follows, and every stream
     pthread_cond_t submitted;
@@ -28,3 +30,5 @@ void *store_writer_main(void *store);
 // A read-only connection for the caller alone, or NULL.
 struct connection *store_borrow_reader(struct store *store, struct fault *fault);
 void store_return_reader(struct store *store, struct connection *reader);
+// Removes what a backup that was cut short left behind.
+void store_remove_backup(const struct store *store);

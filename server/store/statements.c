@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
-enum { BUSY_TIMEOUT_MS = 5000 };
+enum { BUSY_TIMEOUT_MS = 5000, CHECKPOINT_PATIENCE_MS = 100 };
 
 #define SELECT_SESSIONS "SELECT id, name, uid, spec, created_at FROM sessions "
 #define SELECT_TRIALS                                                                              \
@@ -48,6 +48,7 @@ static const char *const sql[SQL_COUNT] = {
         "INSERT INTO snapshots (session, sequence, at, state) VALUES (?1, ?2, ?3, ?4) "
         "ON CONFLICT (session) DO UPDATE SET sequence = ?2, at = ?3, state = ?4",
     [SQL_DELETE_SESSION] = "DELETE FROM sessions WHERE id = ?",
+    [SQL_RECLAIM] = "PRAGMA incremental_vacuum",
     [SQL_SEE_WORKER] = "INSERT INTO workers (session, name, last_seen) VALUES (?1, ?2, ?3) "
                        "ON CONFLICT DO UPDATE SET last_seen = ?3",
     [SQL_SEE_WORKER_OF_TRIAL] = "UPDATE workers SET last_seen = ?3 WHERE session = ?1 AND name = "
@@ -109,6 +110,12 @@ int statement_run(sqlite3_stmt *prepared) {
     while (sqlite3_step(prepared) == SQLITE_ROW) {
     }
     return sqlite3_reset(prepared);
+}
+
+void connection_checkpoint(struct connection *connection) {
+    sqlite3_busy_timeout(connection->db, CHECKPOINT_PATIENCE_MS);
+    sqlite3_wal_checkpoint_v2(connection->db, NULL, SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
+    sqlite3_busy_timeout(connection->db, BUSY_TIMEOUT_MS);
 }
 
 void connection_close(struct connection *connection) {

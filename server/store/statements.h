@@ -19,6 +19,7 @@ enum statement {
     SQL_MEND_HISTORY,
     SQL_SET_SNAPSHOT,
     SQL_DELETE_SESSION,
+    SQL_RECLAIM,
     SQL_SEE_WORKER,
     SQL_SEE_WORKER_OF_TRIAL,
     SQL_ADD_RECEIPT,
@@ -58,3 +59,5 @@ void connection_close(struct connection *connection);
 int connection_classify(const struct connection *connection, int code);
 // Says what a result code means for the client, and returns false.
 bool store_fail(int code, struct fault *fault);
+// Folds the WAL into the file and empties it, unless a long read is in the way.
+void connection_checkpoint(struct connection *connection);

@@ -61,9 +61,13 @@ static bool start_writer(struct store *store, struct fault *fault) {
         return FAIL(fault, FAULT_INVALID, "bad_database", "Cannot open %s: %s.", store->path,
                     sqlite3_errstr(code));
     }
+    // Until the file is known to be ours, closing it must not fold another program's WAL into it.
+    sqlite3_db_config(store->writer->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
     if (!schema_prepare(store->writer->db, store->path, fault)) {
         return false;
     }
+    sqlite3_db_config(store->writer->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
+    store_remove_backup(store);
     store->writer_started =
         pthread_create(&store->writer_thread, NULL, store_writer_main, store) == 0;
     return store->writer_started || FAIL_NO_MEMORY(fault);

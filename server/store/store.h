@@ -5,6 +5,8 @@
 #include "core/base/buffer.h"
 #include "core/base/fault.h"
 
+#include <stdint.h>
+
 struct store;
 
 // Batches that build on one another. Once one fails, the later ones fail too, until store_resume.
@@ -17,6 +19,7 @@ struct store_stream {
 // Changes that are kept whole or not at all. Fill it with the functions of records.h.
 struct store_batch {
     struct buffer statements;
+    bool frees_space; // which is then given back to the disk
     // Called once it is on disk (failure is NULL) or has failed, on the writer's thread or the
     // submitter's. The statements are already freed.
     void (*done)(void *context, const struct fault *failure);
@@ -39,3 +42,14 @@ void store_submit(struct store *store, struct store_stream *stream, struct store
 bool store_wait(struct store *store, struct store_stream *stream, struct fault *fault);
 // If the stream has failed: waits for its batches, lets it write again, and returns true.
 bool store_resume(struct store *store, struct store_stream *stream);
+
+// A copy of all that is committed, as an open file that has no name. One at a time.
+bool store_back_up(struct store *store, int *file, uint64_t *size, struct fault *fault);
+
+struct store_usage {
+    uint64_t commits;
+    uint64_t failures;
+    uint64_t bytes;
+};
+
+struct store_usage store_usage(struct store *store);

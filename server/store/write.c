@@ -24,6 +24,8 @@ void store_add_session(struct store_batch *batch, const struct session_record *r
 
 void store_delete_session(struct store_batch *batch, int64_t session) {
     begin(batch, SQL_DELETE_SESSION, session);
+    batch_statement(batch, SQL_RECLAIM);
+    batch->frees_space = true;
 }
 
 // The point, and then the search coordinates unless they are the same numbers.

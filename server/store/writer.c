@@ -35,7 +35,9 @@ static int commit_group(struct store *store, const struct store_batch *batch) {
     struct connection *writer = store->writer;
     errno = 0;
     int code = run_plain(writer, SQL_BEGIN);
+    bool frees_space = false;
     for (; code == SQLITE_OK && batch; batch = batch->next) {
+        frees_space |= batch->frees_space;
         code = has_work(batch) ? batch_run(batch, writer) : SQLITE_OK;
     }
     if (code == SQLITE_OK) {
@@ -46,6 +48,11 @@ static int commit_group(struct store *store, const struct store_batch *batch) {
     if (!sqlite3_get_autocommit(writer->db)) {
         run_plain(writer, SQL_ROLLBACK);
     }
+    // On a full disk, an emptied WAL may be just the room that the next write needs.
+    if (frees_space || code == SQLITE_FULL) {
+        connection_checkpoint(writer);
+    }
+    ++*(code == SQLITE_OK ? &store->commits : &store->failures);
     log_change(store, code);
     return code;
 }

@@ -9,5 +9,6 @@ enum { CLOCK_TEXT_SIZE = 32 };
 int64_t clock_wall(void);
 // Since some moment. For deadlines.
 int64_t clock_steady(void);
+int64_t clock_steady_microseconds(void);
 // RFC 3339 in UTC, to the second.
 void clock_format(int64_t wall, char text[CLOCK_TEXT_SIZE]);

@@ -125,7 +125,7 @@ static struct session *new_session(struct driver *driver) {
     struct spec spec;
     driver_require(spec_read_stored(driver->spec_text, &spec, &fault), &fault);
     struct session *session =
-        session_create(&spec, (struct journal){driver, record, fetch, find_best}, &fault);
+        session_create(&spec, (struct journal){driver, record, fetch, find_best, NULL}, &fault);
     driver_require(session, &fault);
     session_set_time(session, driver->now);
     return session;

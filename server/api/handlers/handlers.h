@@ -2,10 +2,12 @@
 // its JSON to `out`. If it fails, what it did and wrote is dropped.
 #pragma once
 
+#include "server/access/grant.h"
 #include "server/api/codec/emit.h"
 #include "server/api/codec/field.h"
 #include "server/api/reply.h"
 #include "server/api/request_limits.h"
+#include "server/api/traffic.h"
 #include "server/api/worksheet/sheet_write.h"
 #include "server/registry/entry.h"
 
@@ -33,6 +35,8 @@ struct export_cursor {
 
 struct context {
     struct registry *registry;
+    const struct traffic *traffic;
+    const struct grant *grant;
     struct entry *entry;
     struct task *task;
     struct session *session; // if the route's scope is a session
@@ -49,6 +53,8 @@ struct context {
 
 bool handle_health(struct context *context);
 bool handle_openapi(struct context *context);
+bool handle_metrics(struct context *context);
+bool handle_backup(struct context *context);
 bool handle_list(struct context *context);
 bool handle_create(struct context *context);
 bool handle_get_spec(struct context *context);

@@ -1,9 +1,7 @@
 // Routes about the server as a whole.
-#include "server/api/handlers/handlers.h"
+#include "server/api/handlers/shared.h"
 #include "server/support/embed.h"
 #include "server/support/version.h"
-
-#include <stdlib.h>
 
 enum { DEFAULT_PAGE = 100 };
 
@@ -20,6 +18,28 @@ EMBED_FILE(openapi_document, "server/api/openapi.json");
 bool handle_openapi(struct context *context) {
     context->reply->content_type = "application/json";
     buffer_append_text(context->out, openapi_document);
+    return true;
+}
+
+bool handle_backup(struct context *context) {
+    struct reply *reply = context->reply;
+    reply->content_type = "application/vnd.sqlite3";
+    reply_add_header(reply, "Content-Disposition", "attachment; filename=\"cmaesd.db\"");
+    return registry_back_up(context->registry, &reply->file, &reply->file_size, context->fault);
+}
+
+static bool is_visible(const void *grant, const char *name) {
+    return grant_role_for(grant, name) >= ROLE_VIEWER;
+}
+
+bool list_visible(const struct context *context, const char *after, size_t limit,
+                  struct buffer *summaries) {
+    registry_list(context->registry,
+                  &(struct registry_page){after, limit, is_visible, context->grant}, summaries);
+    if (summaries->failed) {
+        buffer_free(summaries);
+        return FAIL_NO_MEMORY(context->fault);
+    }
     return true;
 }
 
@@ -53,11 +73,12 @@ bool handle_list(struct context *context) {
         return false;
     }
     // One more than is shown tells whether there is a next page.
-    struct session_summary *summaries = malloc((limit + 1) * sizeof *summaries);
-    if (!summaries) {
-        return FAIL_NO_MEMORY(context->fault);
+    struct buffer page = {0};
+    if (!list_visible(context, after, limit + 1, &page)) {
+        return false;
     }
-    size_t count = registry_list(context->registry, after, limit + 1, summaries);
+    const struct session_summary *summaries = (const void *)page.data;
+    size_t count = page.size / sizeof *summaries;
     struct buffer *out = context->out;
     emit_object(out, NULL);
     emit_list(out, "sessions");
@@ -67,6 +88,6 @@ bool handle_list(struct context *context) {
     emit_end_list(out);
     emit_text(out, "next", count > limit ? summaries[limit - 1].identity.name : NULL);
     emit_end_object(out);
-    free(summaries);
+    buffer_free(&page);
     return true;
 }

@@ -28,6 +28,13 @@ bool handle_create(struct context *context) {
     if (entry_exists(context->entry)) {
         return confirm_existing(context);
     }
+    const char *name = entry_identity(context->entry)->name;
+    if (grant_role_for(context->grant, name) < ROLE_ADMIN) {
+        return FAIL(
+            context->fault, FAULT_FORBIDDEN, "forbidden",
+            "There is no session \"%s\", and creating one needs a token with the role admin.",
+            name);
+    }
     struct spec spec;
     if (!spec_read(&context->input, &spec)) {
         return false;

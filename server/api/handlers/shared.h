@@ -35,3 +35,7 @@ void write_trial_fields(struct buffer *out, const struct space *space,
                         const struct trial_record *record);
 // Visits one trial, which must exist.
 bool visit_trial(const struct context *context, uint64_t id, trial_visitor *visit, void *argument);
+
+// Appends the summaries of up to `limit` sessions that the request may see. Frees them on failure.
+bool list_visible(const struct context *context, const char *after, size_t limit,
+                  struct buffer *summaries);

@@ -119,6 +119,14 @@ bool visit_trial(const struct context *context, uint64_t id, trial_visitor *visi
 }
 
 bool handle_trial(struct context *context) {
-    return visit_trial(context, context->trial_id, write_trial,
-                       &(struct page){.context = context, .room = 1});
+    struct trial_filter filter = {TRIAL_ANY_STATUS, context->trial_id - 1, 1, 1};
+    struct page page = {.context = context, .room = 1};
+    if (context->trial_id > 0 &&
+        !entry_read_trials(context->entry, &filter, write_trial, &page, context->fault)) {
+        return false;
+    }
+    // The record comes first, since a damaged session does not know its ids.
+    return (page.room == 0 && page.last_id == context->trial_id) ||
+           (session_check_id(context->session, context->trial_id, context->fault) &&
+            FAIL_DAMAGED(context->fault, "The trial is missing from the file."));
 }

@@ -2,6 +2,7 @@
 
 #include "server/api/codec/emit.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 bool setting_check_length(const struct field *list, size_t count) {
@@ -67,7 +68,9 @@ bool setting_read_each(const struct field *field, const struct space *space, set
 
 void setting_write_value(struct buffer *out, const char *key, const struct parameter *parameter,
                          double value) {
-    if (parameter->type == PARAMETER_CATEGORICAL) {
+    if (isnan(value)) {
+        emit_null(out, key);
+    } else if (parameter->type == PARAMETER_CATEGORICAL) {
         const struct choice *choice = &parameter->choices[(size_t)value];
         (choice->is_text ? emit_text : emit_json)(out, key, choice->label);
     } else if (parameter->type == PARAMETER_BOOLEAN) {

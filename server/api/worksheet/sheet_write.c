@@ -91,6 +91,10 @@ static void put_time(struct line *line, int64_t milliseconds) {
 }
 
 static void put_setting(struct line *line, const struct parameter *parameter, double value) {
+    if (isnan(value)) {
+        put_text(line, NULL);
+        return;
+    }
     if (parameter->type == PARAMETER_BOOLEAN) {
         put_text(line, value != 0 ? "true" : "false");
         return;

@@ -1,0 +1,70 @@
+// A consistent copy of the file, while writes go on, and the file's size.
+#include "server/store/state.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static const char *beside(const struct store *store, const char *suffix, char path[PATH_MAX]) {
+    snprintf(path, PATH_MAX, "%s%s", store->path, suffix);
+    return path;
+}
+
+void store_remove_backup(const struct store *store) {
+    char path[PATH_MAX];
+    unlink(beside(store, ".backup", path));
+    unlink(beside(store, ".backup-journal", path));
+}
+
+// VACUUM INTO reads in one transaction. A stepped backup would start over at every write.
+static int copy_into(struct connection *reader, const char *path) {
+    sqlite3_stmt *vacuum;
+    int code = sqlite3_prepare_v2(reader->db, "VACUUM INTO ?", -1, &vacuum, NULL);
+    if (code == SQLITE_OK) {
+        sqlite3_bind_text(vacuum, 1, path, -1, SQLITE_STATIC);
+        errno = 0;
+        code = connection_classify(reader, statement_run(vacuum));
+    }
+    sqlite3_finalize(vacuum);
+    return code;
+}
+
+bool store_back_up(struct store *store, int *file, uint64_t *size, struct fault *fault) {
+    char path[PATH_MAX];
+    store_remove_backup(store);
+    // Made here, so that it is private from the start.
+    *file = open(beside(store, ".backup", path), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+    if (*file < 0) {
+        return store_fail(errno == ENOSPC ? SQLITE_FULL : SQLITE_CANTOPEN, fault);
+    }
+    struct connection *reader = store_borrow_reader(store, fault);
+    bool ok = reader;
+    if (reader) {
+        int code = copy_into(reader, path);
+        ok = code == SQLITE_OK || store_fail(code, fault);
+        store_return_reader(store, reader);
+    }
+    store_remove_backup(store);
+    struct stat copy;
+    ok = ok && (fstat(*file, &copy) == 0 || store_fail(SQLITE_IOERR, fault));
+    *size = ok ? (uint64_t)copy.st_size : 0;
+    if (!ok) {
+        close(*file);
+    }
+    return ok;
+}
+
+struct store_usage store_usage(struct store *store) {
+    static const char *const suffixes[] = {"", "-wal"};
+    struct store_usage usage = {.commits = store->commits, .failures = store->failures};
+    for (size_t i = 0; i < sizeof suffixes / sizeof *suffixes; i++) {
+        char path[PATH_MAX];
+        struct stat file;
+        usage.bytes +=
+            stat(beside(store, suffixes[i], path), &file) == 0 ? (uint64_t)file.st_size : 0;
+    }
+    return usage;
+}
