@@ -28,6 +28,8 @@ test git command git
 test jq command jq
 test openssl command openssl
 test sqlite3 command sqlite3
+test nginx daemon nginx
+test prometheus command promtool
 test nodejs command node
 test chromium browser chromium
 lint nodejs command node
