@@ -37,7 +37,7 @@ def test_the_daemon_serves_it(client):
 def test_its_routes_are_those_of_the_route_table():
     source = (ROOT / "server/api/routes.c").read_text()
     prefix = re.search(r'#define SESSION "(.*)"', source)[1]
-    rows = re.findall(r'\{"([A-Z]+)",\s*(SESSION)?\s*(?:"([^"]*)")?,\s*SCOPE_', source)
+    rows = re.findall(r'\{"([A-Z]+)",\s*(SESSION)?\s*(?:"([^"]*)")?,\s*ROLE_', source)
     assert len(rows) == source.count("SCOPE_")
     routes = [(method, (prefix if session else "") + rest) for method, session, rest in rows]
     assert sorted(routes) == sorted(OPERATIONS)

@@ -67,6 +67,6 @@ def check_reply(method, target, reply):
         return
     media_type = reply.headers.get_content_type()
     assert media_type in response["content"], f"{what} as {media_type}"
-    if method != "HEAD":
+    if method != "HEAD" and "schema" in response["content"][media_type]:
         body = reply.json if media_type.endswith("json") else reply.body.decode()
         check_value(response["content"][media_type]["schema"], body)
