@@ -21,9 +21,13 @@ build libxxhash-dev header xxhash.h
 build libcsv-dev header csv.h
 build libcurl4-openssl-dev header curl/curl.h
 run curl command curl
+deb dpkg-dev command dpkg-shlibdeps
 python python3-venv module ensurepip
 test libcmocka-dev library cmocka
+test clang command clang
+test libclang-rt-dev clang-runtime fuzzer
 test curl command curl
+test dpkg-dev command dpkg-shlibdeps
 test git command git
 test jq command jq
 test openssl command openssl
@@ -48,6 +52,7 @@ test-full libreoffice-calc command soffice
 is_present() {
     case $1 in
     browser) command -v "$2" || command -v "$2-browser" || command -v google-chrome ;;
+    clang-runtime) ls "$(clang -print-runtime-dir)/libclang_rt.$2"* ;;
     command) command -v "$2" ;;
     daemon) (PATH=$PATH:/usr/sbin && command -v "$2") ;;
     header) printf '#if !__has_include(<%s>)\n#error\n#endif\n' "$2" | cc -E - ;;
