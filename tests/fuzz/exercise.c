@@ -1,0 +1,92 @@
+#include "tests/fuzz/exercise.h"
+
+#include "core/base/vector.h"
+#include "core/session/state.h"
+
+#include <cblas.h>
+#include <stdlib.h>
+
+enum { ROUNDS = 3, TRIALS_PER_ROUND = 4, MEMORY_LIMIT = 64 << 20 };
+
+static bool record(void *context, const struct event *event, struct fault *fault) {
+    (void)context;
+    (void)event;
+    (void)fault;
+    return true;
+}
+
+static bool fetch(void *context, struct trial *trial, bool as_asked, struct fault *fault) {
+    struct driver *past = context;
+    return past ? past->session->journal.fetch(past, trial, as_asked, fault)
+                : FAIL_DAMAGED(fault, "There is no such trial.");
+}
+
+static bool find_best(void *context, uint64_t except, uint64_t *best, struct fault *fault) {
+    struct driver *past = context;
+    *best = 0;
+    return !past || past->session->journal.find_best(past, except, best, fault);
+}
+
+struct journal exercise_journal(struct driver *past) {
+    openblas_set_num_threads(1);
+    return (struct journal){past, record, fetch, find_best, NULL};
+}
+
+static void report(struct session *session) {
+    const struct space *space = &session_spec(session)->space;
+    struct notice notices[SESSION_MAX_NOTICES];
+    session_stop_notices(session, notices);
+    session_warnings(session, notices);
+    struct method_report summary;
+    session_report(session, &summary);
+    double *point = vector_new(space->count);
+    REQUIRE(point, "no memory");
+    session_recommend(session, point);
+    // The API would use a category as an index.
+    REQUIRE(space_can_hold(space, point), "the recommended point");
+    free(point);
+}
+
+static bool tell_oldest(struct session *session, double value, struct fault *fault) {
+    const struct trial_list *pending = session_pending(session);
+    const struct trial_slot *slot = pending->slots;
+    while (!slot->trial) {
+        slot++;
+    }
+    const struct space *space = &session_spec(session)->space;
+    REQUIRE(space_can_hold(space, slot->trial->point), "a point that was handed out");
+    struct told_result result = {.id = slot->trial->id, .status = TRIAL_COMPLETED, .value = value};
+    if (space->measured > 0) {
+        result.constraints = vector_new(space->measured);
+        REQUIRE(result.constraints, "no memory");
+        result.constraints[0] = value - 2;
+    }
+    size_t culprit;
+    bool ok = session_tell(session, &result, 1, &culprit, fault);
+    free(result.constraints);
+    return ok;
+}
+
+bool exercise(struct session *session, struct fault *fault) {
+    if (session_memory(session) > MEMORY_LIMIT) {
+        return true;
+    }
+    report(session);
+    for (unsigned round = 0; round < ROUNDS; round++) {
+        struct ask_reply reply;
+        if (!session_ask(session, &(struct ask_request){.count = TRIALS_PER_ROUND}, &reply,
+                         fault)) {
+            return false;
+        }
+        for (unsigned i = 0; i < TRIALS_PER_ROUND && session_pending(session)->count > 0; i++) {
+            if (!tell_oldest(session, (3 * i + round) % 5, fault)) {
+                return false;
+            }
+        }
+    }
+    report(session);
+    struct buffer saved = {0};
+    session_save(session, &saved);
+    buffer_free(&saved);
+    return true;
+}

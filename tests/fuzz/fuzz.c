@@ -1,0 +1,79 @@
+#include "tests/fuzz/fuzz.h"
+
+#include "server/support/entropy.h"
+#include "server/support/log.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+const char *const fuzz_specs[FUZZ_SPEC_COUNT] = {
+    "{\"dimension\":2,\"options\":{\"population\":4}}",
+
+    "{\"parameters\":[{\"name\":\"heat\",\"min\":85,\"max\":96,\"unit\":\"°C\"},"
+    "{\"name\":\"dose\",\"min\":14,\"max\":22,\"step\":0.5},"
+    "{\"name\":\"rate\",\"min\":0.001,\"max\":1000,\"scale\":\"log\"},"
+    "{\"name\":\"n\",\"type\":\"integer\",\"min\":1,\"max\":9},"
+    "{\"name\":\"lid\",\"type\":\"boolean\"},"
+    "{\"name\":\"bean\",\"type\":\"categorical\",\"choices\":[\"dark\",\"a,b\",1.5,true]}],"
+    "\"direction\":\"maximize\",\"options\":{\"population\":4,\"surrogate\":false}}",
+
+    "{\"parameters\":[{\"name\":\"a\",\"min\":0,\"max\":1},{\"name\":\"b\",\"min\":0,\"max\":1},"
+    "{\"name\":\"c\",\"min\":0,\"max\":1}],\"constraints\":2,"
+    "\"linear_constraints\":[{\"coefficients\":{\"a\":1,\"b\":1,\"c\":1},\"min\":1,\"max\":1}],"
+    "\"options\":{\"population\":4,\"surrogate\":false}}",
+
+    "{\"dimension\":2,\"lower\":-5,\"upper\":5,\"parallel\":\"generational\","
+    "\"options\":{\"population\":4,\"surrogate\":false,\"diagonal_decoding\":true},"
+    "\"restarts\":{\"strategy\":\"bipop\"},\"stop\":{\"tol_x\":0.5}}",
+
+    "{\"dimension\":2,\"options\":{\"population\":4,\"noise\":true,\"covariance\":\"diagonal\"}}",
+
+    "{\"dimension\":2,\"options\":{\"population\":4,\"surrogate\":true,"
+    "\"surrogate_model\":\"quadratic\"}}",
+
+    "{\"parameters\":[{\"name\":\"a\",\"min\":0,\"max\":1},{\"name\":\"b\",\"type\":\"boolean\"},"
+    "{\"name\":\"c\",\"type\":\"categorical\",\"choices\":[\"x\",\"y\",\"z\"]}],"
+    "\"options\":{\"population\":4,\"surrogate\":true,\"surrogate_model\":\"gaussian-process\"}}",
+
+    "{\"x0\":[1],\"options\":{\"population\":2,\"covariance\":\"none\"},"
+    "\"restarts\":{\"strategy\":\"ipop\"},\"stop\":{\"max_evaluations\":40,\"target\":-1}}",
+};
+
+// These two stand in for the daemon's. A finding must replay, so seeds and uids are fixed.
+uint64_t entropy_draw(void) {
+    return 0x1111111111111111;
+}
+
+void log_line(const char *level, const char *format, ...) {
+    (void)level;
+    (void)format;
+}
+
+void fuzz_fail(const char *condition, const char *evidence) {
+    fprintf(stderr, "does not hold: %s\n%s\n", condition, evidence ? evidence : "");
+    abort();
+}
+
+struct bytes bytes_cut(struct bytes *rest, const char *separator) {
+    const char *found = memmem(rest->data, rest->size, separator, strlen(separator));
+    struct bytes front = {rest->data, found ? (size_t)(found - rest->data) : rest->size};
+    size_t taken = front.size + (found ? strlen(separator) : 0);
+    *rest = (struct bytes){rest->data + taken, rest->size - taken};
+    return front;
+}
+
+struct buffer bytes_copy(struct bytes bytes) {
+    char *data = calloc(bytes.size + 1, 1);
+    REQUIRE(data, "no memory");
+    memcpy(data, bytes.data, bytes.size);
+    return (struct buffer){.data = data, .size = bytes.size, .capacity = bytes.size + 1};
+}
+
+size_t fuzz_choose_spec(struct bytes *input) {
+    if (input->size == 0) {
+        return 0;
+    }
+    input->size--;
+    return (unsigned char)(*input->data++ - '0') % FUZZ_SPEC_COUNT;
+}

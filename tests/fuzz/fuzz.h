@@ -1,0 +1,29 @@
+// What the fuzz targets share.
+#pragma once
+
+#include "core/base/buffer.h"
+
+#include <stdint.h>
+
+int LLVMFuzzerInitialize(int *argc, char ***argv);
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+// Ends the run as a finding. The evidence is evaluated only then.
+#define REQUIRE(condition, evidence) ((condition) ? (void)0 : fuzz_fail(#condition, evidence))
+_Noreturn void fuzz_fail(const char *condition, const char *evidence);
+
+struct bytes {
+    const char *data;
+    size_t size;
+};
+
+// Takes what comes before the separator off the front, or all if there is none.
+struct bytes bytes_cut(struct bytes *rest, const char *separator);
+// With a NUL after it and no spare room, so that ASan sees a read past the end.
+struct buffer bytes_copy(struct bytes bytes);
+
+// Small sessions that between them use every kind of parameter and every method.
+enum { FUZZ_SPEC_COUNT = 8 };
+extern const char *const fuzz_specs[FUZZ_SPEC_COUNT];
+// Takes off the first byte, which chooses among them: the digit 0 is the first.
+size_t fuzz_choose_spec(struct bytes *input);

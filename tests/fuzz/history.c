@@ -1,0 +1,84 @@
+#include "tests/fuzz/history.h"
+
+#include "core/base/vector.h"
+#include "server/api/spec/spec_read.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+static void tell(struct driver *driver, uint64_t id, bool unasked) {
+    const struct space *space = &session_spec(driver->session)->space;
+    double point[8];
+    vector_copy(point, driver_trial(driver, id)->point, space->count);
+    double constraints[] = {point[0] - 0.5, -1};
+    driver_tell_result(driver,
+                       (struct told_result){.id = unasked ? 0 : id,
+                                            .status = TRIAL_COMPLETED,
+                                            .value = point[0] * point[0] + (double)(id % 3),
+                                            .point = unasked || id % 5 == 0 ? point : NULL,
+                                            .constraints = space->measured ? constraints : NULL,
+                                            .unasked = unasked});
+}
+
+static void run(struct driver *driver, size_t trials) {
+    for (; trials > 0 && driver_ask(driver, 1); trials--) {
+        tell(driver, driver_last_id(driver), false);
+    }
+}
+
+// Has most kinds of event, and ends in mid-generation with trials pending.
+static void live(struct driver *driver) {
+    struct fault fault;
+    run(driver, 2);
+    struct restart_request restart = {.population = 4};
+    driver_require(session_restart(driver->session, &restart, &fault), &fault);
+    run(driver, 5);
+    tell(driver, 1, true);
+    driver_ask_and_expire(driver);
+    driver_correct(driver, 3, TRIAL_FAILED, NAN);
+    driver_relearn(driver);
+    struct spec_revision revision = session_spec(driver->session)->revision;
+    revision.description = "revised";
+    driver_require(session_revise(driver->session, &revision, &fault), &fault);
+    run(driver, 6);
+    if (driver_ask(driver, 3)) {
+        enum trial_status status;
+        driver_require(
+            session_renew(driver->session, driver_last_id(driver), 5000, &status, &fault), &fault);
+    }
+}
+
+struct driver *history_of(size_t spec) {
+    static struct driver *histories[FUZZ_SPEC_COUNT];
+    if (!histories[spec]) {
+        histories[spec] = driver_new("%s", fuzz_specs[spec]);
+        live(histories[spec]);
+    }
+    return histories[spec];
+}
+
+struct session *history_new_session(size_t spec) {
+    struct fault fault;
+    struct spec parsed;
+    REQUIRE(spec_read_stored(fuzz_specs[spec], &parsed, &fault), fault.detail);
+    struct session *session = session_create(&parsed, exercise_journal(history_of(spec)), &fault);
+    REQUIRE(session, fault.detail);
+    return session;
+}
+
+const char *history_seed_folder(void) {
+    return getenv("FUZZ_SEEDS_TO");
+}
+
+void history_write_seed(struct buffer *seed) {
+    static unsigned count;
+    char *path;
+    REQUIRE(asprintf(&path, "%s/seed-%u", history_seed_folder(), count++) >= 0, "no memory");
+    FILE *file = fopen(path, "wb");
+    REQUIRE(file, path);
+    bool written = fwrite(seed->data, 1, seed->size, file) == seed->size;
+    REQUIRE(fclose(file) == 0 && written, path);
+    free(path);
+    buffer_free(seed);
+}

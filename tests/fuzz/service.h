@@ -1,0 +1,13 @@
+// The daemon without its sockets: the API, the registry, and a database in TMPDIR.
+#pragma once
+
+#include "tests/fuzz/fuzz.h"
+
+// Replaces the one session with a new one, in which trials 1 to 3 are pending.
+void service_begin(size_t spec);
+// `target` is the path and query below the session. The type and the key may be NULL. Requires a
+// well-formed reply that is not the server's own failure, and returns its status.
+unsigned service_send(const char *method, const char *target, const char *type, const char *key,
+                      struct bytes body);
+// Requires that whatever was accepted can be shown, read back from the file, and built upon.
+void service_check(void);
