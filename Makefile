@@ -3,7 +3,10 @@
 # make test       install what is missing, and run the tests, also under the sanitizers
 # make test-full  the same, then the slow tests, and all the others without sanitizers
 # make lint       check format, lint and types; make format mends the format
+# make fuzz       fuzz the parsers at length
 # make bench      measure against the peers
+# make install    install the programs, manuals and systemd unit (PREFIX=, DESTDIR=)
+# make deb        build a Debian package into build/dist
 
 BUILD ?= build
 LISTEN ?= 127.0.0.1:8420
@@ -62,6 +65,7 @@ run:
 clean:
 	rm -rf $(BUILD)
 
+include server/packaging/packaging.mk
 include server/web/web.mk
 include tests/tests.mk
 include $(wildcard clients/*/*.mk)
