@@ -2,7 +2,8 @@
 
     PYTHONPATH=tests python3 -m compatibility.record
 
-It writes requests/VERSION.jsonl and databases/format-N.*. Those of a release never change.
+It writes requests/VERSION.jsonl and databases/format-N.*. Those of a release never change: if
+format N has been released, commit only the requests.
 """
 
 import contextlib
