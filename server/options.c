@@ -2,6 +2,7 @@
 
 #include "server/access/tokens.h"
 #include "server/api/codec/names.h"
+#include "server/http/gate.h"
 #include "server/support/memory.h"
 #include "server/support/version.h"
 
@@ -60,8 +61,8 @@ static int add_host(struct options *options, const char *host) {
     while (options->allowed_hosts[count]) {
         count++;
     }
-    if (!host[0] || strpbrk(host, "/* ")) {
-        return refuse("--allow-host takes a plain name such as lab.example.org, not", host);
+    if (!gate_host_is_valid(host)) {
+        return refuse("--allow-host takes a name such as lab.example.org or lab:8443, not", host);
     }
     if (count == OPTIONS_MAX_HOSTS) {
         return refuse("there are too many --allow-host, from", host);

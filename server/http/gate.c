@@ -50,11 +50,20 @@ static bool split_name(const char *host, char name[LONGEST_HOST + 1]) {
     return !*port || (*port == ':' && !port[1 + strspn(port + 1, "0123456789")]);
 }
 
-static bool is_listed(const struct gate *gate, const char *host) {
+bool gate_host_is_valid(const char *host) {
     char name[LONGEST_HOST + 1];
-    for (const char *const *allowed = gate->allowed_hosts; *allowed && split_name(host, name);
-         allowed++) {
-        if (strcasecmp(*allowed, name) == 0 || strcasecmp(*allowed, host) == 0) {
+    return split_name(host, name) && !strpbrk(name, "/*, ");
+}
+
+static bool have_same_name(const char *host, const char *other) {
+    char names[2][LONGEST_HOST + 1];
+    return split_name(host, names[0]) && split_name(other, names[1]) &&
+           strcasecmp(names[0], names[1]) == 0;
+}
+
+static bool is_listed(const struct gate *gate, const char *host, bool on_any_port) {
+    for (const char *const *allowed = gate->allowed_hosts; *allowed; allowed++) {
+        if (on_any_port ? have_same_name(*allowed, host) : strcasecmp(*allowed, host) == 0) {
             return true;
         }
     }
@@ -73,19 +82,21 @@ static bool is_ours(const struct gate *gate, const char *host) {
         return true;
     }
     return strcasecmp(name, "localhost") == 0 || strcmp(name, "[::1]") == 0 ||
-           is_listed(gate, host) ||
+           is_listed(gate, host, true) ||
            (gate->is_public && (name[0] == '[' || strcasecmp(name, gate->own_name) == 0));
 }
 
-// Behind a proxy, the page has a listed name, and the proxy's scheme.
+// Behind a proxy, the page has a listed name, and the proxy's scheme. Another port of that name
+// is another site, unless it is listed too or the request was sent to it.
 static bool is_our_page(const struct gate *gate, const char *host, const char *origin) {
     bool is_secure = strncasecmp(origin, "https://", 8) == 0;
     if (!is_secure && strncasecmp(origin, "http://", 7) != 0) {
         return false;
     }
     const char *page_host = origin + (is_secure ? 8 : 7);
-    return is_listed(gate, page_host) ||
-           (host && is_secure == gate->uses_tls && strcasecmp(page_host, host) == 0);
+    return is_listed(gate, page_host, false) ||
+           (host && strcasecmp(page_host, host) == 0 &&
+            (is_secure == gate->uses_tls || is_listed(gate, host, true)));
 }
 
 bool gate_check_origin(const struct gate *gate, const char *host, const char *origin,
@@ -93,13 +104,14 @@ bool gate_check_origin(const struct gate *gate, const char *host, const char *or
     if (host && !is_ours(gate, host)) {
         return FAIL(fault, FAULT_FORBIDDEN, "foreign_host",
                     "The Host \"%.100s\" is not a name of this server. Use localhost or its "
-                    "address, or start it "
-                    "with --allow-host for that name.",
+                    "address, or start it with --allow-host for that name.",
                     host);
     }
     if (origin && !is_our_page(gate, host, origin)) {
         return FAIL(fault, FAULT_FORBIDDEN, "foreign_origin",
-                    "A web page of the Origin \"%.100s\" may not use this server.", origin);
+                    "A web page of the Origin \"%.100s\" may not use this server. If that is its "
+                    "own address, start it with --allow-host for that name and port.",
+                    origin);
     }
     return true;
 }

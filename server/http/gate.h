@@ -20,6 +20,9 @@ bool gate_open(struct gate *gate, struct fault *fault);
 void gate_reload(struct gate *gate);
 void gate_close(struct gate *gate);
 
+// NAME or NAME:PORT.
+bool gate_host_is_valid(const char *host);
+
 // Any header may be NULL.
 bool gate_check_origin(const struct gate *gate, const char *host, const char *origin,
                        struct fault *fault);

@@ -8,6 +8,7 @@ import sqlite3
 import subprocess
 
 from api.checks import query
+from support.access import make_certificate, token
 from support.daemon import CMAESD, SANITIZER_REPORTS, Client, Daemon
 
 
@@ -76,7 +77,53 @@ def test_only_a_free_loopback_address_is_served(tmp_path):
         port = taken.getsockname()[1]
         assert "in use" in refusal(tmp_path, "--listen", f"127.0.0.1:{port}")
         for host in ["0.0.0.0", "[::]"]:
-            assert "loopback" in refusal(tmp_path, "--listen", f"{host}:{port}")
+            message = refusal(tmp_path, "--listen", f"{host}:{port}")
+            assert all(word in message for word in ["loopback", "--token-file", "--allow-anon"])
+
+
+def test_bad_usage_of_the_options_for_a_network(tmp_path):
+    for arguments, words in [
+        (["--new-token", "root"], "viewer, worker or admin"),
+        (["--new-token", "admin", "a b"], "glob"),
+        (["--new-token", "admin", "a", "b"], "unexpected"),
+        (["--tls-cert", "a"], "--tls-key"),
+        (["--tls-key", "a"], "--tls-cert"),
+        (["--token-file", "a", "--allow-anonymous"], "cannot go with"),
+        *((["--allow-host", host], "name") for host in ["", "*", "https://a", "a,b", "a:b"]),
+        *((["--memory-limit", size], "512M") for size in ["", "0", "-1G", "nan", "1X", "1e30"]),
+    ]:
+        assert words in refusal(tmp_path, *arguments, status=2)
+
+
+def test_a_bad_token_file_is_refused_without_being_quoted(tmp_path):
+    assert "Cannot read tokens" in refusal(tmp_path, "--token-file", "tokens")
+    secret = token("admin")
+    for lines, words in [
+        ("", "no tokens"),
+        (f"# admin {secret}\n", "no tokens"),
+        (f"\n{secret}\n", "line 2"),
+        (f"root {secret}\n", "line 1"),
+        (f"admin {secret} a b\n", "line 1"),
+        (f"admin {secret}é\n", "ASCII"),
+        (f"admin {secret} {'a' * 129}\n", "128"),
+        (f"admin {secret}\n" * 9, "line 9"),
+        (f"admin {secret}\0 a\n", "tokens"),
+    ]:
+        (tmp_path / "tokens").write_text(lines)
+        message = refusal(tmp_path, "--token-file", "tokens")
+        assert words in message
+        assert secret not in message
+    assert [path.name for path in tmp_path.iterdir()] == ["tokens"]
+
+
+def test_a_bad_certificate_or_key_is_refused(tmp_path):
+    (tmp_path / "other").mkdir()
+    (tmp_path / "empty").touch()
+    certificate, key = make_certificate(tmp_path)
+    _, other_key = make_certificate(tmp_path / "other")
+    assert "Cannot read gone" in refusal(tmp_path, "--tls-cert", certificate, "--tls-key", "gone")
+    for pair in [(key, certificate), (certificate, other_key), (certificate, "empty")]:
+        assert "PEM" in refusal(tmp_path, "--tls-cert", pair[0], "--tls-key", pair[1])
 
 
 def test_a_second_daemon_on_the_same_file_is_refused(daemon, client, tmp_path):

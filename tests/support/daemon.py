@@ -1,6 +1,7 @@
 """The real daemon on a free loopback port, and a plain HTTP client for it."""
 
 import contextlib
+import functools
 import http.client
 import json
 import os
@@ -9,6 +10,7 @@ import signal
 import socket
 import subprocess
 from dataclasses import dataclass
+from http.client import HTTPConnection, HTTPSConnection
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -51,15 +53,17 @@ def on_reply(method, target, reply):
 class Client:
     """One kept-alive connection. Not for use by two threads."""
 
-    def __init__(self, port, timeout=120):
-        self.connection = http.client.HTTPConnection("127.0.0.1", port, timeout=timeout)
+    def __init__(self, port, timeout=120, token=None, tls=None):
+        kind = functools.partial(HTTPSConnection, context=tls) if tls else HTTPConnection
+        self.connection = kind("127.0.0.1", port, timeout=timeout)
+        self.headers = {"Authorization": f"Bearer {token}"} if token else {}
 
     def request(self, method, path, body=None, headers=None):
         try:
             if self.connection.sock is None:
                 self.connection.connect()
                 self.connection.sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            self.connection.request(method, path, _encode(body), headers or {})
+            self.connection.request(method, path, _encode(body), self.headers | (headers or {}))
             response = self.connection.getresponse()
             reply = Reply(response.status, response.headers, response.read())
         except BaseException:
@@ -178,13 +182,14 @@ class Daemon:
         self.log_path = Path(folder) / "daemon.log"
         self.arguments = arguments
         self.popen = popen
+        self.scheme = "http"
         self.port = 0
         self.process = None
         self.clients = []
 
     @property
     def url(self):
-        return f"http://127.0.0.1:{self.port}"
+        return f"{self.scheme}://127.0.0.1:{self.port}"
 
     @property
     def log(self):
@@ -198,6 +203,7 @@ class Daemon:
             )
         line = self.process.stdout.readline()
         assert line.startswith("cmaesd listening on http"), self.log
+        self.scheme = line.split()[-1].partition(":")[0]
         self.port = int(line.rsplit(":", 1)[1])
         return self
 

@@ -55,7 +55,8 @@ static void read_reply(struct request *request) {
 
     const char *detail = document_text(request->reply, "detail");
     if (*detail) {
-        snprintf(request->trouble, sizeof request->trouble, "%s", detail);
+        snprintf(request->trouble, sizeof request->trouble, "%s%s", detail,
+                 request->status == 401 ? " Check CMAESD_TOKEN." : "");
         return;
     }
     snprintf(request->trouble, sizeof request->trouble,
