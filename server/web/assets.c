@@ -14,6 +14,7 @@
     X(lib_notify_js, "lib/notify.js")                                                              \
     X(lib_numbers_js, "lib/numbers.js")                                                            \
     X(lib_poll_js, "lib/poll.js")                                                                  \
+    X(lib_sign_in_js, "lib/sign-in.js")                                                            \
     X(lib_storage_js, "lib/storage.js")                                                            \
     X(main_js, "main.js")                                                                          \
     X(pages_create_js, "pages/create.js")                                                          \

@@ -1,6 +1,7 @@
 // Shows the page that the address's hash names.
 import { watchConnection } from "./lib/api.js";
 import { showConnection } from "./lib/notify.js";
+import { signInButton } from "./lib/sign-in.js";
 import { createPage } from "./pages/create.js";
 import { listPage } from "./pages/list.js";
 import { sessionPage } from "./pages/session.js";
@@ -27,4 +28,5 @@ addEventListener("hashchange", () => {
   scrollTo(0, 0);
 });
 watchConnection(showConnection);
+document.querySelector(".masthead nav")?.append(signInButton(show));
 show();

@@ -29,6 +29,21 @@ export function watchConnection(listener) {
   onConnection = listener;
 }
 
+/** @returns {string | null} */
+export const savedToken = () => storage.load("token");
+
+/** @param {string | null} token */
+export const saveToken = (token) =>
+  token ? storage.save("token", token) : storage.remove("token");
+
+/** @type {() => Promise<boolean>} */
+let renewToken = async () => false;
+
+/** @param {typeof renewToken} renew saves another token, or gives false */
+export function whenUnauthorized(renew) {
+  renewToken = renew;
+}
+
 /**
  * @param {string} path
  * @param {RequestInit} request
@@ -36,10 +51,12 @@ export function watchConnection(listener) {
  * @returns {Promise<any>}
  */
 async function exchange(path, request, kind) {
+  const token = savedToken();
+  const headers = { ...request.headers, ...(token && { Authorization: `Bearer ${token}` }) };
   let response, body;
   try {
     const signal = kind === "json" ? AbortSignal.timeout(PATIENCE_MS) : null;
-    response = await fetch(`v1/${path}`, { ...request, signal });
+    response = await fetch(`v1/${path}`, { ...request, headers, signal });
     const isProblem = response.headers.get("Content-Type")?.includes("problem+json");
     if (isProblem || response.ok) {
       body = response.status === 204 ? null : await response[isProblem ? "json" : kind]();
@@ -53,6 +70,10 @@ async function exchange(path, request, kind) {
     throw new ApiError(0, { detail: "The server did not answer." });
   }
   onConnection(true);
+  // A refused request changed nothing, so it is sent again. Another may have renewed the token.
+  if (response.status === 401 && body && (savedToken() !== token || (await renewToken()))) {
+    return exchange(path, request, kind);
+  }
   if (!response.ok) {
     throw new ApiError(response.status, body ?? {});
   }

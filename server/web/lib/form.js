@@ -121,6 +121,7 @@ export function keepDraft(form, key) {
 
 /** The server's refusals that speak of routes and fields, in the page's words. */
 const REFUSALS = new Map([
+  ["unauthorized", "Sign in first, at the top of the page."],
   [
     "result_conflict",
     "This experiment already has a different result, which stays until corrected.",
