@@ -99,16 +99,22 @@ static bool check_size(unsigned long long size, struct fault *fault) {
                 "The body is larger than the limit of 16 MiB. Send it in several requests.");
 }
 
-static bool take_budget(struct exchange *exchange, size_t size, struct fault *fault) {
-    struct http_server *server = exchange->server;
-    size_t more = size > SMALL_BODY && size > exchange->budgeted ? size - exchange->budgeted : 0;
-    if (server->large_body_bytes + more > MOST_LARGE_BODY_BYTES) {
-        return FAIL(fault, FAULT_UNAVAILABLE, "busy",
-                    "Too many large requests are under way. Try again.");
-    }
-    server->large_body_bytes += more;
-    exchange->budgeted += more;
-    return true;
+static bool refuse_as_busy(struct fault *fault) {
+    return FAIL(fault, FAULT_UNAVAILABLE, "busy",
+                "Too many large requests are under way. Try again.");
+}
+
+static bool fits_budget(const struct exchange *exchange, size_t size) {
+    return size <= SMALL_BODY ||
+           exchange->server->large_body_bytes - exchange->budgeted + size <= MOST_LARGE_BODY_BYTES;
+}
+
+// Only bytes that have arrived count, or a few clients could take it all by announcing bodies.
+static void charge_budget(struct exchange *exchange) {
+    size_t size = exchange->call.request.body.size;
+    exchange->server->large_body_bytes -= exchange->budgeted;
+    exchange->budgeted = size > SMALL_BODY ? size : 0;
+    exchange->server->large_body_bytes += exchange->budgeted;
 }
 
 static enum MHD_Result on_headers(struct exchange *exchange, const char *method) {
@@ -133,7 +139,7 @@ static enum MHD_Result on_headers(struct exchange *exchange, const char *method)
          FAIL(&fault, FAULT_UNAVAILABLE, "shutting_down", "The server is stopping. Try again.")) &&
         gate_check_origin(gate, header(exchange, "Host"), header(exchange, "Origin"), &fault) &&
         api_admit(request, &fault) && check_size(size, &fault) &&
-        take_budget(exchange, size, &fault)) {
+        (fits_budget(exchange, size) || refuse_as_busy(&fault))) {
         return MHD_YES;
     }
     exchange->body_unread = length || header(exchange, "Transfer-Encoding");
@@ -143,16 +149,13 @@ static enum MHD_Result on_headers(struct exchange *exchange, const char *method)
 static enum MHD_Result on_upload(struct exchange *exchange, const char *data, size_t size) {
     struct buffer *body = &exchange->call.request.body;
     exchange->received += size;
-    struct fault fault;
-    bool is_kept = exchange->received <= API_MAX_BODY;
-    if (is_kept && !take_budget(exchange, exchange->received, &fault)) {
-        return MHD_NO;
-    }
-    if (is_kept) {
+    exchange->over_budget |= !fits_budget(exchange, exchange->received);
+    if (exchange->received <= API_MAX_BODY && !exchange->over_budget) {
         buffer_append(body, data, size);
     } else {
         buffer_free(body);
     }
+    charge_budget(exchange);
     int64_t seconds = (clock_steady_microseconds() - exchange->started) / 1000000;
     bool trickles =
         seconds > UPLOAD_GRACE_SECONDS + (int64_t)exchange->received / SLOWEST_BYTES_PER_SECOND;
@@ -194,6 +197,7 @@ void exchange_resume_answered(struct http_server *server) {
 static enum MHD_Result on_complete(struct exchange *exchange) {
     struct fault fault;
     if (!check_size(exchange->received, &fault) ||
+        (exchange->over_budget && !refuse_as_busy(&fault)) ||
         !(buffer_terminate(&exchange->call.request.body) || FAIL_NO_MEMORY(&fault))) {
         return refuse(exchange, &fault);
     }

@@ -16,6 +16,7 @@ struct exchange {
     size_t budgeted; // its part of the server's large_body_bytes
     size_t sent;     // of the current part of a reply
     bool body_unread;
+    bool over_budget; // the rest of its body is discarded
     struct exchange *next_answered;
     char target[];
 };

@@ -47,6 +47,15 @@ static bool start_threads(struct registry *registry, struct fault *fault) {
     return registry->timer_started || FAIL_NO_MEMORY(fault);
 }
 
+// Never before the last receipt: one from the future would keep all behind it from being dropped.
+static int64_t start_time(struct store *store) {
+    struct fault ignored;
+    uint64_t last = 0;
+    int64_t now = clock_wall();
+    bool is_known = store_read_last_receipt_time(store, &last, &ignored);
+    return is_known && (int64_t)last > now ? (int64_t)last : now;
+}
+
 struct registry *registry_open(struct store *store, spec_parser *parse, uint64_t memory_limit,
                                struct fault *fault) {
     struct registry *registry = malloc(sizeof *registry);
@@ -58,7 +67,7 @@ struct registry *registry_open(struct store *store, spec_parser *parse, uint64_t
         .store = store,
         .parse = parse,
         .memory_limit = memory_limit,
-        .started_at = clock_wall(),
+        .started_at = start_time(store),
         .mutex = PTHREAD_MUTEX_INITIALIZER,
         .work_arrived = PTHREAD_COND_INITIALIZER,
         .task_ended = PTHREAD_COND_INITIALIZER,

@@ -8,6 +8,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+// It is removed without asking, so it is a name that nobody would give a copy of their own.
+#define SCRATCH "-backup-scratch"
+
 static const char *beside(const struct store *store, const char *suffix, char path[PATH_MAX]) {
     snprintf(path, PATH_MAX, "%s%s", store->path, suffix);
     return path;
@@ -15,8 +18,8 @@ static const char *beside(const struct store *store, const char *suffix, char pa
 
 void store_remove_backup(const struct store *store) {
     char path[PATH_MAX];
-    unlink(beside(store, ".backup", path));
-    unlink(beside(store, ".backup-journal", path));
+    unlink(beside(store, SCRATCH, path));
+    unlink(beside(store, SCRATCH "-journal", path));
 }
 
 // VACUUM INTO reads in one transaction. A stepped backup would start over at every write.
@@ -36,9 +39,10 @@ bool store_back_up(struct store *store, int *file, uint64_t *size, struct fault 
     char path[PATH_MAX];
     store_remove_backup(store);
     // Made here, so that it is private from the start.
-    *file = open(beside(store, ".backup", path), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+    *file = open(beside(store, SCRATCH, path), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
     if (*file < 0) {
-        return store_fail(errno == ENOSPC ? SQLITE_FULL : SQLITE_CANTOPEN, fault);
+        return store_fail(errno == ENOSPC || errno == EDQUOT ? SQLITE_FULL : SQLITE_CANTOPEN,
+                          fault);
     }
     struct connection *reader = store_borrow_reader(store, fault);
     bool ok = reader;

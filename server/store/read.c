@@ -276,6 +276,11 @@ bool store_read_origin(struct store *store, int64_t session, uint64_t origin, ui
     return read_one_id(&query, id);
 }
 
+bool store_read_last_receipt_time(struct store *store, uint64_t *at, struct fault *fault) {
+    struct query query = query_open(store, SQL_LAST_RECEIPT_TIME, fault);
+    return read_one_id(&query, at);
+}
+
 bool store_read_metric_names(struct store *store, int64_t session, struct buffer *names,
                              struct fault *fault) {
     struct query query = query_session(store, SQL_METRIC_NAMES, session, fault);

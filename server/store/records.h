@@ -148,5 +148,7 @@ bool store_read_generation(struct store *store, int64_t session, uint64_t genera
 // The `limit` most recently seen, by name.
 bool store_read_workers(struct store *store, int64_t session, size_t limit, worker_visitor *visit,
                         void *context, struct fault *fault);
+// 0 if there is no receipt.
+bool store_read_last_receipt_time(struct store *store, uint64_t *at, struct fault *fault);
 bool store_read_receipt(struct store *store, int64_t session, const char *key, int64_t now,
                         receipt_visitor *visit, void *context, struct fault *fault);

@@ -1,6 +1,9 @@
 #include "server/store/schema.h"
 
+#include <limits.h>
 #include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
 
 // "cmae", in the file's header.
 #define APPLICATION_ID 1668112741
@@ -102,10 +105,8 @@ static const char *const migrations[] = {
 
 enum { CURRENT_FORMAT = sizeof migrations / sizeof *migrations };
 
-// In WAL mode only synchronous=FULL survives a loss of power. auto_vacuum can be chosen only
-// before the first table exists.
-static const char settings[] = "PRAGMA auto_vacuum = INCREMENTAL;"
-                               "PRAGMA journal_mode = WAL;"
+// In WAL mode only synchronous=FULL survives a loss of power.
+static const char settings[] = "PRAGMA journal_mode = WAL;"
                                "PRAGMA synchronous = FULL;"
                                "PRAGMA secure_delete = FAST;"
                                "PRAGMA journal_size_limit = 67108864;";
@@ -154,6 +155,38 @@ static bool migrate(sqlite3 *db, int format) {
 
 #define REFUSE(...) FAIL(fault, FAULT_INVALID, "bad_database", __VA_ARGS__)
 
+static bool refuse_foreign(const char *path, struct fault *fault) {
+    return REFUSE("%s is the database of another program. Choose another file with --db.", path);
+}
+
+static off_t size_of(const char *path, const char *suffix) {
+    char name[PATH_MAX];
+    struct stat file;
+    snprintf(name, sizeof name, "%s%s", path, suffix);
+    return stat(name, &file) == 0 ? file.st_size : 0;
+}
+
+bool schema_screen(const char *path, struct fault *fault) {
+    enum { PAGE_SIZE_AT = 16, APPLICATION_AT = 68 };
+    static const char magic[] = "SQLite format 3";
+    // A new file of ours has one page, until its WAL brings the mark and the others.
+    off_t size = size_of(path, "");
+    FILE *file = size_of(path, "-wal") == 0 ? fopen(path, "rbe") : NULL;
+    if (!file) {
+        return true;
+    }
+    unsigned char header[100];
+    bool is_database =
+        fread(header, sizeof header, 1, file) == 1 && memcmp(header, magic, sizeof magic) == 0;
+    fclose(file);
+    if (!is_database || memcmp(header + APPLICATION_AT, "cmae", 4) == 0) {
+        return true;
+    }
+    // 1 stands for 65536.
+    off_t page_size = header[PAGE_SIZE_AT] << 8 | header[PAGE_SIZE_AT + 1] << 16;
+    return size <= page_size || refuse_foreign(path, fault);
+}
+
 bool schema_prepare(sqlite3 *db, const char *path, struct fault *fault) {
     struct identity identity = {0};
     if (read_identity(db, &identity) != SQLITE_OK) {
@@ -161,8 +194,7 @@ bool schema_prepare(sqlite3 *db, const char *path, struct fault *fault) {
     }
     bool empty = identity.application == 0 && identity.format == 0 && identity.objects == 0;
     if (!empty && (identity.application != APPLICATION_ID || identity.format < 1)) {
-        return REFUSE("%s is the database of another program. Choose another file with --db.",
-                      path);
+        return refuse_foreign(path, fault);
     }
     if (identity.format > CURRENT_FORMAT) {
         return REFUSE("%s has format %d, from a newer cmaesd; this one reads up to format %d.",
@@ -171,7 +203,10 @@ bool schema_prepare(sqlite3 *db, const char *path, struct fault *fault) {
     if (sqlite3_db_readonly(db, "main")) {
         return REFUSE("Cannot write to %s: check its owner and permissions.", path);
     }
-    if (!execute(db, settings) || !migrate(db, identity.format)) {
+    // auto_vacuum is chosen before the first table. Setting it again would be a write, and keep the
+    // daemon from starting on a full disk.
+    if ((empty && !execute(db, "PRAGMA auto_vacuum = INCREMENTAL")) || !execute(db, settings) ||
+        !migrate(db, identity.format)) {
         return REFUSE("Cannot set up %s: %s.", path, sqlite3_errmsg(db));
     }
     return true;

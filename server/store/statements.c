@@ -76,6 +76,7 @@ static const char *const sql[SQL_COUNT] = {
     [SQL_METRIC_NAMES] = "SELECT name FROM metric_names WHERE session = ? ORDER BY name",
     [SQL_RECEIPT] =
         "SELECT fingerprint, reply FROM receipts WHERE session = ? AND key = ? AND at >= ?",
+    [SQL_LAST_RECEIPT_TIME] = "SELECT at FROM receipts ORDER BY rowid DESC LIMIT 1",
     [SQL_GENERATION] =
         "SELECT generation, restarts, evaluations, best, median, worst, sigma, "
         "axis_ratio, vectors, best_so_far FROM generations WHERE session = ? AND generation = ?",
@@ -134,8 +135,10 @@ static bool means_full(int cause) {
 }
 
 int connection_classify(const struct connection *connection, int code) {
-    // SQLite does not keep the cause of an error in a commit, but errno still has it.
-    bool full = means_full(errno) || means_full(sqlite3_system_errno(connection->db));
+    // SQLite does not keep the cause of an error in a commit, but errno still has it. What SQLite
+    // does keep may date from an earlier error.
+    bool full =
+        means_full(errno) || (errno != EIO && means_full(sqlite3_system_errno(connection->db)));
     return code == SQLITE_IOERR && full ? SQLITE_FULL : code;
 }
 

@@ -68,6 +68,8 @@ static bool start_writer(struct store *store, struct fault *fault) {
     }
     sqlite3_db_config(store->writer->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
     store_remove_backup(store);
+    // A crash may have left a commit written but not synced. Replies are about to rely on it.
+    connection_checkpoint(store->writer);
     store->writer_started =
         pthread_create(&store->writer_thread, NULL, store_writer_main, store) == 0;
     return store->writer_started || FAIL_NO_MEMORY(fault);
@@ -86,8 +88,8 @@ struct store *store_open(const char *path, struct fault *fault) {
         .committed = PTHREAD_COND_INITIALIZER,
         .waiting_end = &store->waiting,
     };
-    if (!resolve_path(store, path, fault) || !lock_out_others(store, fault) ||
-        !start_writer(store, fault)) {
+    if (!resolve_path(store, path, fault) || !schema_screen(store->path, fault) ||
+        !lock_out_others(store, fault) || !start_writer(store, fault)) {
         store_close(store);
         return NULL;
     }

@@ -104,7 +104,8 @@ def limit_file_size(daemon, size=None):
 @contextlib.contextmanager
 def full_disk(daemon):
     """Every commit that writes a page fails meanwhile."""
-    limit_file_size(daemon, wal(daemon).stat().st_size)
+    # Less than one frame, or the daemon would make room by emptying the WAL.
+    limit_file_size(daemon, 4096)
     yield
     limit_file_size(daemon)
 

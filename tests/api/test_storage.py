@@ -7,6 +7,7 @@ import pytest
 from api.checks import (
     assert_holds,
     changes_nothing,
+    full_disk,
     ids,
     limit_file_size,
     problem,
@@ -83,24 +84,32 @@ def test_on_a_full_disk_memory_goes_back_to_the_file(daemon, client):
     for each in (session, twin):
         each.optimise(sphere, 3)
         told = results(each.ask("generation"))
-    limit_file_size(daemon, wal(daemon).stat().st_size)
-    for method, path, body in [
-        ("POST", "s/ask", None),
-        ("POST", "s/tell", {"results": told, "ask": {}}),
-        ("POST", "s/restart", None),
-        ("PATCH", "s", {"description": "new"}),
-        ("DELETE", "s", None),
-        ("PUT", "new", {"dimension": 2}),
-    ]:
-        with changes_nothing(daemon):
-            problem(client.request(method, f"/v1/sessions/{path}", body), 507, "disk")
-    problem(session.request("POST", "/tell", told), 507)
-    limit_file_size(daemon)
+    with full_disk(daemon):
+        for method, path, body in [
+            ("POST", "s/ask", None),
+            ("POST", "s/tell", {"results": told, "ask": {}}),
+            ("POST", "s/restart", None),
+            ("PATCH", "s", {"description": "new"}),
+            ("DELETE", "s", None),
+            ("PUT", "new", {"dimension": 2}),
+        ]:
+            with changes_nothing(daemon):
+                problem(client.request(method, f"/v1/sessions/{path}", body), 507, "disk")
+        problem(session.request("POST", "/tell", told), 507)
     assert session.tell(told) == twin.tell(told)
     assert session.optimise(sphere, 2) == twin.optimise(sphere, 2)
     client.create("new", dimension=3)
     daemon.restart(crash=True)
     assert session.ask(3) == twin.ask(3)
+
+
+def test_a_wal_that_fills_the_disk_is_emptied_to_make_room(daemon, client):
+    session = client.create(dimension=2)
+    for _ in range(20):
+        session.ask()
+    limit_file_size(daemon, wal(daemon).stat().st_size)
+    problem(session.request("POST", "/ask"), 507)
+    assert ids(session.ask()) == [21]
 
 
 @pytest.mark.concurrent
