@@ -70,11 +70,19 @@ bool session_emit(struct session *session, struct event *event, struct fault *fa
            session->journal.record(session->journal.context, event, fault);
 }
 
+bool session_blame_record(struct fault *fault) {
+    if (fault->kind < FAULT_DAMAGED) {
+        struct fault cause = *fault;
+        (void)FAIL_DAMAGED(fault, "The record holds what cannot be: %s", cause.detail);
+    }
+    return false;
+}
+
 bool session_replay(struct session *session, enum event_kind kind, uint64_t trial,
                     struct unpacker *in, struct fault *fault) {
     struct event event = {.kind = kind, .trial = trial};
     bool ok = event_unpack(&event, &session->spec.space, in, fault) &&
               apply(session, &event, true, fault);
     event_release_unpacked(&event);
-    return ok;
+    return ok || session_blame_record(fault);
 }

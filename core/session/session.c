@@ -2,6 +2,7 @@
 #include "core/base/vector.h"
 #include "core/session/state.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -141,6 +142,12 @@ struct trial *session_fetch(const struct session *session, uint64_t id, bool as_
     }
     if (trial->changed || trial->draw == 0 || id < session->rebound_below) {
         session_place_trial(session, trial, trial->point);
+    }
+    // A method uses them as indices.
+    if (!space_has_choices(&session->spec.space, trial->search)) {
+        (void)FAIL_DAMAGED(fault, "Trial %" PRIu64 " has a choice that does not exist.", id);
+        free(trial);
+        return NULL;
     }
     return trial;
 }

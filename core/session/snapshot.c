@@ -221,7 +221,7 @@ static bool load_trials(struct session *session, struct unpacker *in, struct fau
 
 bool session_load(struct session *session, struct unpacker *in, struct fault *fault) {
     if (!load_revision(session, in, fault) || !load_run(session, in, fault)) {
-        return false;
+        return session_blame_record(fault);
     }
     load_counters(session, in);
     progress_load(&session->run.progress, in);

@@ -49,5 +49,6 @@ struct spec_revision spec_revision_unpack(const struct space *space, struct unpa
     revision.stop.tol_value = unpack_double(in);
     revision.description = unpack_text(in);
     revision.bounds = unpack_bool(in) ? unpack_new_doubles(in, 2 * space->count) : NULL;
+    in->failed |= revision.bounds && !space_can_take_bounds(space, revision.bounds);
     return revision;
 }

@@ -133,6 +133,8 @@ bool session_apply_warm_start(struct session *session, struct fault *fault);
 bool session_apply_observation(struct session *session, struct fault *fault);
 
 // apply.c
+// What was stored was once accepted, so a refusal of it now is damage. Returns false.
+bool session_blame_record(struct fault *fault);
 // Applies and records.
 bool session_emit(struct session *session, struct event *event, struct fault *fault);
 

@@ -3,6 +3,7 @@
 #include "core/base/vector.h"
 #include "core/space/polytope.h"
 
+#include <float.h>
 #include <math.h>
 
 double space_axis_value(const struct space *space, size_t axis, double coordinate) {
@@ -46,7 +47,10 @@ void space_make_valid(const struct space *space, double *point) {
         polytope_repair(space->polytope, space, point);
     }
     for (size_t i = 0; i < space->count; i++) {
-        point[i] = parameter_nearest(&space->parameters[i], point[i]);
+        // Whatever state it came from, a setting is a number, and a choice can be an index.
+        double value = isnan(point[i]) ? 0 : vector_clamp(point[i], -DBL_MAX, DBL_MAX);
+        value = parameter_nearest(&space->parameters[i], value);
+        point[i] = vector_clamp(value, -DBL_MAX, DBL_MAX);
     }
 }
 

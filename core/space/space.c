@@ -149,6 +149,23 @@ void space_get_bounds(const struct space *space, double *bounds) {
     }
 }
 
+bool space_can_take_bounds(const struct space *space, const double *bounds) {
+    for (size_t i = 0, axis = 0; i < space->count; i++) {
+        const struct parameter *parameter = &space->parameters[i];
+        bool has_axis = axis < space->numeric && space->axes[axis].parameter == i;
+        axis += has_axis;
+        double min = bounds[2 * i];
+        double max = bounds[2 * i + 1];
+        bool fits = has_axis && parameter->type < PARAMETER_BOOLEAN
+                        ? min <= max && min < INFINITY && max > -INFINITY
+                        : min == parameter->min && max == parameter->max;
+        if (!fits) {
+            return false;
+        }
+    }
+    return true;
+}
+
 bool space_set_bounds(struct space *space, const double *bounds, struct fault *fault) {
     struct parameter *before = malloc(space->count * sizeof *before);
     if (!before) {

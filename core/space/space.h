@@ -55,6 +55,8 @@ void space_free(struct space *space);
 
 // `bounds` holds a min and a max per parameter. The grids and the axes stay.
 void space_get_bounds(const struct space *space, double *bounds);
+// Whether they are in order, and differ from today's only for numbers that have an axis.
+bool space_can_take_bounds(const struct space *space, const double *bounds);
 // If the constraints can then not be met, it fails, and the bounds stay as they were.
 bool space_set_bounds(struct space *space, const double *bounds, struct fault *fault);
 

@@ -48,6 +48,11 @@ static bool convert(struct buffer *text, const char *encoding, struct fault *fau
     return ok;
 }
 
+bool encoding_is_utf8(const char *text, size_t size) {
+    return utf8proc_decompose((const utf8proc_uint8_t *)text, (utf8proc_ssize_t)size, NULL, 0,
+                              UTF8PROC_STABLE) >= 0;
+}
+
 bool encoding_to_utf8(struct buffer *text, struct fault *fault) {
     static const char mark[] = "\xef\xbb\xbf";
     const char *encoding = detect_utf16(text);

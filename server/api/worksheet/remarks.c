@@ -1,4 +1,5 @@
 #include "server/api/codec/emit.h"
+#include "server/api/codec/encoding.h"
 #include "server/api/codec/names.h"
 #include "server/api/request_limits.h"
 #include "server/api/spec/parameter_name.h"
@@ -14,6 +15,10 @@ bool remarks_list_metrics(struct reading *reading) {
     bool ok = ((reading->metrics = json_object()) || FAIL_NO_MEMORY(fault)) &&
               entry_read_metric_names(reading->entry, &names, fault);
     for (size_t at = 0; ok && at < names.size; at += strlen(names.data + at) + 1) {
+        // Only damage leaves such a name, and no heading can be meant for it.
+        if (!encoding_is_utf8(names.data + at, strlen(names.data + at))) {
+            continue;
+        }
         char *key = parameter_name_key(names.data + at);
         bool is_shared = key && json_object_get(reading->metrics, key);
         ok = json_object_set_new(reading->metrics, key,
