@@ -58,6 +58,7 @@ test: test-tools
 	@$(SUBMAKE) --output-sync all run-unit-tests
 	@$(SUBMAKE) --output-sync BUILD=$(BUILD)/asan SANITIZE='$(ASAN)' CFLAGS='-O1 -g' all run-unit-tests
 	@$(SUBMAKE) BUILD=$(BUILD)/tsan SANITIZE='$(TSAN)' CFLAGS='-O1 -g' all
+	@$(SUBMAKE) fuzz-smoke
 	CMAESD_BUILD=$(BUILD) $(PYTEST) -m 'not slow and (unsanitized or concurrent)' tests
 	CMAESD_BUILD=$(BUILD)/asan $(PYTEST) -m 'not slow and not unsanitized' tests
 	CMAESD_BUILD=$(BUILD)/tsan $(PYTEST) -m 'concurrent and not slow and not unsanitized' tests
@@ -91,3 +92,5 @@ bench: test-tools
 	@$(SUBMAKE) all bench-programs
 	@$(SUBMAKE) BUILD=$(BUILD)/pic CFLAGS='$(CFLAGS) -fPIC -fno-semantic-interposition' $(BUILD)/pic/libbench.so
 	CMAESD_BUILD=$(BUILD) PYTHONPATH=tests $(PYTHON) -m bench $(BENCH)
+
+include tests/fuzz/fuzz.mk

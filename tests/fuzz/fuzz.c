@@ -1,8 +1,11 @@
 #include "tests/fuzz/fuzz.h"
 
+#include "core/base/pack.h"
 #include "server/support/entropy.h"
 #include "server/support/log.h"
 
+#include <float.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -76,4 +79,47 @@ size_t fuzz_choose_spec(struct bytes *input) {
     }
     input->size--;
     return (unsigned char)(*input->data++ - '0') % FUZZ_SPEC_COUNT;
+}
+
+__attribute__((used,
+               section("__libfuzzer_extra_counters"))) static uint8_t accepted[FUZZ_MOST_VARIANTS];
+
+void fuzz_note_accepted(size_t variant) {
+    accepted[variant] = 1;
+}
+
+static bool looks_like_double(const uint8_t *data) {
+    double value = fabs(unpack_double(&(struct unpacker){.data = data, .size = sizeof value}));
+    return !isfinite(value) || (value > 1e-12 && value < 1e12);
+}
+
+size_t fuzz_mutate_packed(uint8_t *data, size_t size, size_t most, unsigned seed) {
+    static const double doubles[] = {NAN,    INFINITY, -INFINITY, DBL_MAX, -DBL_MAX, 1e160,
+                                     1e-160, 5e-324,   0,         -1,      0.5,      7};
+    static const uint64_t integers[] = {0, 1, 2, 3, 127, 100000, UINT32_MAX, INT64_MAX, UINT64_MAX};
+    if (size <= sizeof(double) || rand_r(&seed) % 3 == 0) {
+        return LLVMFuzzerMutate(data, size, most);
+    }
+    size_t at = (size_t)rand_r(&seed) % size;
+    size_t choice = (size_t)rand_r(&seed);
+    size_t replaced = 1;
+    struct buffer number = {0};
+    if (rand_r(&seed) % 2) {
+        replaced = sizeof(double);
+        at %= size - replaced + 1;
+        while (at + replaced < size && !looks_like_double(data + at)) {
+            at++;
+        }
+        pack_double(&number, doubles[choice % (sizeof doubles / sizeof *doubles)]);
+    } else {
+        pack_uint(&number, integers[choice % (sizeof integers / sizeof *integers)]);
+    }
+    REQUIRE(!number.failed, "no memory");
+    if (size - replaced + number.size <= most) {
+        memmove(data + at + number.size, data + at + replaced, size - at - replaced);
+        memcpy(data + at, number.data, number.size);
+        size += number.size - replaced;
+    }
+    buffer_free(&number);
+    return size;
 }

@@ -7,6 +7,8 @@
 
 int LLVMFuzzerInitialize(int *argc, char ***argv);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t most, unsigned seed);
+size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t most);
 
 // Ends the run as a finding. The evidence is evaluated only then.
 #define REQUIRE(condition, evidence) ((condition) ? (void)0 : fuzz_fail(#condition, evidence))
@@ -27,3 +29,11 @@ enum { FUZZ_SPEC_COUNT = 8 };
 extern const char *const fuzz_specs[FUZZ_SPEC_COUNT];
 // Takes off the first byte, which chooses among them: the digit 0 is the first.
 size_t fuzz_choose_spec(struct bytes *input);
+
+// Counts as coverage. libFuzzer mutates no seed that adds none, and many valid ones run alike.
+enum { FUZZ_MOST_VARIANTS = 256 };
+void fuzz_note_accepted(size_t variant);
+
+// For packed state. Blind mutations shift all that follows, and nearly all of them are refused.
+// This one often swaps a single number for an extreme one.
+size_t fuzz_mutate_packed(uint8_t *data, size_t size, size_t most, unsigned seed);

@@ -10,12 +10,11 @@ FUZZ_MAKE = $(SUBMAKE) BUILD=$(BUILD)/fuzz CC=clang CXX=clang++ CFLAGS='-O1 -g' 
 	SANITIZE='-fsanitize=fuzzer-no-link $(ASAN)'
 
 # The search for leaks after an input is slow, and other threads set it off; the one at exit stays.
-# The seeds for events all replay the same record, and would be dropped for adding no coverage.
-FUZZ_FLAGS := -dict=tests/fuzz/words.dict -max_len=4096 -timeout=60 -detect_leaks=0 -keep_seed=1 \
-	-print_final_stats=1
+FUZZ_FLAGS := -dict=tests/fuzz/words.dict -max_len=4096 -len_control=5 -timeout=60 \
+	-detect_leaks=0 -print_final_stats=1
 FUZZ_RUNS := 1000
 smoke-body smoke-tokens: FUZZ_RUNS := 20000
-smoke-requests: FUZZ_RUNS := 300
+smoke-requests smoke-row: FUZZ_RUNS := 300
 
 # fuzz.c stands in for the log and the entropy.
 FUZZ_OBJECTS := $(CORE_OBJECTS) $(filter-out %/log.c.o %/entropy.c.o,$(SERVER_OBJECTS)) \

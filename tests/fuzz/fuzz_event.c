@@ -23,6 +23,9 @@ static bool replay(struct bytes input) {
     // Any other fault keeps the daemon from starting, and so takes the other sessions with it.
     REQUIRE(ok || fault.kind == FAULT_DAMAGED, fault.detail);
     ok = ok && exercise(session, &fault);
+    if (ok && kind == history->events[place].kind) {
+        fuzz_note_accepted(spec * EVENT_KIND_COUNT + kind);
+    }
     session_free(session);
     return ok;
 }
@@ -59,6 +62,10 @@ int LLVMFuzzerInitialize(int *argc, char ***argv) {
         }
     }
     return 0;
+}
+
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t most, unsigned seed) {
+    return fuzz_mutate_packed(data, size, most, seed);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

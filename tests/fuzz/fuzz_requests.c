@@ -8,7 +8,7 @@ enum { MOST_REQUESTS = 16 };
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     struct bytes input = {(const char *)data, size};
-    service_begin(fuzz_choose_spec(&input));
+    service_begin(fuzz_specs[fuzz_choose_spec(&input)]);
     bytes_cut(&input, "\n>");
     bool accepted = false;
     for (size_t i = 0; i < MOST_REQUESTS && input.size > 0; i++) {

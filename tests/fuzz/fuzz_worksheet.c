@@ -7,7 +7,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     size_t spec = fuzz_choose_spec(&input);
     // Most sheets are refused, which leaves the session fit for the next.
     if (spec != untouched) {
-        service_begin(spec);
+        service_begin(fuzz_specs[spec]);
         untouched = spec;
     }
     struct bytes query = bytes_cut(&input, "\n");

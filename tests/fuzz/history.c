@@ -7,9 +7,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+enum { MOST_PARAMETERS = 8 };
+
 static void tell(struct driver *driver, uint64_t id, bool unasked) {
     const struct space *space = &session_spec(driver->session)->space;
-    double point[8];
+    double point[MOST_PARAMETERS];
     vector_copy(point, driver_trial(driver, id)->point, space->count);
     double constraints[] = {point[0] - 0.5, -1};
     driver_tell_result(driver,
@@ -40,6 +42,10 @@ static void live(struct driver *driver) {
     driver_relearn(driver);
     struct spec_revision revision = session_spec(driver->session)->revision;
     revision.description = "revised";
+    double bounds[2 * MOST_PARAMETERS];
+    space_get_bounds(&session_spec(driver->session)->space, bounds);
+    bounds[1] += 1;
+    revision.bounds = bounds;
     driver_require(session_revise(driver->session, &revision, &fault), &fault);
     run(driver, 6);
     if (driver_ask(driver, 3)) {

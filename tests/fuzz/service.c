@@ -18,6 +18,7 @@ static struct store *store;
 static char *folder;
 static char *database;
 static sem_t answered;
+static bool is_damaged;
 
 // SQLite calls these. The file is thrown away, and waiting for the disk would be most of the time.
 int fsync(int fd) {
@@ -74,6 +75,10 @@ static void await_reply(struct reply *reply) {
     }
     const char *text = buffer_terminate(&reply->body);
     REQUIRE(text, "no memory");
+    if (is_damaged) {
+        REQUIRE(reply->status < 500 || strstr(text, "\"damaged\""), text);
+        return;
+    }
     REQUIRE(reply->status < 500 || strstr(text, "\"memory_limit\""), text);
     if (reply->content_type && strstr(reply->content_type, "json")) {
         json_t *json =
@@ -114,24 +119,29 @@ unsigned service_send(const char *method, const char *target, const char *type, 
     return status;
 }
 
-static unsigned send_text(const char *method, const char *target, const char *body) {
+unsigned service_send_text(const char *method, const char *target, const char *body) {
     return service_send(method, target, NULL, NULL, (struct bytes){body, strlen(body)});
 }
 
-void service_begin(size_t spec) {
+void service_begin(const char *spec) {
     if (!store) {
         start();
     }
-    send_text("DELETE", "", "");
-    REQUIRE(send_text("PUT", "", fuzz_specs[spec]) == 201, fuzz_specs[spec]);
-    REQUIRE(send_text("POST", "/ask", "count=3") == 200, fuzz_specs[spec]);
+    service_send_text("DELETE", "", "");
+    REQUIRE(service_send_text("PUT", "", spec) == 201, spec);
+    REQUIRE(service_send_text("POST", "/ask", "count=3") == 200, spec);
+}
+
+const char *service_file_to_damage(void) {
+    is_damaged = true;
+    return database;
 }
 
 void service_check(void) {
-    send_text("GET", "/trials", "");
-    send_text("GET", "/trials.csv", "");
+    service_send_text("GET", "/trials", "");
+    service_send_text("GET", "/trials.csv", "");
     // A dry run recovers the session from the file.
-    send_text("POST", "/tell", "{\"results\":[],\"dry_run\":true}");
-    send_text("POST", "/ask", "");
-    send_text("GET", "/status", "");
+    service_send_text("POST", "/tell", "{\"results\":[],\"dry_run\":true}");
+    service_send_text("POST", "/ask", "");
+    service_send_text("GET", "/status", "");
 }
