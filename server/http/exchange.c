@@ -38,7 +38,7 @@ void *exchange_begin(void *server, const char *target, struct MHD_Connection *co
     return exchange;
 }
 
-// Neither the query nor any header is logged, so no token can be, wherever a client puts it.
+// The query and the headers are left out, because a token may be in them.
 static void log_request(const struct exchange *exchange, int64_t microseconds) {
     const struct request *request = &exchange->call.request;
     const struct sockaddr *peer =

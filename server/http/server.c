@@ -1,5 +1,6 @@
 // The event loop. It is ours and not libmicrohttpd's, whose epoll loop (0.9.75) goes back to sleep
 // without answering when exactly 128 sockets are ready. MHD_run never sleeps, so it cannot stall.
+#include "server/http/stall.h"
 #include "server/http/state.h"
 #include "server/support/clock.h"
 #include "server/support/log.h"
@@ -15,6 +16,7 @@ enum {
     RESERVED_DESCRIPTORS = 320, // for the database's connections and for lingering sockets
     STOP_GRACE_MS = 5000,       // for slow clients; work under way is always finished
     LONGEST_SLEEP_MS = 500,
+    STALLED_SLEEP_MS = 20,
 };
 
 static unsigned connection_limit(void) {
@@ -34,8 +36,10 @@ static unsigned connection_limit(void) {
 
 static void count_connection(void *traffic, struct MHD_Connection *connection, void **state,
                              enum MHD_ConnectionNotificationCode change) {
-    (void)connection;
     (void)state;
+    if (change == MHD_CONNECTION_NOTIFY_STARTED) {
+        stall_watch(connection);
+    }
     ((struct traffic *)traffic)->connections +=
         change == MHD_CONNECTION_NOTIFY_STARTED ? 1 : UINT64_MAX;
 }
@@ -89,7 +93,7 @@ static int sleep_time(const struct http_server *server) {
     MHD_UNSIGNED_LONG_LONG timeout;
     bool has_timeout = MHD_get_timeout(server->daemon, &timeout) == MHD_YES;
     if (has_timeout && timeout < LONGEST_SLEEP_MS) {
-        return (int)timeout;
+        return timeout == 0 && stall_is_likely() ? STALLED_SLEEP_MS : (int)timeout;
     }
     return has_timeout || server->stopping || server->linger.count ? LONGEST_SLEEP_MS : -1;
 }
@@ -105,7 +109,9 @@ static bool take_turn(struct http_server *server, struct http_signals signals) {
         [RELOAD] = {signals.reload, POLLIN, 0},
     };
     linger_watch(&server->linger, watched + FIXED);
-    poll(watched, FIXED + server->linger.count, sleep_time(server));
+    if (poll(watched, FIXED + server->linger.count, sleep_time(server)) > 0) {
+        stall_note_progress();
+    }
     if (watched[ANSWERS].revents) {
         exchange_resume_answered(server);
     }

@@ -3,11 +3,13 @@
 import contextlib
 import socket
 import ssl
+from pathlib import Path
 
 import pytest
 
 from api.checks import problem, sphere
 from support.access import guarded, make_certificate, token
+from support.cli import until
 from support.daemon import Daemon
 
 
@@ -66,6 +68,18 @@ def test_clients_that_fail_the_handshake_harm_nobody(daemon, client):
     with socket.create_connection(("127.0.0.1", daemon.port)) as stalled:
         stalled.sendall(b"\x16\x03\x01")
         assert client.request("GET", "/healthz").expect()["status"] == "ok"
+
+
+def test_a_stalled_handshake_does_not_keep_the_daemon_busy(daemon, client):
+    def times_slept():
+        status = Path(f"/proc/{daemon.process.pid}/status").read_text()
+        return int(status.partition("\nvoluntary_ctxt_switches:")[2].split()[0])
+
+    with socket.create_connection(("127.0.0.1", daemon.port)) as stalled:
+        stalled.sendall(b"\x16\x03\x01")
+        client.request("GET", "/healthz").expect()
+        before = times_slept()
+        until(lambda: times_slept() > before + 5)
 
 
 @pytest.mark.filterwarnings("ignore:ssl.TLSVersion:DeprecationWarning")
