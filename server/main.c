@@ -50,30 +50,22 @@ static bool watch_signals(struct fault *fault) {
     return (signals.stop >= 0 && signals.reload >= 0) || FAIL_NO_MEMORY(fault);
 }
 
-static bool serve(const struct options *options, const struct http_settings *settings,
+static bool serve(struct listener *listener, const struct http_settings *settings,
                   struct fault *fault) {
-    struct listener listener;
-    if (!listener_open(&listener, options->listen, options->token_file || options->allow_anonymous,
-                       fault)) {
-        return false;
-    }
-    settings->gate->is_public = listener.is_public;
-    if (listener.is_public && options->token_file && !settings->key) {
-        LOG_WARNING("without --tls-cert, tokens cross the network as plain text");
-    }
-    struct http_server *server = http_open(listener.socket, settings, fault);
+    struct http_server *server = http_open(listener->socket, settings, fault);
+    listener->socket = -1;
     if (!server) {
         return false;
     }
-    printf("cmaesd listening on %s://%s\n", settings->key ? "https" : "http", listener.address);
+    printf("cmaesd listening on %s://%s\n", settings->key ? "https" : "http", listener->address);
     fflush(stdout);
     http_serve(server, signals);
     http_close(server);
     return true;
 }
 
-static bool open_and_serve(const struct options *options, struct http_settings settings,
-                           struct fault *fault) {
+static bool open_and_serve(const struct options *options, struct listener *listener,
+                           struct http_settings settings, struct fault *fault) {
     struct store *store = store_open(options->db, fault);
     if (!store) {
         return false;
@@ -83,13 +75,31 @@ static bool open_and_serve(const struct options *options, struct http_settings s
     struct api api = {.registry =
                           registry_open(store, spec_read_stored, options->memory_limit, fault)};
     settings.api = &api;
-    bool served = api.registry && serve(options, &settings, fault);
+    bool served = api.registry && serve(listener, &settings, fault);
     registry_close(api.registry);
     store_close(store);
     return served;
 }
 
-// The other files come first, so that a mistake in one leaves no new database behind.
+static bool listen_and_serve(const struct options *options, struct http_settings settings,
+                             struct fault *fault) {
+    struct listener listener;
+    if (!listener_open(&listener, options->listen, options->token_file || options->allow_anonymous,
+                       fault)) {
+        return false;
+    }
+    settings.gate->is_public = listener.is_public;
+    if (listener.is_public && options->token_file && !settings.key) {
+        LOG_WARNING("without --tls-cert, tokens cross the network as plain text");
+    }
+    bool served = open_and_serve(options, &listener, settings, fault);
+    if (listener.socket >= 0) {
+        close(listener.socket);
+    }
+    return served;
+}
+
+// The other files and the address come first, so that a mistake leaves no new database behind.
 static bool run(const struct options *options, struct fault *fault) {
     struct gate gate = {.allowed_hosts = options->allowed_hosts,
                         .uses_tls = options->tls_key,
@@ -98,11 +108,12 @@ static bool run(const struct options *options, struct fault *fault) {
     struct buffer key = {0};
     bool ok = watch_signals(fault) && gate_open(&gate, fault) &&
               (!options->tls_key || (file_read(options->tls_certificate, &certificate, fault) &&
-                                     file_read(options->tls_key, &key, fault))) &&
-              open_and_serve(options,
-                             (struct http_settings){NULL, &gate, certificate.data, key.data,
-                                                    options->log_requests},
-                             fault);
+                                     file_read(options->tls_key, &key, fault) &&
+                                     http_check_certificate(certificate.data, key.data, fault))) &&
+              listen_and_serve(options,
+                               (struct http_settings){NULL, &gate, certificate.data, key.data,
+                                                      options->log_requests},
+                               fault);
     buffer_free(&certificate);
     file_wipe(&key);
     gate_close(&gate);

@@ -5,7 +5,9 @@
 #include "server/support/clock.h"
 #include "server/support/log.h"
 
+#include <gnutls/gnutls.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/eventfd.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -44,6 +46,27 @@ static void count_connection(void *traffic, struct MHD_Connection *connection, v
         change == MHD_CONNECTION_NOTIFY_STARTED ? 1 : UINT64_MAX;
 }
 
+static gnutls_datum_t datum_of(const char *text) {
+    return (gnutls_datum_t){(unsigned char *)text, (unsigned)strlen(text)};
+}
+
+bool http_check_certificate(const char *certificate, const char *key, struct fault *fault) {
+    gnutls_certificate_credentials_t credentials;
+    if (gnutls_certificate_allocate_credentials(&credentials) < 0) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    gnutls_datum_t chain = datum_of(certificate);
+    gnutls_datum_t secret = datum_of(key);
+    int code =
+        gnutls_certificate_set_x509_key_mem(credentials, &chain, &secret, GNUTLS_X509_FMT_PEM);
+    gnutls_certificate_free_credentials(credentials);
+    return code >= 0 ||
+           FAIL(fault, FAULT_INVALID, "bad_certificate",
+                "Cannot use the certificate and the key. Check that they are PEM files "
+                "that belong together, and that the key has no password. GnuTLS says: %s",
+                gnutls_strerror(code));
+}
+
 struct http_server *http_open(int socket, const struct http_settings *settings,
                               struct fault *fault) {
     struct http_server *server = malloc(sizeof *server);
@@ -80,10 +103,7 @@ struct http_server *http_open(int socket, const struct http_settings *settings,
     if (!server || !server->daemon) {
         close(socket);
         http_close(server);
-        fault_describe(fault, FAULT_EXHAUSTED, "no_server", "Cannot start the HTTP server.%s",
-                       settings->key ? " Check that the certificate and the key are PEM files that "
-                                       "belong together, and that the key has no password."
-                                     : "");
+        fault_describe(fault, FAULT_EXHAUSTED, "no_server", "Cannot start the HTTP server.");
         return NULL;
     }
     return server;

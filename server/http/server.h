@@ -22,6 +22,8 @@ struct http_signals {
     int reload;
 };
 
+// Whether http_open would take these.
+bool http_check_certificate(const char *certificate, const char *key, struct fault *fault);
 // Takes over the listening socket, also on failure.
 struct http_server *http_open(int socket, const struct http_settings *settings,
                               struct fault *fault);

@@ -69,6 +69,7 @@ def test_logs_to_a_closed_standard_error_land_nowhere_else(tmp_path):
 def test_bad_addresses(tmp_path):
     for address in ["8420", ":8420", "127.0.0.1", "127.0.0.1:", "127.0.0.1:65536", "127.0.0.1:x"]:
         assert "HOST:PORT" in refusal(tmp_path, "--listen", address)
+    assert not list(tmp_path.iterdir())
 
 
 def test_only_a_free_loopback_address_is_served(tmp_path):
@@ -79,6 +80,7 @@ def test_only_a_free_loopback_address_is_served(tmp_path):
         for host in ["0.0.0.0", "[::]"]:
             message = refusal(tmp_path, "--listen", f"{host}:{port}")
             assert all(word in message for word in ["loopback", "--token-file", "--allow-anon"])
+    assert not list(tmp_path.iterdir())
 
 
 def test_bad_usage_of_the_options_for_a_network(tmp_path):
@@ -124,6 +126,7 @@ def test_a_bad_certificate_or_key_is_refused(tmp_path):
     assert "Cannot read gone" in refusal(tmp_path, "--tls-cert", certificate, "--tls-key", "gone")
     for pair in [(key, certificate), (certificate, other_key), (certificate, "empty")]:
         assert "PEM" in refusal(tmp_path, "--tls-cert", pair[0], "--tls-key", pair[1])
+    assert not list(tmp_path.glob("cmaesd.db*"))
 
 
 def test_a_second_daemon_on_the_same_file_is_refused(daemon, client, tmp_path):
