@@ -94,7 +94,7 @@ def test_the_last_line_that_is_not_blank_is_the_value(cli, client):
         r"printf ' -.5 \r\n'": -0.5,
         r"printf '10%%\r90%%\r1e-3'": 0.001,
         "printf 1; sleep .05; printf 2": 12,
-        r"printf '%9000s\n%9000s%9000s' x 7 ''": 7,
+        r"printf '%90000s\n%90000s%90000s' x 7 ''": 7,
         "echo 3; echo 4 >&2": 3,
         "(sleep .05; echo 5) &": 5,
         "echo 6; exec >&- 2>&-; sleep .05": 6,
@@ -102,6 +102,42 @@ def test_the_last_line_that_is_not_blank_is_the_value(cli, client):
     run, trials = outcomes(cli, client, values)
     assert [(t["value"], t["note"]) for t in trials] == [(v, None) for v in values.values()]
     assert run.err == ""
+
+
+def test_measured_constraints_follow_the_value(cli, client):
+    session = budget(client, 6, constraints=2)
+    lines = ["4.2 constraints=-.2,1e-3", "1 constraints=0, -1", "nan constraints=1,1"]
+    lines += ["1 constraints=1,inf", "1 constraints=1,", "1 constraints="]
+    cases = "".join(f"{i}) echo '{line}' ;; " for i, line in enumerate(lines, 1))
+    cli.work(f"{READ_ID} case $id in {cases} esac").expect()
+    trials = session.all_trials()
+    told = [(t["value"], t["constraints"], t["feasible"]) for t in trials[:2]]
+    assert told == [(4.2, [-0.2, 0.001], False), (1, [0, -1], True)]
+    assert statuses(session)[2:] == ["failed"] * 4
+    assert all("has a constraint that is not" in t["note"] for t in trials[3:])
+
+
+def test_the_most_constraints_fit_on_the_line(cli, client):
+    session = budget(client, 1, constraints=1000)
+    constraints = [-1.2345678901234567e-100] * 1000
+    cli("work", "s", "--", "echo", "1", "constraints=" + ",".join(map(repr, constraints)))
+    assert session.get("/trials/1")["constraints"] == constraints
+
+
+@pytest.mark.parametrize(
+    ("measured", "line", "logged"),
+    [
+        (2, "3", "3 --uid"),
+        (2, "3 constraints=-1", "3 --constraints=-1 --uid"),
+        (0, "3 constraints=-1,0.5", "3 --constraints=-1,0.5 --uid"),
+    ],
+)
+def test_the_wrong_number_of_constraints_ends_the_worker(cli, client, measured, line, logged):
+    session = budget(client, 5, constraints=measured)
+    log = cli.work(f"echo {line}").expect(2).err
+    assert "as in: 4.2 constraints=" in log
+    assert f"Not acknowledged: cmaes tell s 1 {logged}" in log
+    assert session.status()["evaluations"] == 0
 
 
 def test_a_failure_has_its_reason_in_the_note(cli, client):
@@ -118,7 +154,7 @@ def test_a_failure_has_its_reason_in_the_note(cli, client):
         "echo 1 2": no_number + "1 2",
         "echo nan": no_number + "nan",
         r"printf '1\0002\377'": no_number + "1?2\ufffd",
-        "printf '%02000dx' 0": no_number + "0" * 120 + "...",
+        "printf '%040000dx' 0": no_number + "0" * 120 + "...",
     }
     run, trials = outcomes(cli, client, notes)
     assert [(t["status"], t["note"]) for t in trials] == [("failed", n) for n in notes.values()]

@@ -6,7 +6,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-enum { CAPTURE_LINE_SIZE = 1024 };
+// A value and the most constraints that a result may have, with every digit.
+enum { CAPTURE_LINE_SIZE = 32768 };
 
 // The last line that is not blank, without its leading spaces.
 struct last_line {

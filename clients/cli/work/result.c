@@ -13,8 +13,44 @@ enum { QUOTED_BYTES = 120 };
 
 const char *const result_status_names[RESULT_STATUS_COUNT] = {"completed", "failed", "skipped"};
 
+static const char constraints_mark[] = "constraints=";
+
+static bool read_finite(const char *text, double *value) {
+    return number_parse(text, value) && isfinite(*value);
+}
+
+static bool read_constraints(char *list, struct result *result) {
+    // Each takes a digit and a comma at least.
+    result->constraints = must(calloc(strlen(list) / 2 + 1, sizeof *result->constraints));
+    while (list) {
+        double value;
+        if (!read_finite(strsep(&list, ","), &value)) {
+            return false;
+        }
+        result->constraints[result->constraint_count++] = value;
+    }
+    return true;
+}
+
+// The line is VALUE, or VALUE constraints=G1,G2,... Returns what is wrong with it, or NULL.
+static const char *read_line(const struct last_line *line, struct result *result) {
+    char *copy = must_format("%s", line->text);
+    char *mark = strstr(copy, constraints_mark);
+    if (mark) {
+        *mark = '\0';
+    }
+    const char *flaw = NULL;
+    if (line->is_cut || !read_finite(copy, &result->value)) {
+        flaw = "is not a finite number";
+    } else if (mark && !read_constraints(mark + strlen(constraints_mark), result)) {
+        flaw = "has a constraint that is not a finite number";
+    }
+    free(copy);
+    return flaw;
+}
+
 // NULL if there is a value. Otherwise the caller frees it.
-static char *find_failure(const struct program *program, double *value) {
+static char *find_failure(const struct program *program, struct result *result) {
     const struct last_line *line = &program->output;
     if (program->fate == PROGRAM_TIMED_OUT) {
         return must_format("Killed at the timeout of %g s.", (double)program->timeout / 1000);
@@ -29,9 +65,10 @@ static char *find_failure(const struct program *program, double *value) {
     if (line->length == 0) {
         return must_format("Printed no value.");
     }
-    if (line->is_cut || !number_parse(line->text, value) || !isfinite(*value)) {
-        return must_format("The last line of output is not a finite number: %.*s%s", QUOTED_BYTES,
-                           line->text, line->length > QUOTED_BYTES ? "..." : "");
+    const char *flaw = read_line(line, result);
+    if (flaw) {
+        return must_format("The last line of output %s: %.*s%s", flaw, QUOTED_BYTES, line->text,
+                           line->length > QUOTED_BYTES ? "..." : "");
     }
     return NULL;
 }
@@ -40,11 +77,12 @@ struct result result_of(const struct program *program) {
     if (program->fate == PROGRAM_CANCELLED) {
         return (struct result){.status = RESULT_SKIPPED};
     }
-    double value = 0;
-    char *failure = find_failure(program, &value);
+    struct result result = {.status = RESULT_COMPLETED};
+    char *failure = find_failure(program, &result);
     if (!failure) {
-        return (struct result){.status = RESULT_COMPLETED, .value = value};
+        return result;
     }
+    result_free(&result);
     struct buffer note = {0};
     text_append_tail(&note, failure, strlen(failure), LIMIT_NOTE);
     free(failure);
@@ -58,4 +96,10 @@ struct result result_of(const struct program *program) {
         text_append_tail(&note, errors->bytes, size, LIMIT_NOTE - note.size);
     }
     return (struct result){.status = RESULT_FAILED, .note = must_text(&note)};
+}
+
+void result_free(struct result *result) {
+    free(result->constraints);
+    free(result->note);
+    *result = (struct result){0};
 }

@@ -10,8 +10,11 @@ extern const char *const result_status_names[RESULT_STATUS_COUNT];
 struct result {
     enum result_status status;
     double value;
-    char *note; // NULL unless it failed; the holder frees it
+    double *constraints; // NULL unless the program printed some
+    size_t constraint_count;
+    char *note; // NULL unless it failed
 };
 
 // A note has the reason on its first line, and then the end of the program's error output.
 struct result result_of(const struct program *program);
+void result_free(struct result *result);

@@ -1,6 +1,7 @@
 // From a running program to an acknowledged result. Each result is a request of its own, since a
 // batch is refused whole.
 #include "clients/cli/document.h"
+#include "clients/cli/memory.h"
 #include "clients/cli/print/console.h"
 #include "clients/cli/work/state.h"
 #include "server/api/codec/emit.h"
@@ -32,6 +33,13 @@ static void send_tell(struct work *work, struct slot *slot) {
     } else {
         emit_text(body, "status", result_status_names[slot->result.status]);
     }
+    if (slot->result.constraints) {
+        emit_list(body, "constraints");
+        for (size_t i = 0; i < slot->result.constraint_count; i++) {
+            emit_number(body, NULL, slot->result.constraints[i]);
+        }
+        emit_end_list(body);
+    }
     if (slot->result.note) {
         emit_text(body, "note", slot->result.note);
     }
@@ -40,8 +48,7 @@ static void send_tell(struct work *work, struct slot *slot) {
 
 static void free_slot(struct slot *slot) {
     request_end(&slot->tell);
-    free(slot->result.note);
-    slot->result.note = NULL;
+    result_free(&slot->result);
     slot->phase = SLOT_FREE;
 }
 
@@ -54,8 +61,16 @@ static void say_untold(const struct work *work, const struct slot *slot) {
     if (slot->result.status == RESULT_COMPLETED) {
         number_format(slot->result.value, value);
     }
-    console_say("Not acknowledged: cmaes tell %s %" PRIu64 " %s --uid %s", work->name, slot->id,
-                value, work->uid);
+    struct buffer constraints = {0};
+    for (size_t i = 0; i < slot->result.constraint_count; i++) {
+        char number[NUMBER_TEXT_SIZE];
+        number_format(slot->result.constraints[i], number);
+        buffer_append_text(&constraints, i == 0 ? " --constraints=" : ",");
+        buffer_append_text(&constraints, number);
+    }
+    console_say("Not acknowledged: cmaes tell %s %" PRIu64 " %s%s --uid %s", work->name, slot->id,
+                value, must_text(&constraints), work->uid);
+    buffer_free(&constraints);
 }
 
 static void note_acknowledged(struct work *work, const struct slot *slot) {
@@ -84,6 +99,10 @@ static void take_reply(struct work *work, struct slot *slot) {
         console_say("%s", tell->trouble);
         say_untold(work, slot);
     } else {
+        if (!work_is_leaving(work) && document_is(tell->reply, "field", "/constraints")) {
+            console_say("A program gives measured constraints after the value on its last line, "
+                        "as in: 4.2 constraints=-0.2,1.5");
+        }
         work_fail(work, tell);
         say_untold(work, slot);
     }
