@@ -45,6 +45,35 @@ def test_install_obeys_prefix_and_destdir(tmp_path):
     assert "\nExecStart=/opt/lab/bin/cmaesd " in unit
 
 
+FAKE_APT = """#!/bin/sh
+echo "$*" >> "$ARCHIVE/calls"
+[ "$1" = download ] && cp "$ARCHIVE/$3"_*.deb .
+"""
+
+
+@pytest.mark.skipif(not shutil.which("dpkg-deb"), reason="not a Debian system")
+def test_servers_that_the_tests_need_are_unpacked_and_not_installed(tmp_path):
+    """On a PATH without promtool, and from an archive in which only prometheus has it."""
+    for folder in ("path", "package/DEBIAN", "package/usr/bin"):
+        (tmp_path / folder).mkdir(parents=True)
+    for name in ("cat", "cp", "dpkg-deb", "id", "install", "mktemp", "rm", "tar"):
+        (tmp_path / "path" / name).symlink_to(shutil.which(name))
+    for name in ("path/apt-get", "path/nginx", "package/usr/bin/promtool"):
+        (tmp_path / name).write_text(FAKE_APT)
+        (tmp_path / name).chmod(0o755)
+    (tmp_path / "package/DEBIAN").chmod(0o755)
+    control = "Package: prometheus\nVersion: 1\nArchitecture: all\n"
+    (tmp_path / "package/DEBIAN/control").write_text(control)
+    output_of("dpkg-deb", "--build", tmp_path / "package", tmp_path / "prometheus_1.deb")
+    script = ROOT / "server/packaging/dependencies.sh"
+    environment = {"PATH": str(tmp_path / "path"), "ARCHIVE": str(tmp_path)}
+    for _ in range(2):
+        output_of(script, "unpack", "tools", cwd=tmp_path, env=environment)
+    assert [path.name for path in (tmp_path / "tools").iterdir()] == ["promtool"]
+    assert os.access(tmp_path / "tools/promtool", os.X_OK)
+    assert (tmp_path / "calls").read_text() == "download -qq promtool\ndownload -qq prometheus\n"
+
+
 def check_first_experiment(root):
     outside = {"cwd": root, "env": {"PATH": f"{root}/usr/bin:{os.defpath}"}}
     command = [root / "usr/bin/cmaesd", "--listen", "127.0.0.1:0"]

@@ -43,6 +43,7 @@ $(VENV)/%.installed: tests/%.txt
 test-tools:
 	@$(DEPENDENCIES) install build test
 	@$(SUBMAKE) $(VENV)/requirements.installed
+	@$(DEPENDENCIES) unpack $(VENV)/bin
 
 unit-tests: $(UNIT_TESTS)
 bench-programs: $(BENCH_PROGRAMS)

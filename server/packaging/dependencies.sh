@@ -1,6 +1,7 @@
 #!/bin/sh
 # Finds, and on request installs, the Debian or Ubuntu packages that a make target needs.
 #   dependencies.sh check|install GROUP...
+#   dependencies.sh unpack FOLDER
 set -eu
 
 # group, package, and how to tell that it is there: a kind from is_present, and a name.
@@ -32,8 +33,6 @@ test git command git
 test jq command jq
 test openssl command openssl
 test sqlite3 command sqlite3
-test nginx daemon nginx
-test prometheus command promtool
 test nodejs command node
 test chromium browser chromium
 lint nodejs command node
@@ -70,8 +69,54 @@ find_missing() {
     done | sort -u | tr '\n' ' ' | sed 's/ $//'
 }
 
+update_lists() {
+    $sudo apt-get update -qq || echo "The package lists could not all be updated; trying with those at hand."
+}
+
+# Copies PROGRAM into FOLDER from the first PACKAGE that has it, which differs among releases.
+#   unpack FOLDER PROGRAM PACKAGE...
+unpack() {
+    target=$1/$2 program=$2
+    shift 2
+    if is_present daemon "$program" || [ -x "$target" ]; then
+        return
+    fi
+    if command -v apt-get >/dev/null; then
+        echo "Unpacking $program into $target, without installing its package"
+        scratch=$(mktemp -d)
+        for lists in old new; do
+            [ "$lists" = old ] || update_lists
+            for package; do
+                (cd "$scratch" && apt-get download -qq "$package" && dpkg-deb -x "$package"_*.deb .) \
+                    2>>"$scratch/log" || continue
+                for file in "$scratch/usr/sbin/$program" "$scratch/usr/bin/$program"; do
+                    if [ -f "$file" ]; then
+                        install -D "$file" "$target"
+                        rm -rf "$scratch"
+                        return
+                    fi
+                done
+            done
+        done
+        cat "$scratch/log" >&2
+        rm -rf "$scratch"
+    fi
+    echo "The tests need $program. Install it, or put it on your PATH." >&2
+    exit 1
+}
+
+sudo=
+[ "$(id -u)" -eq 0 ] || sudo=sudo
 action=$1
 shift
+
+# Installed, these packages would start servers on ports 80 and 9090, now and at every boot.
+if [ "$action" = unpack ]; then
+    unpack "$1" nginx nginx nginx-light
+    unpack "$1" promtool promtool prometheus
+    exit 0
+fi
+
 missing=$(find_missing "$@")
 [ -n "$missing" ] || exit 0
 
@@ -89,9 +134,10 @@ if [ "$action" = check ] || ! command -v apt-get >/dev/null; then
     exit 1
 fi
 
-sudo=
-[ "$(id -u)" -eq 0 ] || sudo=sudo
 echo "Installing missing packages with ${sudo:+sudo }apt-get: $missing"
-$sudo apt-get update -qq || echo "The package lists could not all be updated; trying with those at hand."
+case $missing in
+*munge* | *slurm*) echo "The packages of munge and Slurm enable system services, which the tests do not use." ;;
+esac
+update_lists
 # shellcheck disable=SC2086 # one word per package
 $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing

@@ -2,7 +2,7 @@
 
 import subprocess
 
-from support.access import guarded, token
+from support.access import find_tool, guarded, token
 from support.cli import until
 
 
@@ -12,7 +12,7 @@ def scrape(client):
     assert reply.status == 200
     assert reply.headers["Content-Type"].startswith("text/plain; version=0.0.4")
     checked = subprocess.run(
-        ["promtool", "check", "metrics"], input=reply.body, capture_output=True
+        [find_tool("promtool"), "check", "metrics"], input=reply.body, capture_output=True
     )
     assert (checked.returncode, checked.stdout + checked.stderr) == (0, b"")
     lines = [line.split() for line in reply.body.decode().splitlines() if line[0] != "#"]

@@ -6,6 +6,7 @@ import shutil
 import signal
 import socket
 import subprocess
+import sys
 
 from support.cli import until
 from support.daemon import Daemon
@@ -49,6 +50,13 @@ def make_certificate(folder):
     return folder / "certificate.pem", folder / "key.pem"
 
 
+def find_tool(name):
+    """The host's own, or else the one that `make test` unpacked into the virtual environment."""
+    program = shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin:{sys.prefix}/bin")
+    assert program, f"{name} is missing; make test fetches it."
+    return program
+
+
 NGINX = """
 daemon off;
 pid nginx.pid;
@@ -75,8 +83,7 @@ http {
 @contextlib.contextmanager
 def nginx(daemon):
     """Serves the daemon under /cmaesd/ on the loopback port that it yields."""
-    program = shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")
-    assert program, "nginx is missing; make test installs it."
+    program = find_tool("nginx")
     folder = daemon.db.with_name("nginx")
     folder.mkdir()
     # nginx takes over the sockets that NGINX names, so no other test can get the port meanwhile.
