@@ -26,9 +26,9 @@ static bool check_exists(const struct entry *entry, struct fault *fault) {
 
 struct session *entry_session(struct entry *entry, struct fault *fault) {
     if (check_exists(entry, fault) && entry->damage) {
-        (void)FAIL_DAMAGED(
-            fault, "The session is damaged and cannot go on; its trials can still be read. %s",
-            entry->damage->detail);
+        (void)FAIL_DAMAGED(fault, "The session is damaged and cannot go on%s. %s",
+                           entry->blank ? "; its trials can still be read" : "",
+                           entry->damage->detail);
     }
     return entry->session;
 }

@@ -44,6 +44,33 @@ def test_a_session_that_cannot_be_rebuilt_still_exports_its_trials(daemon, clien
     assert_sound(daemon, told)
 
 
+def test_a_damaged_spec_leaves_the_trials_in_the_file_but_promises_no_export(daemon, client):
+    session = client.create(**SPEC)
+    told = step(session)
+    daemon.stop()
+    query(daemon, "UPDATE sessions SET spec = '{'")
+    client.close()
+    daemon.start()
+    reply = session.request("GET", "/trials.csv")
+    problem(reply, 500, code="damaged")
+    assert b"can still be read" not in reply.body
+    assert query(daemon, "SELECT value FROM trials ORDER BY id") == [(t[3],) for t in told]
+
+
+def test_a_trial_with_a_damaged_point_exports_without_it(daemon, client):
+    session = client.create(**SPEC)
+    step(session)
+    whole = session.request("GET", "/trials.csv").body.splitlines()
+    daemon.stop()
+    query(daemon, "UPDATE trials SET point = x'0102030405' WHERE id = 1")
+    query(daemon, "DELETE FROM snapshots")
+    client.close()
+    daemon.start()
+    problem(session.request("GET", "/status"), 500, "can still be read", code="damaged")
+    whole[1] = b"1,,,," + whole[1].split(b",", 4)[4]
+    assert session.request("GET", "/trials.csv").body.splitlines() == whole
+
+
 def leave(path, script, crash):
     """Runs SQL in a process of its own, which may die with the file open."""
     ending = "os._exit(0)" if crash else "db.close()"
