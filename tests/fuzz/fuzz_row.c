@@ -139,7 +139,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     }
     update(cell);
 
-    // None of these changes the session, so it serves for every input.
     service_send_text("GET", "/trials", "");
     service_send_text("GET", "/trials.csv", "");
     service_send_text("GET", "/history", "");
@@ -150,5 +149,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     sqlite3_bind_value(updates[cell], 1, originals[cell]);
     update(cell);
     buffer_free(&blob);
+    // The session serves for the next input too, unless the daemon has found it damaged.
+    if (service_send_text("GET", "/status", "") != 200) {
+        make_session();
+    }
     return 0;
 }
