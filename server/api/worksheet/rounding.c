@@ -40,7 +40,7 @@ static bool fits_format(const struct cell_number *number, double known,
 // format that would have made it.
 bool rounding_explains(const struct cell_number *number, double known,
                        const struct precision *column, const struct parameter *parameter) {
-    if (isnan(known)) {
+    if (!isfinite(known)) {
         return false;
     }
     bool fits = fits_format(number, known, column);
