@@ -11,6 +11,7 @@
 enum { MAX_EAGER_DIMENSION = 100 };
 
 static const char *const covariance_names[] = {"full", "diagonal", "none", NULL};
+static const char *const step_size_names[] = {"csa", "csa-squared", "tpa", NULL};
 static const char *const model_names[] = {"auto", "gaussian-process", "quadratic", NULL};
 
 const struct method_option cma_options[CMA_OPTION_COUNT] = {
@@ -29,6 +30,9 @@ const struct method_option cma_options[CMA_OPTION_COUNT] = {
          "A Gaussian process while data are few and then a quadratic, or one of them."},
     [CMA_OPTION_NOISE] = {"noise", OPTION_BOOLEAN, 0, 1, NULL, 0,
                           "Repeat some trials, and adapt to the noise that they show."},
+    [CMA_OPTION_STEP_SIZE] =
+        {"step_size", OPTION_CHOICE, 0, 0, step_size_names, STEP_SIZE_CSA,
+         "Adapt sigma by the length of the path, by its square, or by two trials."},
 };
 
 static bool cma_complete(double *options, const struct space *space, struct fault *fault) {
@@ -44,6 +48,16 @@ static bool cma_complete(double *options, const struct space *space, struct faul
     // Beyond their reach these two are turned off, which the stored spec then shows.
     options[CMA_OPTION_SURROGATE] *= assisted_can_model(space);
     options[CMA_OPTION_DIAGONAL_DECODING] *= options[CMA_OPTION_COVARIANCE] == COVARIANCE_FULL;
+    if (options[CMA_OPTION_STEP_SIZE] == STEP_SIZE_TPA &&
+        (options[CMA_OPTION_SURROGATE] != 0 || options[CMA_OPTION_NOISE] != 0 ||
+         options[CMA_OPTION_POPULATION] < 4)) {
+        fault_describe(
+            fault, FAULT_INVALID, "unsupported",
+            "\"tpa\" needs two real trials of each generation for itself, so it goes with neither "
+            "surrogate, noise, nor a population under 4. \"csa\" does.");
+        fault_locate(fault, "/options/step_size");
+        return false;
+    }
     if (isnan(options[CMA_OPTION_POPULATION])) {
         options[CMA_OPTION_POPULATION] = 4 + floor(3 * log((double)space->dimension));
     }
@@ -75,6 +89,7 @@ static void cma_free(void *state) {
     covariance_free(&cma->covariance);
     categories_free(&cma->categories);
     decoding_free(&cma->decoding);
+    free(cma->two_point.shift);
     cma_rates_free(&cma->rates);
     free(cma);
 }
@@ -101,6 +116,7 @@ static void *cma_create(const struct method_setup *setup) {
         .seed = setup->seed,
         .active = setup->options[CMA_OPTION_ACTIVE] != 0,
         .initial_sigma = sigma,
+        .step_size = (enum cma_step_size)setup->options[CMA_OPTION_STEP_SIZE],
         .sigma0 = vector_clone(setup->sigma0, n),
         .sigma = sigma,
         .mean = vector_clone(setup->start, setup->space->dimension),
@@ -116,6 +132,7 @@ static void *cma_create(const struct method_setup *setup) {
         !categories_init(&cma->categories, setup->space, setup->start) ||
         (setup->options[CMA_OPTION_DIAGONAL_DECODING] != 0 && n > 0 &&
          !decoding_init(&cma->decoding, n)) ||
+        (cma->step_size == STEP_SIZE_TPA && !(cma->two_point.shift = vector_new(n))) ||
         !cma->sigma0 || !cma->mean || !cma->scale || !cma->path_sigma || !cma->path_c ||
         !cma->deviations || !cma->axis_lengths) {
         cma_free(cma);
@@ -189,6 +206,7 @@ static void cma_save(const void *state, struct buffer *out) {
     pack_doubles(out, cma->axis_lengths, cma->n);
     covariance_save(&cma->covariance, out);
     categories_save(&cma->categories, out);
+    two_point_save(&cma->two_point, cma->n, out);
     decoding_save(&cma->decoding, cma->n, out);
 }
 
@@ -206,6 +224,7 @@ static void cma_load(void *state, struct unpacker *in) {
     unpack_doubles(in, cma->axis_lengths, cma->n);
     covariance_load(&cma->covariance, in);
     categories_load(&cma->categories, in);
+    two_point_load(&cma->two_point, cma->n, in);
     decoding_load(&cma->decoding, cma->n, in);
     categories_most_likely(&cma->categories, cma->mean);
     cma->block.count = 0;
@@ -213,6 +232,9 @@ static void cma_load(void *state, struct unpacker *in) {
 
 const struct method cma_method = {
     .name = "cma-es",
+    .summary =
+        "Learns the scales and correlations of the variables from ranks. The safest all-rounder.",
+    .abilities = ABLE_ALL,
     .options = cma_options,
     .option_count = CMA_OPTION_COUNT,
     .complete = cma_complete,

@@ -54,6 +54,7 @@ bool cma_sample(void *state, const struct method_request *request, double *searc
     for (size_t i = 0; i < cma->n; i++) {
         search[i] = cma->mean[i] + cma->sigma * cma->scale[i] * step[i];
     }
+    two_point_sample(cma, request, search);
     categories_sample(&cma->categories,
                       (struct random_key){cma->seed, RANDOM_CATEGORY, request->draw, 0}, search);
     return true;

@@ -6,6 +6,7 @@
 #include "core/cma/cma.h"
 #include "core/cma/decoding.h"
 #include "core/cma/rates.h"
+#include "core/cma/two_point.h"
 
 // Steps A z for consecutive draws.
 struct cma_block {
@@ -20,6 +21,7 @@ struct cma {
     const struct space *space;
     uint64_t seed;
     bool active;
+    enum cma_step_size step_size;
     double initial_sigma;
     double *sigma0;
 
@@ -33,6 +35,7 @@ struct cma {
     struct covariance covariance;
     struct categories categories;
     struct decoding decoding;
+    struct two_point two_point; // its shift is NULL unless it is in use
 
     // For reports alone.
     double *deviations;

@@ -3,7 +3,6 @@
 
 #include <math.h>
 
-#define MOST_GROWTH 1e20
 #define SETTLED_STEPS 2
 #define SMALLEST_DEVIATION 1e-200
 
@@ -40,7 +39,7 @@ unsigned cma_stop_reasons(const void *state, struct method_tolerances tolerances
         if (cma->mean[i] + 0.2 * deviation == cma->mean[i] || deviation < SMALLEST_DEVIATION) {
             reasons |= STOP_NO_EFFECT;
         }
-        if (!(deviation < MOST_GROWTH * cma->sigma0[i])) {
+        if (!(deviation < METHOD_MOST_GROWTH * cma->sigma0[i])) {
             reasons |= STOP_DIVERGED;
         }
     }

@@ -71,12 +71,14 @@ static void take_parent(const struct cma *cma, const struct method_result *resul
 static void move_mean(struct cma *cma, const struct method_result *ranked, struct workspace *work) {
     for (size_t k = 0; k < work->step_count; k++) {
         double *z = work->steps + k * cma->n;
-        if (!ranked[k].foreign) {
-            cma_draw_normals(cma, ranked[k].draw, z);
+        struct method_result result = ranked[k];
+        result.foreign |= two_point_owns(&cma->two_point, result.draw);
+        if (!result.foreign) {
+            cma_draw_normals(cma, result.draw, z);
             work->squared_lengths[k] = vector_squared_length(z, cma->n);
         }
         if (k < cma->rates.mu) {
-            take_parent(cma, &ranked[k], cma->rates.weights[k], z, work);
+            take_parent(cma, &result, cma->rates.weights[k], z, work);
         }
     }
     for (size_t i = 0; i < cma->n; i++) {
@@ -100,7 +102,7 @@ static void cumulate(const struct cma *cma, double *path, double rate, double ga
 }
 
 // Returns h_sigma: 0 while sigma is far too small, so that C does not grow in its place.
-static double adapt_sigma(struct cma *cma, struct workspace *work) {
+static double adapt_sigma(struct cma *cma, double two_point_factor, struct workspace *work) {
     double c_sigma = cma->rates.c_sigma;
     double n = (double)cma->n;
     cumulate(cma, cma->path_sigma, c_sigma, 1, work);
@@ -109,7 +111,14 @@ static double adapt_sigma(struct cma *cma, struct workspace *work) {
 
     double length =
         sqrt(vector_squared_length(cma->path_sigma, cma->n)) / expected_normal_length(n);
-    cma->sigma *= exp(fmin(1, c_sigma / cma->rates.d_sigma * (length - 1)));
+    if (cma->step_size == STEP_SIZE_TPA) {
+        cma->sigma *= two_point_factor;
+        return cma->two_point.signal < 0.5 ? 1 : 0;
+    }
+    double excess = cma->step_size == STEP_SIZE_CSA
+                        ? length - 1
+                        : (vector_squared_length(cma->path_sigma, cma->n) / n - 1) / 2;
+    cma->sigma *= exp(fmin(1, c_sigma / cma->rates.d_sigma * excess));
     return length / sqrt(cma->path_variance) < 1.4 + 2 / (n + 1) ? 1 : 0;
 }
 
@@ -153,8 +162,9 @@ static void adapt_covariance(struct cma *cma, double h_sigma, struct workspace *
 static void update_normal(struct cma *cma, const struct method_generation *generation,
                           struct workspace *work) {
     margin_note_limits(cma, generation->ranked, cma->rates.mu, cma->deviations);
+    double two_point_factor = cma->two_point.shift ? two_point_adapt(cma, generation) : 1;
     move_mean(cma, generation->ranked, work);
-    double h_sigma = adapt_sigma(cma, work);
+    double h_sigma = adapt_sigma(cma, two_point_factor, work);
     if (cma->decoding.path) {
         decoding_measure(cma, work->steps, work->squared_lengths, work->step_count, h_sigma,
                          work->spare);
@@ -167,6 +177,9 @@ static void update_normal(struct cma *cma, const struct method_generation *gener
     }
     cma->sigma *= fmax(1, generation->widening);
     margin_settle(cma, cma->deviations);
+    if (cma->two_point.shift) {
+        two_point_aim(cma, work->shift, work->spare);
+    }
     if (generation->plateau) {
         cma->sigma *= exp(0.2 + cma->rates.c_sigma / cma->rates.d_sigma);
     }

@@ -7,7 +7,43 @@
 enum { MAX_GENERATION_NUMBERS = 20000000 };
 enum { CHEAP_EVALUATIONS_PER_VARIABLE = 20000 };
 
-const struct method *const method_list[] = {&cma_method, NULL};
+#define OTHER_METHODS(X)                                                                           \
+    X(one_plus_one_method)                                                                         \
+    X(self_adaptive_method) X(emna_method) X(genetic_method) X(differential_evolution_method)      \
+        X(particle_swarm_method) X(nelder_mead_method) X(bfgs_method) X(newton_method)             \
+            X(gradient_descent_method) X(random_method)
+
+#define DECLARE(name) extern const struct method name;
+#define LIST(method) &(method),
+OTHER_METHODS(DECLARE)
+const struct method *const method_list[] = {&cma_method, OTHER_METHODS(LIST) NULL};
+
+bool method_check_ability(const struct method *method, enum ability ability, struct fault *fault) {
+    static const char *const needs[] = {
+        [ABLE_STEPS] = "steps, integers or booleans",
+        [ABLE_CATEGORIES] = "categories",
+        [ABLE_RANKS] = "rankings, since it needs values",
+        [ABLE_CONSTRAINTS] = "measured constraints",
+    };
+    return method->abilities & ability ||
+           FAIL(fault, FAULT_INVALID, "unsupported",
+                "The algorithm \"%s\" cannot work with %s. \"%s\" can.", method->name,
+                needs[ability], cma_method.name);
+}
+
+bool method_check_space(const struct method *method, const struct space *space,
+                        struct fault *fault) {
+    if (method->max_dimension && space->dimension > method->max_dimension) {
+        return FAIL(
+            fault, FAULT_INVALID, "limit_exceeded",
+            "The algorithm \"%s\" takes at most %zu free variables, not %zu. \"%s\" takes more.",
+            method->name, method->max_dimension, space->dimension, cma_method.name);
+    }
+    return (space->numeric == space->dimension ||
+            method_check_ability(method, ABLE_CATEGORIES, fault)) &&
+           (space->discrete == 0 || method_check_ability(method, ABLE_STEPS, fault)) &&
+           (space->measured == 0 || method_check_ability(method, ABLE_CONSTRAINTS, fault));
+}
 
 const struct method *method_choose(const struct space *space, uint64_t budget, double *options) {
     bool is_full = space->numeric <= CMA_MAX_FULL_DIMENSION;

@@ -9,7 +9,7 @@
 
 enum { METHOD_MAX_OPTIONS = 16 };
 
-enum option_type { OPTION_INTEGER, OPTION_BOOLEAN, OPTION_CHOICE };
+enum option_type { OPTION_INTEGER, OPTION_REAL, OPTION_BOOLEAN, OPTION_CHOICE };
 
 // An option's value is a double: the number, 0 or 1, or the index of the choice. NaN is "not
 // given".
@@ -23,7 +23,19 @@ struct method_option {
     const char *help;
 };
 
-// Every method's first option is its population.
+// What a method can work with, beyond real variables and values.
+enum ability {
+    ABLE_STEPS = 1,
+    ABLE_CATEGORIES = 2,
+    ABLE_RANKS = 4,
+    ABLE_CONSTRAINTS = 8,
+    ABLE_ALL = 15
+};
+
+// Steps that have grown this many times over mean that a run has diverged.
+#define METHOD_MOST_GROWTH 1e20
+
+// Every method's first option is its population. In a method without one, it has no name.
 enum { METHOD_OPTION_POPULATION = 0, METHOD_MAX_POPULATION = 100000 };
 
 struct method_setup {
@@ -58,6 +70,7 @@ struct method_result {
 };
 
 struct method_generation {
+    uint64_t first_draw;
     const struct method_result *ranked; // best first
     size_t count;                       // at least 2 in a generation
     size_t population;                  // that a generation should have
@@ -81,11 +94,16 @@ struct method_report {
 
 struct method {
     const char *name;
+    const char *summary;
+    unsigned abilities;
+    size_t max_dimension; // 0: that of the space
+    bool judges_itself;   // the session's tests on a generation's values do not fit it
+    bool keeps_best;      // the best trial is its estimate of the optimum
     const struct method_option *options;
     size_t option_count;
     size_t noise_option; // the index of the option that turns noise handling on, or 0
 
-    // Works out the options that depend on the dimension, and refuses what it cannot do.
+    // Optional: works out the options that depend on the dimension, and refuses what it cannot do.
     bool (*complete)(double *options, const struct space *space, struct fault *fault);
     // Optional: the table that runs the method under these options.
     const struct method *(*refine)(const double *options);
@@ -100,17 +118,25 @@ struct method {
                 struct fault *fault);
     // Optional: the results so far of a generation that is still open.
     bool (*observe)(void *state, const struct method_generation *news, struct fault *fault);
+    // A method that needs exactly its own trials back has these two in place of `tell`, and hands
+    // out nothing while it waits. The results are in the order of their draws; one that was given
+    // up counts as failed.
+    size_t (*batch_size)(const void *state);
+    bool (*take_batch)(void *state, const struct method_result *results, struct fault *fault);
+    // Optional, for a method that learns nothing.
     bool (*tell)(void *state, const struct method_generation *generation, struct fault *fault);
-    // Before the first ask: results from elsewhere, of which there is at least one.
+    // Before the first ask: results from elsewhere, of which there is at least one. Without it,
+    // the method starts from the best of them.
     bool (*warm_start)(void *state, const struct method_generation *data, struct fault *fault);
     // The space's bounds have changed, and with them what coordinates mean.
     void (*rebound)(void *state, const struct axis *old_axes);
+    // Optional.
     unsigned (*stop_reasons)(const void *state, struct method_tolerances tolerances);
 
     // The best estimate of the optimum.
     const double *(*centre)(const void *state);
     void (*report)(void *state, struct method_report *report);
-    // One entry of the covariance, which times sigma squared is that of the samples.
+    // Optional: one entry of the covariance, which times sigma squared is that of the samples.
     double (*covariance)(const void *state, size_t row, size_t column);
 
     void (*save)(const void *state, struct buffer *out);
@@ -123,5 +149,9 @@ extern const struct method *const method_list[];
 
 // The choice of `auto`. Sets those of the method's options that it has an opinion on.
 const struct method *method_choose(const struct space *space, uint64_t budget, double *options);
+// Fails, with the name of a method that can, unless this one has the ability.
+bool method_check_ability(const struct method *method, enum ability ability, struct fault *fault);
+bool method_check_space(const struct method *method, const struct space *space,
+                        struct fault *fault);
 // The largest population that a run in this dimension may have.
 size_t method_population_limit(size_t dimension);

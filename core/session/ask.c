@@ -28,8 +28,9 @@ static size_t points_left(const struct session *session) {
         return generation->population - least(generation->pending, generation->population);
     }
     size_t drawn = session->next_draw - generation->first_draw;
-    return session_generation_size(session) + generation->abandoned - drawn +
-           generation->returned.count;
+    // A point of a method's own batch has no substitute.
+    size_t substitutes = session->spec.method->batch_size ? 0 : generation->abandoned;
+    return session_generation_size(session) + substitutes - drawn + generation->returned.count;
 }
 
 size_t session_available(const struct session *session) {

@@ -29,7 +29,7 @@ void run_plan_pack(const struct run_plan *plan, size_t dimension, struct buffer 
 
 size_t population_unpack(size_t dimension, struct unpacker *in) {
     size_t population = unpack_uint_up_to(in, method_population_limit(dimension));
-    in->failed |= population < 2;
+    in->failed |= population < 1;
     return population;
 }
 

@@ -2,6 +2,9 @@
 #include "core/session/state.h"
 
 size_t session_generation_size(const struct session *session) {
+    if (session->spec.method->batch_size) {
+        return session->spec.method->batch_size(session->run.method_state);
+    }
     size_t population = session->generation.population;
     return session->spec.handles_noise
                ? (population + noise_retests(population)) * session->run.noise.repeats
@@ -40,7 +43,9 @@ static bool closing_is_due(const struct session *session, bool asking) {
         return false;
     }
     if (session->spec.generational) {
-        return generation->waiting.count - generation->unasked >= session_generation_size(session);
+        size_t given_up = session->spec.method->batch_size ? generation->abandoned : 0;
+        return generation->waiting.count - generation->unasked + given_up >=
+               session_generation_size(session);
     }
     return generation->waiting.count >= session_generation_size(session) &&
            (asking || session->run.pending == 0);

@@ -153,7 +153,8 @@ static bool lesson_prepare(struct lesson *lesson, struct session *session, struc
 
 static struct method_generation as_generation(const struct lesson *lesson,
                                               const struct session *session) {
-    return (struct method_generation){.ranked = lesson->ranked,
+    return (struct method_generation){.first_draw = session->generation.first_draw,
+                                      .ranked = lesson->ranked,
                                       .count = lesson->count,
                                       .population = session->generation.population,
                                       .are_ranks = session->ranks,
@@ -174,6 +175,51 @@ static struct cost_summary summarise_plainly(const struct session *session, stru
     return (struct cost_summary){best, median, lesson->numbers[valued - 1]};
 }
 
+// What was given up is asked again for its coordinates, which changes nothing in these methods.
+static bool hand_over_batch(struct session *session, const struct lesson *lesson,
+                            struct fault *fault) {
+    const struct method *method = session->spec.method;
+    size_t size = session_generation_size(session);
+    size_t dimension = session->spec.space.dimension;
+    struct method_result *results = calloc(size, sizeof *results);
+    bool ok = results || FAIL_NO_MEMORY(fault);
+    struct method_request request = {0, session->generation.first_draw, size};
+    size_t missing = size;
+    for (size_t k = 0; ok && k < lesson->count; k++) {
+        uint64_t index = lesson->ranked[k].draw - request.first_draw;
+        if (index < size && !results[index].search) {
+            results[index] = lesson->ranked[k];
+            missing--;
+        }
+    }
+    double *lost = ok ? vector_new(missing * dimension) : NULL;
+    ok = ok && (lost || FAIL_NO_MEMORY(fault));
+    for (size_t k = 0; ok && k < size; k++) {
+        if (!results[k].search) {
+            double *search = lost + --missing * dimension;
+            request.draw = request.first_draw + k;
+            results[k] =
+                (struct method_result){.search = search, .draw = request.draw, .cost = INFINITY};
+            ok = method->ask(session->run.method_state, &request, search, fault);
+        }
+    }
+    ok = ok && method->take_batch(session->run.method_state, results, fault);
+    free(results);
+    free(lost);
+    return ok;
+}
+
+static bool tell_method(struct session *session, struct lesson *lesson,
+                        const struct method_generation *generation, struct fault *fault) {
+    const struct spec *spec = &session->spec;
+    if (spec->method->take_batch) {
+        return hand_over_batch(session, lesson, fault);
+    }
+    return !spec->method->tell ||
+           (ranking_penalise(&spec->space, lesson->ranked, lesson->count, fault) &&
+            spec->method->tell(session->run.method_state, generation, fault));
+}
+
 static bool learn(struct session *session, struct lesson *lesson, struct cost_summary *costs,
                   struct fault *fault) {
     const struct spec *spec = &session->spec;
@@ -187,7 +233,7 @@ static bool learn(struct session *session, struct lesson *lesson, struct cost_su
     *costs =
         progress_record(&run->progress, &generation, &spec->space, spec->revision.stop.tol_value);
     if (isnan(costs->best)) {
-        return true;
+        return !spec->method->take_batch || hand_over_batch(session, lesson, fault);
     }
     // A larger population evens out noise for fewer trials than repeats do, so it gets the first
     // try.
@@ -200,13 +246,12 @@ static bool learn(struct session *session, struct lesson *lesson, struct cost_su
         lagrangian_adapt(&run->lagrangian, lesson->measurements, valued, spec->space.dimension);
         *costs = summarise_plainly(session, lesson);
     }
-    if (!ranking_penalise(&spec->space, lesson->ranked, lesson->count, fault) ||
-        !spec->method->tell(run->method_state, &generation, fault)) {
+    if (!tell_method(session, lesson, &generation, fault)) {
         return false;
     }
     // A search that is still wide has not been trying the neighbours of a lucky early result.
     struct method_tolerances tolerances = {.x = spec->revision.stop.tol_x};
-    if (space_is_discrete(&spec->space) &&
+    if (space_is_discrete(&spec->space) && spec->method->stop_reasons &&
         !(spec->method->stop_reasons(run->method_state, tolerances) & STOP_TOL_X)) {
         progress_discount_stale(&run->progress);
     }
@@ -217,7 +262,8 @@ bool session_learn(struct session *session, struct cost_summary *costs, struct f
     struct lesson lesson;
     *costs = (struct cost_summary){NAN, NAN, NAN};
     bool ok = lesson_prepare(&lesson, session, fault) &&
-              (lesson.count < 2 || learn(session, &lesson, costs, fault));
+              ((lesson.count < 2 && !session->spec.method->take_batch) ||
+               learn(session, &lesson, costs, fault));
     *costs = session->ranks ? (struct cost_summary){NAN, NAN, NAN} : *costs;
     lesson_free(&lesson);
     return ok;
@@ -234,7 +280,24 @@ static bool teach(struct session *session, teaching *take, struct fault *fault) 
     return ok;
 }
 
+static bool start_from_best(struct session *session, struct fault *fault) {
+    struct run_plan plan = session->run.plan;
+    plan.start = vector_new(2 * session->spec.space.dimension);
+    if (!plan.start) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    plan.sigma0 = plan.start + session->spec.space.dimension;
+    vector_copy(plan.sigma0, session->run.plan.sigma0, session->spec.space.dimension);
+    space_to_search(&session->spec.space, session->best->point, plan.start);
+    bool ok = session_begin_run(session, &plan, fault);
+    free(plan.start);
+    return ok;
+}
+
 bool session_apply_warm_start(struct session *session, struct fault *fault) {
+    if (!session->spec.method->warm_start && session->best->id) {
+        return start_from_best(session, fault);
+    }
     bool ok = teach(session, session->spec.method->warm_start, fault);
     session_open_generation(session, session->generation.population);
     return ok;

@@ -85,7 +85,8 @@ size_t session_warnings(const struct session *session, struct notice *notices) {
 
     const struct spec *spec = &session->spec;
     add_if(&list,
-           progress->trend.has_stalled && !spec->handles_noise && !session->ranks &&
+           progress->trend.has_stalled && !spec->method->judges_itself &&
+               !spec->method->keeps_best && !spec->handles_noise && !session->ranks &&
                !space_is_discrete(&spec->space) && spec->space.measured == 0,
            "noisy",
            "The results keep scattering but no longer improve, so they look noisy or rugged. Trust "

@@ -36,7 +36,8 @@ struct session_status session_status(const struct session *session) {
         .stop_reasons = session_stop_reasons(session),
         .generation = session->generation.number,
         .restarts = session->restarts,
-        .population = session->generation.population,
+        .population = session->spec.method->batch_size ? session_generation_size(session)
+                                                       : session->generation.population,
         .evaluations = session_evaluations(session),
         .unasked = session->unasked,
         .ranks = session->ranks,
@@ -57,7 +58,9 @@ struct session_status session_status(const struct session *session) {
 void session_recommend(const struct session *session, double *point) {
     const struct run *run = &session->run;
     // The mean converges onto an active constraint from either side, and may not meet it.
-    if ((!session_has_asked(session) || session->spec.space.measured > 0) && session->best->id) {
+    if ((!session_has_asked(session) || session->spec.method->keeps_best ||
+         session->spec.space.measured > 0) &&
+        session->best->id) {
         vector_copy(point, session->best->point, session->spec.space.count);
         space_make_valid(&session->spec.space, point);
         return;

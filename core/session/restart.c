@@ -9,7 +9,8 @@
 #define LOCAL_SIGMA_SHARE 0.1
 
 static size_t limited_population(const struct session *session, double wanted) {
-    return (size_t)fmin(ceil(wanted),
+    const struct method_option *option = &session->spec.method->options[METHOD_OPTION_POPULATION];
+    return (size_t)fmin(vector_clamp(ceil(wanted), option->min, option->max),
                         (double)method_population_limit(session->spec.space.dimension));
 }
 
@@ -128,7 +129,10 @@ bool session_restart_automatically(struct session *session, struct fault *fault)
     bool local = rules->strategy == RESTART_LOCAL;
     struct restart_request request = {
         .population = grown_population(session, local ? 1 : rules->factor),
-        .origin = local ? ORIGIN_RANDOM : ORIGIN_INITIAL,
+        // Without a population to grow, the same start would lead to the same end.
+        .origin = local || !session->spec.method->options[METHOD_OPTION_POPULATION].name
+                      ? ORIGIN_RANDOM
+                      : ORIGIN_INITIAL,
     };
     return begin_next_run(session, &request, local ? LOCAL_SIGMA_SHARE : 1, 0, true, fault);
 }

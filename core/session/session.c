@@ -109,8 +109,11 @@ void session_judge_run(struct session *session) {
     struct run *run = &session->run;
     const struct stop_rules *stop = &session->spec.revision.stop;
     run->stop_reasons = progress_stop_reasons(&run->progress, stop->tol_value);
+    if (session->spec.method->judges_itself) {
+        run->stop_reasons &= STOP_ALL_FAILED;
+    }
     // A run that could end before its first generation would restart without end.
-    if (run->progress.generations > 0) {
+    if (run->progress.generations > 0 && session->spec.method->stop_reasons) {
         run->stop_reasons |= session->spec.method->stop_reasons(
             run->method_state, (struct method_tolerances){stop->tol_x, stop->tol_value});
     }

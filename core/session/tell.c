@@ -176,6 +176,9 @@ bool session_tell(struct session *session, struct told_result *results, size_t c
 
 bool session_rank(struct session *session, struct told_result *results, size_t count,
                   size_t *culprit, struct fault *fault) {
+    if (!method_check_ability(session->spec.method, ABLE_RANKS, fault)) {
+        return false;
+    }
     struct checked_result *checked = check_all(session, results, count, true, culprit, fault);
     bool ok = checked;
     for (size_t i = 0; ok && i < count; i++) {

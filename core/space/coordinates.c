@@ -92,6 +92,11 @@ void space_sigma0(const struct space *space, double *sigma0) {
 }
 
 void space_scatter(const struct space *space, double *values) {
+    space_scatter_around(space, NULL, NULL, values);
+}
+
+void space_scatter_around(const struct space *space, const double *start, const double *sigma0,
+                          double *values) {
     for (size_t i = 0; i < space->dimension; i++) {
         const struct axis *axis = &space->axes[i];
         const struct parameter *parameter = space_axis_parameter(space, i);
@@ -101,7 +106,9 @@ void space_scatter(const struct space *space, double *values) {
         } else if (isfinite(width)) {
             values[i] = fold_invert(&axis->fold, axis->fold.low + values[i] * width);
         } else {
-            values[i] = axis->start + parameter->sigma0 * random_normal_quantile(values[i]);
+            values[i] =
+                (start ? start[i] : axis->start) +
+                (sigma0 ? sigma0[i] : parameter->sigma0) * random_normal_quantile(values[i]);
         }
     }
 }

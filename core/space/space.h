@@ -82,6 +82,9 @@ void space_sigma0(const struct space *space, double *sigma0);
 // Turns one uniform number per axis into search coordinates, in place: even between two bounds,
 // and otherwise normal around the initial point.
 void space_scatter(const struct space *space, double *values);
+// The same, around another start; NULL stands for the space's own.
+void space_scatter_around(const struct space *space, const double *start, const double *sigma0,
+                          double *values);
 
 // The coordinates of a stepped axis that give the same level as `coordinate`.
 struct cell {

@@ -17,6 +17,7 @@ const struct route routes[] = {
     {"GET", "/openapi.json", ROLE_NONE, SCOPE_SERVER, INPUT_NONE, handle_openapi},
     {"GET", "/metrics", ROLE_VIEWER, SCOPE_SERVER, INPUT_NONE, handle_metrics},
     {"GET", "/v1/backup", ROLE_ADMIN, SCOPE_DATABASE, INPUT_NONE, handle_backup},
+    {"GET", "/v1/algorithms", ROLE_VIEWER, SCOPE_SERVER, INPUT_NONE, handle_algorithms},
     {"GET", "/v1/sessions", ROLE_VIEWER, SCOPE_SERVER, INPUT_QUERY, handle_list},
     {"GET", SESSION, ROLE_VIEWER, SCOPE_SESSION, INPUT_NONE, handle_get_spec},
     {"PUT", SESSION, ROLE_WORKER, SCOPE_NAME, INPUT_DOCUMENT, handle_create},

@@ -169,6 +169,7 @@ static void assisted_load(void *state, struct unpacker *in) {
 
 const struct method assisted_method = {
     .name = "cma-es",
+    .abilities = ABLE_ALL,
     .options = cma_options,
     .option_count = CMA_OPTION_COUNT,
     .noise_option = CMA_OPTION_NOISE,

@@ -55,6 +55,7 @@ bool handle_health(struct context *context);
 bool handle_openapi(struct context *context);
 bool handle_metrics(struct context *context);
 bool handle_backup(struct context *context);
+bool handle_algorithms(struct context *context);
 bool handle_list(struct context *context);
 bool handle_create(struct context *context);
 bool handle_get_spec(struct context *context);

@@ -53,6 +53,17 @@ static bool read_sigma0(const struct field *field, const struct space *space, do
     return ok;
 }
 
+static bool read_population(const struct field *field, const struct spec *spec,
+                            uint64_t *population) {
+    const struct method_option *option = &spec->method->options[METHOD_OPTION_POPULATION];
+    if (!option->name && field_is_given(field)) {
+        return field_refuse(field, "does not go with \"%s\", which has no population.",
+                            spec->method->name);
+    }
+    return field_integer(field, (uint64_t)option->min,
+                         method_population_limit(spec->space.dimension), population);
+}
+
 bool handle_restart(struct context *context) {
     static const char *const known[] = {"population", "sigma0", "from", "x0",
                                         "params",     "stop",   "uid",  NULL};
@@ -67,12 +78,12 @@ bool handle_restart(struct context *context) {
     struct restart_request request = {.sigma0 = sigma0,
                                       .stop = field_is_given(MEMBER(input, "stop")) ? &stop : NULL};
     uint64_t population = 0;
-    bool ok = field_object(input, known) && check_uid(context, input) &&
-              field_integer(MEMBER(input, "population"), 2,
-                            method_population_limit(space->dimension), &population) &&
-              read_start(input, space, numbers, &request) &&
-              read_sigma0(MEMBER(input, "sigma0"), space, sigma0) &&
-              spec_read_stop(MEMBER(input, "stop"), &stop);
+    bool ok =
+        field_object(input, known) && check_uid(context, input) &&
+        read_population(MEMBER(input, "population"), session_spec(context->session), &population) &&
+        read_start(input, space, numbers, &request) &&
+        read_sigma0(MEMBER(input, "sigma0"), space, sigma0) &&
+        spec_read_stop(MEMBER(input, "stop"), &stop);
     request.population = population;
     ok = ok && session_restart(context->session, &request, context->fault);
     free(numbers);

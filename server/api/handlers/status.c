@@ -123,6 +123,11 @@ static void write_probabilities(struct buffer *out, const struct space *space,
 }
 
 bool handle_distribution(struct context *context) {
+    const struct method *method = session_spec(context->session)->method;
+    if (!method->covariance) {
+        return FAIL(context->fault, FAULT_NOT_FOUND, "no_distribution",
+                    "The algorithm \"%s\" has no search distribution.", method->name);
+    }
     const struct space *space = context_space(context);
     struct method_report report;
     session_report(context->session, &report);

@@ -92,6 +92,9 @@ static bool read_option(const struct field *field, const struct method_option *o
         ok = field_integer(field, (uint64_t)option->min, (uint64_t)option->max, &integer);
         *value = (double)integer;
         break;
+    case OPTION_REAL:
+        ok = field_number(field, option->min, option->max, value);
+        break;
     case OPTION_BOOLEAN:
         ok = field_boolean(field, &boolean);
         *value = boolean;
@@ -107,16 +110,20 @@ static bool read_option(const struct field *field, const struct method_option *o
 static bool read_options(const struct field *field, struct spec *spec) {
     const struct method *method = spec->method;
     const char *known[METHOD_MAX_OPTIONS + 1] = {0};
-    for (size_t i = 0; i < method->option_count; i++) {
-        known[i] = method->options[i].name;
+    for (size_t i = 0, named = 0; i < method->option_count; i++) {
+        known[named] = method->options[i].name;
+        named += known[named] != NULL;
     }
     bool ok = field_object(field, known);
     for (size_t i = 0; ok && i < method->option_count; i++) {
-        ok = read_option(MEMBER(field, known[i]), &method->options[i], &spec->options[i]);
+        const struct method_option *option = &method->options[i];
+        ok = read_option(MEMBER(field, option->name ? option->name : "population"), option,
+                         &spec->options[i]);
     }
     uint64_t population = 0;
-    return ok && method->complete(spec->options, &spec->space, field->fault) &&
-           field_integer(MEMBER(field, known[METHOD_OPTION_POPULATION]), 1,
+    return ok &&
+           (!method->complete || method->complete(spec->options, &spec->space, field->fault)) &&
+           field_integer(MEMBER(field, "population"), 1,
                          method_population_limit(spec->space.dimension), &population);
 }
 
@@ -136,6 +143,9 @@ static bool read_method(const struct field *root, struct spec *spec) {
     spec->method = choice > 0 ? method_list[choice - 1]
                               : method_choose(&spec->space, spec->revision.stop.max_evaluations,
                                               spec->options);
+    if (!method_check_space(spec->method, &spec->space, root->fault)) {
+        return field_blame(MEMBER(root, "algorithm"));
+    }
     if (!read_options(&options, spec)) {
         return false;
     }
@@ -146,12 +156,12 @@ static bool read_method(const struct field *root, struct spec *spec) {
 }
 
 static bool read_parallel(const struct field *root, struct spec *spec) {
-    const char *population = spec->method->options[METHOD_OPTION_POPULATION].name;
     int mode = 0;
-    spec->adapt_population = !field_is_given(MEMBER(MEMBER(root, "options"), population));
+    spec->adapt_population = !field_is_given(MEMBER(MEMBER(root, "options"), "population"));
     bool ok = field_choice(MEMBER(root, "parallel"), spec_parallel_names, &mode) &&
               field_boolean(MEMBER(root, "adapt_population"), &spec->adapt_population);
-    spec->generational = mode == 1;
+    // A method that waits for its own batches is generational, and the stored spec says so.
+    spec->generational = mode == 1 || spec->method->batch_size;
     return ok;
 }
 

@@ -101,17 +101,23 @@ static void write_vector(struct buffer *out, const struct space *space) {
     write_column(out, "sigma0", space, offsetof(struct parameter, sigma0), space->listed.sigma0);
 }
 
+void spec_write_option(struct buffer *out, const char *key, const struct method_option *option,
+                       double value) {
+    if (option->type == OPTION_BOOLEAN) {
+        emit_boolean(out, key, value != 0);
+    } else if (option->type == OPTION_CHOICE) {
+        emit_text(out, key, option->choices[(size_t)value]);
+    } else {
+        emit_number(out, key, value);
+    }
+}
+
 static void write_options(struct buffer *out, const struct spec *spec) {
     emit_object(out, "options");
     for (size_t i = 0; i < spec->method->option_count; i++) {
         const struct method_option *option = &spec->method->options[i];
-        double value = spec->options[i];
-        if (option->type == OPTION_BOOLEAN) {
-            emit_boolean(out, option->name, value != 0);
-        } else if (option->type == OPTION_CHOICE) {
-            emit_text(out, option->name, option->choices[(size_t)value]);
-        } else {
-            emit_number(out, option->name, value);
+        if (option->name) {
+            spec_write_option(out, option->name, option, spec->options[i]);
         }
     }
     emit_end_object(out);

@@ -4,3 +4,5 @@
 #include "core/session/spec.h"
 
 void spec_write(struct buffer *out, const struct spec *spec);
+void spec_write_option(struct buffer *out, const char *key, const struct method_option *option,
+                       double value);
