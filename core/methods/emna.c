@@ -62,7 +62,8 @@ static bool tell(void *state, const struct method_generation *generation, struct
     }
     vector_fill(basic->centre, n, 0);
     for (size_t k = 0; k < parents; k++) {
-        basic_keep(basic, columns + k * n, generation->ranked[k].search);
+        // Mirror images stay: folded back, they would lie to one side of an optimum on a bound.
+        vector_copy(columns + k * n, generation->ranked[k].search, n);
         for (size_t i = 0; i < n; i++) {
             basic->centre[i] += (columns[k * n + i] - basic->centre[i]) / (double)(k + 1);
         }

@@ -30,8 +30,9 @@ enum { ALIVE, FIRST_COST };
 // The random numbers of one child.
 enum { PART_MATING = 1, PART_GENES, PART_FIRST_PARENT = 100, PART_SECOND_PARENT = 1000 };
 
-// Deb's distribution indices: the higher, the nearer a child stays to its parents.
-#define CROSSOVER_INDEX 15
+// Deb's distribution indices: the higher, the nearer a child stays to its parents. With a high
+// one for crossover, the parents become near copies of the best before they reach the optimum.
+#define CROSSOVER_INDEX 2
 #define MUTATION_INDEX 20
 #define CHOICES(...)                                                                               \
     OPTION_CHOICE, 0, 0, (const char *const[]) {                                                   \

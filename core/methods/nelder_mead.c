@@ -94,6 +94,7 @@ static bool take_batch(void *state, const struct method_result *results, struct 
     struct basic *basic = state;
     double *costs = basic->numbers + FIRST_COST;
     size_t count = batch_size(basic);
+    bool has_shrunk = basic->numbers[PHASE] == SHRINK;
     if (basic->numbers[PHASE] == START || basic->numbers[PHASE] == SHRINK) {
         for (size_t k = 0; k < count; k++) {
             insert(basic, basic->n + 1 - count + k, results[k].search, results[k].cost);
@@ -103,7 +104,9 @@ static bool take_batch(void *state, const struct method_result *results, struct 
         basic->numbers[PHASE] = step(basic, results);
     }
     basic->numbers[HAS_DIFFERED] = basic->numbers[HAS_DIFFERED] != 0 || costs[0] < costs[basic->n];
-    basic->reasons = basic->numbers[HAS_DIFFERED] == 0 && isfinite(costs[0]) ? STOP_FLAT : 0;
+    // The first vertices can tie around the optimum, so only a look between them shows a plateau.
+    bool is_flat = has_shrunk && basic->numbers[HAS_DIFFERED] == 0 && isfinite(costs[0]);
+    basic->reasons = is_flat ? STOP_FLAT : 0;
     vector_copy(basic->centre, basic_point(basic, 0), basic->n);
     basic_measure_spread(basic, basic->n + 1);
     return true;
