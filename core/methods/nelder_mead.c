@@ -99,6 +99,12 @@ static bool take_batch(void *state, const struct method_result *results, struct 
         for (size_t k = 0; k < count; k++) {
             insert(basic, basic->n + 1 - count + k, results[k].search, results[k].cost);
         }
+        if (isinf(costs[0])) {
+            // Shrinking onto a failure leads nowhere, so another start is tried.
+            basic_mutate(basic, results->draw, 1, basic->spare);
+            vector_copy(basic->centre, basic->spare, basic->n);
+            return true;
+        }
         basic->numbers[PHASE] = REFLECT;
     } else {
         basic->numbers[PHASE] = step(basic, results);
