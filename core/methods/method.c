@@ -9,9 +9,10 @@ enum { CHEAP_EVALUATIONS_PER_VARIABLE = 20000 };
 
 #define OTHER_METHODS(X)                                                                           \
     X(one_plus_one_method)                                                                         \
-    X(self_adaptive_method) X(emna_method) X(genetic_method) X(differential_evolution_method)      \
-        X(particle_swarm_method) X(nelder_mead_method) X(bfgs_method) X(newton_method)             \
-            X(gradient_descent_method) X(random_method)
+    X(self_adaptive_method)                                                                        \
+    X(emna_method) X(genetic_method) X(differential_evolution_method) X(particle_swarm_method)     \
+        X(nelder_mead_method) X(bfgs_method) X(newton_method) X(gradient_descent_method)           \
+            X(random_method)
 
 #define DECLARE(name) extern const struct method name;
 #define LIST(method) &(method),
@@ -58,6 +59,10 @@ const struct method *method_choose(const struct space *space, uint64_t budget, d
     options[CMA_OPTION_DIAGONAL_DECODING] =
         is_full && space->numeric > 1 && options[CMA_OPTION_SURROGATE] == 0;
     return &cma_method;
+}
+
+bool method_is_sequential(const struct method *method) {
+    return !method->options[METHOD_OPTION_POPULATION].name;
 }
 
 size_t method_population_limit(size_t dimension) {

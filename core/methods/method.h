@@ -153,5 +153,7 @@ const struct method *method_choose(const struct space *space, uint64_t budget, d
 bool method_check_ability(const struct method *method, enum ability ability, struct fault *fault);
 bool method_check_space(const struct method *method, const struct space *space,
                         struct fault *fault);
+// Whether it has no population, so that each step follows from the very results before it.
+bool method_is_sequential(const struct method *method);
 // The largest population that a run in this dimension may have.
 size_t method_population_limit(size_t dimension);

@@ -30,7 +30,8 @@ static size_t points_left(const struct session *session) {
     size_t drawn = session->next_draw - generation->first_draw;
     // A point of a method's own batch has no substitute.
     size_t substitutes = session->spec.method->batch_size ? 0 : generation->abandoned;
-    return session_generation_size(session) + substitutes - drawn + generation->returned.count;
+    size_t wanted = session_generation_size(session) + substitutes;
+    return wanted - least(drawn, wanted) + generation->returned.count;
 }
 
 size_t session_available(const struct session *session) {

@@ -27,12 +27,34 @@ void session_open_generation(struct session *session, size_t population) {
 }
 
 bool session_close_generation(struct session *session, struct event *event, struct fault *fault) {
+    if (!session_check_population(session, event->generation.next_population, fault)) {
+        return false;
+    }
     bool ok = session_learn(session, &event->generation.costs, fault);
     lag_close_generation(&session->lag);
     session->generation.number++;
     session_open_generation(session, event->generation.next_population);
     session_judge_run(session);
     return ok;
+}
+
+// Counting is not enough: a point that was given up may have been told since.
+static bool batch_is_in(const struct session *session) {
+    const struct generation *generation = &session->generation;
+    const struct trial_list *waiting = &generation->waiting;
+    size_t size = session_generation_size(session);
+    if (waiting->count - generation->unasked + generation->abandoned < size ||
+        session->next_draw - generation->first_draw < size || generation->returned.count > 0) {
+        return false;
+    }
+    for (size_t i = 0; i < session->pending.used; i++) {
+        const struct trial *trial = session->pending.slots[i].trial;
+        if (trial && trial->id >= generation->first_id &&
+            trial_list_locate_draw(waiting, trial->draw) == waiting->used) {
+            return false;
+        }
+    }
+    return true;
 }
 
 // Waiting for what is pending makes a batch one generation; not waiting past the next ask keeps
@@ -42,10 +64,11 @@ static bool closing_is_due(const struct session *session, bool asking) {
     if (session->run.stop_reasons || !session_has_asked(session)) {
         return false;
     }
+    if (session->spec.method->batch_size) {
+        return batch_is_in(session);
+    }
     if (session->spec.generational) {
-        size_t given_up = session->spec.method->batch_size ? generation->abandoned : 0;
-        return generation->waiting.count - generation->unasked + given_up >=
-               session_generation_size(session);
+        return generation->waiting.count - generation->unasked >= session_generation_size(session);
     }
     return generation->waiting.count >= session_generation_size(session) &&
            (asking || session->run.pending == 0);

@@ -43,7 +43,10 @@ size_t session_stop_notices(const struct session *session, struct notice *notice
     add_if(&list, reasons & STOP_TOL_X && !discrete, "tol_x",
            "Converged: the steps in every variable have shrunk below %g of its sigma0.",
            stop->tol_x);
-    add_if(&list, reasons & STOP_TOL_VALUE, "tol_value",
+    bool by_method = session->spec.method->judges_itself;
+    add_if(&list, reasons & STOP_TOL_VALUE && by_method, "tol_value",
+           "Converged: the best of the latest values differ by less than %g.", stop->tol_value);
+    add_if(&list, reasons & STOP_TOL_VALUE && !by_method, "tol_value",
            "Converged: the values of the last %" PRIu64 " generations differ by less than %g.",
            session->run.progress.calm_generations, stop->tol_value);
     add_if(&list, reasons & STOP_STAGNATION, "stagnation",
@@ -54,7 +57,10 @@ size_t session_stop_notices(const struct session *session, struct notice *notice
            "errors take over. Some variables may have no effect, or only act together.");
     add_if(&list, reasons & STOP_NO_EFFECT, "no_effect",
            "The steps have become too small to change a variable in floating-point arithmetic.");
-    add_if(&list, reasons & STOP_FLAT, "flat",
+    add_if(&list, reasons & STOP_FLAT && by_method, "flat",
+           "Neighbouring trials gave the very same value. Check that the value depends on the "
+           "parameters, report more digits, or restart elsewhere.");
+    add_if(&list, reasons & STOP_FLAT && !by_method, "flat",
            "Most trials gave the very same value, even after the search was widened %d times. This "
            "is a plateau, not a sign of an optimum. Check that the value depends on the "
            "parameters, report more digits, or restart elsewhere.",
@@ -63,25 +69,33 @@ size_t session_stop_notices(const struct session *session, struct notice *notice
            "The steps kept growing: the value seems to improve without end. Check the direction, "
            "add bounds, or use a much larger sigma0.");
     add_if(&list, reasons & STOP_ALL_FAILED, "all_failed",
-           "Every trial of the last %d generations failed. Check the evaluator, the start and the "
+           "Every trial of the last %" PRIu64
+           " generations failed. Check the evaluator, the start and the "
            "bounds, then restart.",
-           PROGRESS_MAX_FAILED_GENERATIONS);
+           session->run.progress.failed_generations);
     return list.count;
 }
+
+// Where a generation may be a single trial, fewer failures in a row say little.
+enum { TELLING_FAILED_STEPS = 6 };
 
 size_t session_warnings(const struct session *session, struct notice *notices) {
     const struct progress *progress = &session->run.progress;
     struct notices list = {notices, 0};
-    add_if(&list, progress->failed_generations > 0, "all_failed",
+    bool is_sequential = method_is_sequential(session->spec.method);
+    add_if(&list, progress->failed_generations >= (is_sequential ? TELLING_FAILED_STEPS : 1),
+           "all_failed",
            "Every trial of the last generation failed, so nothing was learned from it. That makes "
-           "%" PRIu64 " in a row; the session stops at %d.",
-           progress->failed_generations, PROGRESS_MAX_FAILED_GENERATIONS);
+           "%" PRIu64 " in a row; the session stops at %" PRIu64 ".",
+           progress->failed_generations, session_failure_limit(session));
 
-    add_if(&list, session->run.misleading > 0, "learned_before_correction",
-           "The search had already learned from results that were corrected since (%" PRIu64
-           "). It "
-           "outgrows that by itself; to undo it now, POST to this session's route relearn.",
-           session->run.misleading);
+    add_if(
+        &list, session->run.misleading > 0, "learned_before_correction",
+        "The search had already learned from results that were corrected since (%" PRIu64 "). %s",
+        session->run.misleading,
+        is_sequential
+            ? "To undo that, restart from the best."
+            : "It outgrows that by itself; to undo it now, POST to this session's route relearn.");
 
     const struct spec *spec = &session->spec;
     add_if(&list,

@@ -8,6 +8,7 @@ enum {
     PROGRESS_SAMPLES = 60,
     PROGRESS_MAX_PLATEAUS = 10,
     PROGRESS_MAX_FAILED_GENERATIONS = 20,
+    PROGRESS_MAX_FAILED_STEPS = 100,
 };
 
 // The costs of one generation, without its failures; NaN if there were only failures.

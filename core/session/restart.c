@@ -130,9 +130,8 @@ bool session_restart_automatically(struct session *session, struct fault *fault)
     struct restart_request request = {
         .population = grown_population(session, local ? 1 : rules->factor),
         // Without a population to grow, the same start would lead to the same end.
-        .origin = local || !session->spec.method->options[METHOD_OPTION_POPULATION].name
-                      ? ORIGIN_RANDOM
-                      : ORIGIN_INITIAL,
+        .origin =
+            local || method_is_sequential(session->spec.method) ? ORIGIN_RANDOM : ORIGIN_INITIAL,
     };
     return begin_next_run(session, &request, local ? LOCAL_SIGMA_SHARE : 1, 0, true, fault);
 }

@@ -76,11 +76,20 @@ void session_set_time(struct session *session, int64_t now) {
     session->now = now;
 }
 
+bool session_check_population(const struct session *session, size_t population,
+                              struct fault *fault) {
+    return (double)population >= session->spec.method->options[METHOD_OPTION_POPULATION].min ||
+           FAIL_DAMAGED(fault, "The record has a population that is too small for its algorithm.");
+}
+
 bool session_begin_run(struct session *session, const struct run_plan *plan, struct fault *fault) {
     const struct spec *spec = &session->spec;
     struct run *run = &session->run;
     struct method_setup setup = {&spec->space,     spec->options, spec->seed,  session->restarts,
                                  plan->population, plan->start,   plan->sigma0};
+    if (!session_check_population(session, plan->population, fault)) {
+        return false;
+    }
     spec->method->free(run->method_state);
     run->method_state = spec->method->create(&setup);
     if (!run->method_state) {
@@ -105,6 +114,13 @@ bool session_begin_run(struct session *session, const struct run_plan *plan, str
     return true;
 }
 
+// A sequential method that backs away from a region of failures takes dozens of steps over it.
+uint64_t session_failure_limit(const struct session *session) {
+    return method_is_sequential(session->spec.method) && session->run.progress.generations > 0
+               ? PROGRESS_MAX_FAILED_STEPS
+               : PROGRESS_MAX_FAILED_GENERATIONS;
+}
+
 void session_judge_run(struct session *session) {
     struct run *run = &session->run;
     const struct stop_rules *stop = &session->spec.revision.stop;
@@ -116,6 +132,12 @@ void session_judge_run(struct session *session) {
     if (run->progress.generations > 0 && session->spec.method->stop_reasons) {
         run->stop_reasons |= session->spec.method->stop_reasons(
             run->method_state, (struct method_tolerances){stop->tol_x, stop->tol_value});
+    }
+    if (run->stop_reasons & STOP_ALL_FAILED && method_is_sequential(session->spec.method)) {
+        // Steps that shrank to nothing among failures have not converged.
+        bool has_ended = run->stop_reasons != STOP_ALL_FAILED ||
+                         run->progress.failed_generations >= session_failure_limit(session);
+        run->stop_reasons = has_ended ? STOP_ALL_FAILED : 0;
     }
     // With steps throughout, small steps say nothing until the neighbours have been tried.
     if (space_is_discrete(&session->spec.space) && !run->progress.is_stale) {

@@ -144,6 +144,8 @@ static void load_counters(struct session *session, struct unpacker *in) {
     session->generation.first_id = unpack_uint(in);
     session->generation.first_draw = unpack_uint(in);
     session->generation.population = population_unpack(dimension, in);
+    in->failed |=
+        !session_check_population(session, session->generation.population, &(struct fault){0});
     session->generation.abandoned = unpack_uint(in);
     session->generation.unasked = unpack_uint(in);
     session->unasked = unpack_uint(in);

@@ -140,6 +140,11 @@ bool session_emit(struct session *session, struct event *event, struct fault *fa
 
 // generation.c
 // How many trials make a generation: its population, and with noise handling their repeats.
+// Of a population that was read from the record.
+bool session_check_population(const struct session *session, size_t population,
+                              struct fault *fault);
+// How many generations in a row may fail before the session stops.
+uint64_t session_failure_limit(const struct session *session);
 size_t session_generation_size(const struct session *session);
 bool session_close_now(struct session *session, struct fault *fault);
 bool session_close_generation(struct session *session, struct event *event, struct fault *fault);

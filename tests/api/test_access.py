@@ -23,6 +23,7 @@ EXPECTED = {
     ("GET", "/openapi.json"): (EVERYONE, None),
     ("GET", "/metrics"): (READERS, None),
     ("GET", "/v1/backup"): (ADMINS, None),
+    ("GET", "/v1/algorithms"): (READERS, None),
     ("GET", "/v1/sessions"): (READERS, None),
     ("GET", SESSION): (READERS, None),
     ("PUT", SESSION): (WORKERS, {"dimension": 2}),

@@ -26,6 +26,7 @@ static void write_option(struct buffer *out, const struct method_option *option)
 }
 
 static void write_method(struct buffer *out, const struct method *method) {
+    bool is_auto = !method->create;
     emit_object(out, NULL);
     emit_text(out, "name", method->name);
     emit_text(out, "description", method->summary);
@@ -35,6 +36,8 @@ static void write_method(struct buffer *out, const struct method *method) {
     emit_boolean(out, "rankings", method->abilities & ABLE_RANKS);
     emit_boolean(out, "constraints", method->abilities & ABLE_CONSTRAINTS);
     emit_boolean(out, "async", !method->batch_size);
+    emit_boolean(out, "distribution", is_auto || method->covariance);
+    emit_boolean(out, "relearn", is_auto || !method_is_sequential(method));
     emit_end_object(out);
     emit_count(out, "max_dimension",
                method->max_dimension ? method->max_dimension : SPACE_MAX_PARAMETERS);

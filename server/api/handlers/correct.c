@@ -147,6 +147,13 @@ bool handle_correct(struct context *context) {
 }
 
 bool handle_relearn(struct context *context) {
+    const struct method *method = session_spec(context->session)->method;
+    if (method_is_sequential(method)) {
+        return FAIL(context->fault, FAULT_INVALID, "unsupported",
+                    "The algorithm \"%s\" cannot relearn: with other results it would have asked "
+                    "for other trials. Restart from the best instead. \"cma-es\" can.",
+                    method->name);
+    }
     return field_object(&context->input, (const char *[]){"uid", NULL}) &&
            check_uid(context, &context->input) &&
            (!session_status(context->session).misled ||

@@ -60,8 +60,18 @@ static bool read_population(const struct field *field, const struct spec *spec,
         return field_refuse(field, "does not go with \"%s\", which has no population.",
                             spec->method->name);
     }
-    return field_integer(field, (uint64_t)option->min,
-                         method_population_limit(spec->space.dimension), population);
+    if (!field_integer(field, (uint64_t)option->min, method_population_limit(spec->space.dimension),
+                       population)) {
+        return false;
+    }
+    if (*population == 0 || !spec->method->complete) {
+        return true;
+    }
+    // The other options must go with it, as they had to with the first.
+    double options[METHOD_MAX_OPTIONS];
+    vector_copy(options, spec->options, METHOD_MAX_OPTIONS);
+    options[METHOD_OPTION_POPULATION] = (double)*population;
+    return spec->method->complete(options, &spec->space, field->fault) || field_blame(field);
 }
 
 bool handle_restart(struct context *context) {

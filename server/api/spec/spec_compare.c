@@ -134,6 +134,12 @@ static json_t *read_wanted(const struct field *given, json_t *current) {
         !field_is_given(MEMBER(given, "dimension"))) {
         const char *key = json_object_get(current, "parameters") ? "parameters" : "dimension";
         json_object_set(whole.value, key, json_object_get(current, key));
+        // So does one without an algorithm, where the default would read its fields differently.
+        json_t *algorithm = json_object_get(current, "algorithm");
+        if (!field_is_given(MEMBER(given, "algorithm")) &&
+            strcmp(json_string_value(algorithm), "cma-es") != 0) {
+            json_object_set(whole.value, "algorithm", algorithm);
+        }
     }
     struct spec spec;
     json_t *wanted = NULL;

@@ -137,10 +137,11 @@ export async function download(path, filename) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
-/** @returns {Promise<[string, string][]>} The search methods on offer: name and label. */
+/** @type {import("./types.js").Method[] | undefined} */
+let methods;
+
+/** The search methods on offer, with "auto" first. */
 export async function listMethods() {
-  return [
-    ["auto", "Automatic"],
-    ["cma-es", "CMA-ES"],
-  ];
+  methods ??= (await get("algorithms")).algorithms;
+  return methods ?? [];
 }

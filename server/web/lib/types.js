@@ -20,7 +20,17 @@
 /** @typedef {number | null | (number | null)[]} Column One number for all, or one each. */
 
 /**
+ * @typedef {object} Method
+ * @property {string} name
+ * @property {string} description
+ * @property {Record<"rankings" | "distribution" | "relearn", boolean>} supports
+ * @property {{name: string}[]} options
+ */
+
+/**
  * @typedef {object} Spec
+ * @property {string} algorithm
+ * @property {{population?: number}} options
  * @property {string} [description]
  * @property {"minimize" | "maximize"} direction
  * @property {Parameter[]} [parameters]
@@ -85,7 +95,7 @@
  * @property {number | null} axis_ratio
  * @property {number[]} mean
  * @property {number[]} standard_deviations
- * @property {number[]} axis_lengths
+ * @property {(number | null)[]} axis_lengths
  */
 
 /** @typedef {{variables: string[], generations: Generation[]}} History */

@@ -19,6 +19,7 @@ import { ruleRow } from "./rule-row.js";
 
 /** @import { Child } from "../lib/dom.js" */
 /** @import { Control } from "../lib/form.js" */
+/** @import { Method } from "../lib/types.js" */
 /** @import { ParameterRow } from "./parameter-row.js" */
 /** @import { RuleRow } from "./rule-row.js" */
 /** @typedef {Record<string, string>} Typed */
@@ -57,7 +58,7 @@ function generalPart() {
     description: input("description"),
     max_evaluations: input("budget"),
     target: input("goal"),
-    algorithm: select("algorithm", []),
+    algorithm: select("algorithm", [["auto", "Automatic"]]),
     population: input("population", { placeholder: "automatic" }),
     seed: input("seed", { placeholder: "random" }),
   };
@@ -88,7 +89,7 @@ function generalPart() {
       h(
         "div",
         { class: "fields" },
-        field("Method", controls.algorithm),
+        field("Method", controls.algorithm, "The best choice for your parameters."),
         field("Experiments per round", controls.population),
         field("Random seed", controls.seed),
       ),
@@ -107,7 +108,21 @@ export function createPage() {
   /** @type {RuleRow[]} */
   let rules = [];
 
+  /** @type {Method[]} */
+  let methods = [];
+
+  function showMethod() {
+    const method = methods.find(({ name }) => name === controls.algorithm.value);
+    const hint = controls.algorithm.nextElementSibling;
+    if (method && hint) {
+      hint.textContent = method.description;
+      controls.population.disabled =
+        method.name !== "auto" && !method.options.some(({ name }) => name === "population");
+    }
+  }
+
   function changed() {
+    showMethod();
     parameters.forEach((row, i) => (row.element.ariaLabel = `Parameter ${i + 1}`));
     rules.forEach((row, i) => (row.element.ariaLabel = `Rule ${i + 1}`));
     rules.forEach((row) => row.offer(parameters.filter(({ isNumeric }) => isNumeric())));
@@ -169,7 +184,9 @@ export function createPage() {
     if (parameters.length === 0) {
       throw new TypingError("Add at least one parameter.", moreParameters);
     }
-    const population = optionalNumber(controls.population);
+    const population = controls.population.disabled
+      ? undefined
+      : optionalNumber(controls.population);
     return {
       description: controls.description.value.trim() || undefined,
       direction: controls.direction.value,
@@ -240,9 +257,14 @@ export function createPage() {
   draft.rules.forEach(addRule);
   [goal, ending].forEach((part) => restore(part, draft.general));
   changed();
-  api.listMethods().then((methods) => {
-    controls.algorithm.append(...select("", methods).options);
-    controls.algorithm.value = draft.general.algorithm ?? methods[0][0];
-  });
+  api.listMethods().then(
+    (listed) => {
+      methods = listed;
+      controls.algorithm.append(...listed.slice(1).map(({ name }) => h("option", {}, name)));
+      controls.algorithm.value = draft.general.algorithm || "auto";
+      changed();
+    },
+    () => toast("The other methods could not be loaded."),
+  );
   return element;
 }

@@ -42,15 +42,17 @@ function values(snapshot) {
   const outcomes = /** @type {const} */ (["best", "median", "worst"]).map((key, i) =>
     line(snapshot, `|${key}|`, i + 2, (row) => Math.abs(row[key] ?? NaN)),
   );
+  const shape = [
+    line(snapshot, "sigma", 0, (row) => row.sigma),
+    line(snapshot, "axis ratio", 1, (row) => row.axis_ratio),
+  ];
   return {
     y: { log: true },
-    series: [
-      ...(snapshot.ranks ? [] : outcomes),
-      line(snapshot, "sigma", 0, (row) => row.sigma),
-      line(snapshot, "axis ratio", 1, (row) => row.axis_ratio),
-    ],
+    series: [...(snapshot.ranks ? [] : outcomes), ...(snapshot.supports.distribution ? shape : [])],
     legend: true,
-    caption: "Sigma is the size of the search’s steps. It falls as the search closes in.",
+    caption: snapshot.supports.distribution
+      ? "Sigma is the size of the search’s steps. It falls as the search closes in."
+      : "The values of each round. This method has no sigma.",
   };
 }
 
@@ -71,7 +73,7 @@ function mean(snapshot) {
 
 /** @type {(snapshot: Snapshot) => Panel} */
 function axisLengths(snapshot) {
-  const count = snapshot.history.variables.length;
+  const count = snapshot.supports.distribution ? snapshot.history.variables.length : 0;
   const shown = Math.min(count, MOST_LINES);
   return {
     y: { log: true },

@@ -140,7 +140,7 @@ export function bench(session) {
 
   /** A card that has been typed in stays, even if its experiment is no longer pending. */
   async function update() {
-    const { pending, status } = session.now;
+    const { pending, status, spec, supports } = session.now;
     const known = new Map(pending.map((trial) => [trial.id, trial]));
     for (;;) {
       const drafts = storage.keysAfter(draftPrefix(session)).map(Number);
@@ -151,7 +151,7 @@ export function bench(session) {
       known.set(id, (await loadTrials(path, `after=${id - 1}&limit=1`))[0]);
     }
     trials = [...known.values()].sort((a, b) => a.id - b.id);
-    mode.hidden = Boolean(status.best) || session.now.spec.constraints > 0;
+    mode.hidden = Boolean(status.best) || spec.constraints > 0 || !supports.rankings;
     askRound.hidden = askOne.hidden = status.state === "stopped";
     own.hidden = isRanking() || status.dimension > MOST_VARIABLES;
     show();

@@ -105,7 +105,7 @@ export function correctTrial(session, trial, proposal) {
         note: note.value === note.defaultValue ? undefined : note.value.trim() || null,
         uid: session.uid,
       });
-      learned = reply.learned;
+      learned = reply.learned && session.now.supports.relearn;
       toast(`Corrected #${trial.id}: ${describeOutcome(reply)}`);
       (proposal?.finish ?? session.refresh)();
     },

@@ -96,7 +96,8 @@ function editLimits(session) {
 
 /** @param {Session} session */
 function restart(session) {
-  const { status } = session.now;
+  const { status, spec } = session.now;
+  const hasPopulation = spec.options.population !== undefined;
   /** @type {[string, string][]} */
   const origins = [
     ["best", "The best result so far"],
@@ -112,11 +113,12 @@ function restart(session) {
     content: [
       h("p", { class: "muted" }, text),
       field("Start from", from),
-      field("Experiments per round", population, "More cope better with noise, but take longer."),
+      hasPopulation &&
+        field("Experiments per round", population, "More cope better with noise, but take longer."),
     ],
     confirm: "Restart",
     async submit() {
-      const size = optionalNumber(population) ?? status.population;
+      const size = hasPopulation ? (optionalNumber(population) ?? status.population) : undefined;
       const body = { from: from.value, population: size, uid: session.uid };
       await api.post(`${session.path}/restart`, body);
       toast("Restarted");

@@ -38,19 +38,25 @@ export async function loadSnapshot(path, status) {
   const rows = (most) => Math.max(2, Math.min(most, Math.floor(MOST_NUMBERS / status.dimension)));
   const total = Object.values(status.trials).reduce((sum, count) => sum + count, 0);
   const every = Math.max(1, Math.ceil(total / rows(MOST_POINTS)));
-  const [spec, history, pending, sample] = await Promise.all([
+  const [spec, history, pending, sample, methods] = await Promise.all([
     /** @type {Promise<Spec>} */ (api.get(path)),
     /** @type {Promise<History>} */ (api.get(`${path}/history?limit=${rows(MOST_ROUNDS)}`)),
     loadTrials(path, `status=pending&limit=${rows(MOST_PENDING)}`),
     loadTrials(path, `every=${every}&limit=${rows(MOST_POINTS)}`),
+    api.listMethods(),
   ]);
+  const { supports } = methods.find(({ name }) => name === spec.algorithm) ?? methods[0];
   const variables = variablesOf(spec, history);
-  const hasOdds = status.dimension <= MOST_VARIABLES && variables.some(({ choices }) => choices);
+  const hasOdds =
+    supports.distribution &&
+    status.dimension <= MOST_VARIABLES &&
+    variables.some(({ choices }) => choices);
   /** @type {Record<string, number[]>} */
   const odds = (hasOdds && (await api.get(`${path}/distribution`)).probabilities) || {};
   return {
     status,
     spec,
+    supports,
     history,
     variables,
     odds,

@@ -13,6 +13,13 @@ const SLIGHT = 0.01;
 /** @type {(tone: Verdict["tone"], title: string, text: string) => Verdict} */
 const verdict = (tone, title, text) => ({ tone, title, text });
 
+/**
+ * A method without a population has rounds as short as one experiment, too few to judge by.
+ * @param {Snapshot} snapshot
+ */
+const judgedRound = ({ status, spec }) =>
+  spec.options.population === undefined ? 2 * status.dimension + 2 : status.population;
+
 /** @param {Snapshot} snapshot */
 function whyStopped({ status, spec }) {
   const [{ code, detail }] = status.stop_reasons;
@@ -65,11 +72,11 @@ function typicalImproves({ history, sign }) {
  * @param {number} recent how many results count as recent
  */
 function gainIsSlight(snapshot, recent) {
-  const { status, sign, every } = snapshot;
+  const { sign, every } = snapshot;
   const scores = measuredOf(snapshot).map(({ value }) => sign * value);
   const earlier = scores.slice(0, -Math.ceil(recent / every));
   const best = Math.max(...scores);
-  const start = median(scores.slice(0, status.population));
+  const start = median(scores.slice(0, judgedRound(snapshot)));
   return best - Math.max(...earlier) < SLIGHT * (best - start);
 }
 
@@ -97,7 +104,7 @@ function judgeTrend(snapshot) {
     const text = `The first rounds only explore. Give it two rounds of ${round} each.`;
     return verdict("neutral", "Too early to tell", text);
   }
-  const patience = PATIENT_ROUNDS * status.population;
+  const patience = PATIENT_ROUNDS * judgedRound(snapshot);
   const since = resultsSince(snapshot, status.best.id);
   const age = since
     ? `The best result came ${counted(since, "experiment")} ago.`

@@ -28,7 +28,9 @@ export function warnings(session) {
         list,
         shown.map(({ code, detail }) => h("p", {}, REWORDED.get(code) ?? detail)),
       );
-      undo.hidden = !shown.some(({ code }) => code === "learned_before_correction");
+      undo.hidden =
+        !session.now.supports.relearn ||
+        !shown.some(({ code }) => code === "learned_before_correction");
       element.hidden = shown.length === 0;
     },
   };

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
@@ -17,11 +18,11 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 
-def _vector(numbers: list[float]) -> Any:
+def _vector(numbers: list[float | None]) -> Any:
     try:
         import numpy
     except ImportError:
-        return list(numbers)
+        return [math.nan if number is None else number for number in numbers]
     return numpy.array(numbers, dtype=float)
 
 

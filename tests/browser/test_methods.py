@@ -1,0 +1,44 @@
+"""The page with algorithms that have no distribution, and no population."""
+
+import pytest
+from playwright.sync_api import expect
+
+from browser.tab import fill
+
+pytestmark = pytest.mark.unsanitized
+
+
+def test_a_session_of_another_method(open_tab, client):
+    tab = open_tab()
+    page = tab.page
+    page.get_by_role("link", name="New session").click()
+    fill(page, {"Session name": "s", "A better result is": "Lower, as for a cost"})
+    for number in (1, 2):
+        row = {"Name": f"knob{number}", "Lowest": "0", "Highest": "1"}
+        fill(page.get_by_role("group", name=f"Parameter {number}"), row)
+    page.get_by_text("Advanced").click()
+    fill(page, {"Experiments per round": "4", "Method": "nelder-mead"})
+    names = [m["name"] for m in client.request("GET", "/v1/algorithms").expect()["algorithms"]]
+    expect(page.get_by_label("Method").get_by_role("option")).to_have_text(
+        ["Automatic", *names[1:]]
+    )
+    expect(page.get_by_text("simplex")).to_be_visible()
+    expect(page.get_by_label("Experiments per round")).to_be_disabled()
+    tab.click("Create the session")
+
+    tab.click("Get the next round")
+    expect(tab.cards).to_have_count(3)
+    expect(page.get_by_label("will rank the experiments")).to_be_hidden()
+    for number in (1, 2, 3):
+        tab.save(number, str(number))
+    expect(page.get_by_text("This method has no sigma.")).to_be_visible()
+    expect(page.get_by_text("Axis lengths", exact=True)).to_be_hidden()
+    tab.click("Restart…")
+    tab.confirm("Restart")
+    status = client.session("s").status()
+    assert (status["algorithm"], status["restarts"]) == ("nelder-mead", 1)
+
+    client.create("g", algorithm="genetic", parameters=[{"name": "gum", "choices": ["a", "b"]}])
+    page.goto(f"{tab.origin}/#/sessions/g")
+    tab.click("Get one")
+    expect(tab.card(1)).to_contain_text("gum")
