@@ -35,5 +35,5 @@ extern const struct method_option descent_options[1];
 #define DESCENT_FUNCTIONS                                                                          \
     .options = descent_options, .option_count = 1, .ask = descent_ask,                             \
     .batch_size = descent_batch_size, .take_batch = descent_take_batch, .judges_itself = true,     \
-    .keeps_best = true, .stop_reasons = descent_stop_reasons, .report = basic_report,              \
-    BASIC_FUNCTIONS
+    .keeps_best = true, .follows_slopes = true, .stop_reasons = descent_stop_reasons,              \
+    .report = basic_report, BASIC_FUNCTIONS

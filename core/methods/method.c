@@ -10,7 +10,8 @@ enum { CHEAP_EVALUATIONS_PER_VARIABLE = 20000 };
 #define OTHER_METHODS(X)                                                                           \
     X(one_plus_one_method)                                                                         \
     X(self_adaptive_method)                                                                        \
-    X(emna_method) X(genetic_method) X(differential_evolution_method) X(particle_swarm_method)     \
+    X(emna_method)                                                                                 \
+    X(genetic_method) X(differential_evolution_method) X(particle_swarm_method)                    \
         X(nelder_mead_method) X(bfgs_method) X(newton_method) X(gradient_descent_method)           \
             X(random_method)
 
@@ -39,6 +40,11 @@ bool method_check_space(const struct method *method, const struct space *space,
             fault, FAULT_INVALID, "limit_exceeded",
             "The algorithm \"%s\" takes at most %zu free variables, not %zu. \"%s\" takes more.",
             method->name, method->max_dimension, space->dimension, cma_method.name);
+    }
+    if (method->follows_slopes && space->polytope) {
+        return FAIL(fault, FAULT_INVALID, "unsupported",
+                    "The algorithm \"%s\" cannot work with linear constraints. \"%s\" can.",
+                    method->name, cma_method.name);
     }
     return (space->numeric == space->dimension ||
             method_check_ability(method, ABLE_CATEGORIES, fault)) &&

@@ -99,6 +99,7 @@ struct method {
     size_t max_dimension; // 0: that of the space
     bool judges_itself;   // the session's tests on a generation's values do not fit it
     bool keeps_best;      // the best trial is its estimate of the optimum
+    bool follows_slopes;  // and so stalls at the kinks that linear constraints make
     const struct method_option *options;
     size_t option_count;
     size_t noise_option; // the index of the option that turns noise handling on, or 0

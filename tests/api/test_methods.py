@@ -16,6 +16,7 @@ NAMES = SCHEMAS["Algorithm"]["enum"]
 SEQUENTIAL = ["one-plus-one-es", "nelder-mead", "bfgs", "newton", "gradient-descent"]
 WAITING = [*SEQUENTIAL, "differential-evolution", "particle-swarm"]
 BOX = {"x0": [3, -2], "lower": -4, "upper": 4, "seed": 1}
+RULE = {"linear_constraints": [{"coefficients": [1, 1], "max": 1}]}
 
 
 def spec_of(name, **options):
@@ -113,6 +114,7 @@ def test_what_a_method_cannot_do_is_refused_with_one_that_can(client):
         },
         "categories": {"parameters": [{"name": "a", "choices": ["p", "q", "r"]}]},
         "constraints": {"dimension": 2, "constraints": 1},
+        "linear_constraints": {"dimension": 2, **RULE},
     }
     for name, method in listed(client).items():
         for need, spec in needs.items():
@@ -129,11 +131,16 @@ def test_what_a_method_cannot_do_is_refused_with_one_that_can(client):
                 )
             assert session.status()["generation"] == 2, name
         session = client.create(name, algorithm=name, dimension=3)
-        reply = session.request("POST", "/tell", {"ranking": [*ids(session.ask(3)), 2, 3][:3]})
+        if name == "one-plus-one-es":  # it has three trials only if some are skipped
+            for trial_id in (1, 2):
+                session.ask()
+                session.tell({"id": trial_id, "status": "skipped"})
+        session.ask(3)
+        reply = session.request("POST", "/tell", {"ranking": [1, 2, 3]})
         if method["supports"]["rankings"]:
             reply.expect()
             assert session.status()["generation"] == 1
-        elif name != "one-plus-one-es":  # it never has three trials to rank
+        else:
             problem(reply, 400, name, '"cma-es" can', code="unsupported")
         assert session.status()["evaluations"] == 3 * method["supports"]["rankings"]
 
@@ -155,13 +162,23 @@ def test_it_maximises_within_bounds_on_a_log_scale_beside_a_fixed_variable(each)
     parameters = [
         {"name": "rate", "min": 1e-4, "max": 10, "scale": "log"},
         {"name": "fixed", "min": 2, "max": 2},
-        {"name": "dose", "min": 0, "max": 3, "initial": 0},
+        # Wide first steps: emna cannot travel much beyond two of them.
+        {"name": "dose", "min": 0, "max": 3, "initial": 0, "sigma0": 1.5},
     ]
     each(check, parameters=parameters, direction="maximize", seed=1)
 
 
 def test_one_variable_without_bounds(each):
     each(lambda session: assert_reaches(session, bowl), x0=[-0.7], seed=1)
+
+
+def test_linear_constraints_hold(each, client):
+    def check(session):
+        trials = assert_reaches(session, bowl, 0.75)  # the least allowed value is 0.697
+        assert all(sum(trial["x"]) <= 1 + 1e-9 for trial in trials)
+
+    able = {name for name, m in listed(client).items() if m["supports"]["linear_constraints"]}
+    each(check, [name for name in METHODS if METHODS[name]["algorithm"] in able], **BOX, **RULE)
 
 
 def test_it_works_around_a_region_of_failures(each):
@@ -383,3 +400,22 @@ def test_two_point_adaptation_survives_extra_and_interleaved_asks(client, worker
     session.ask(3)  # these never come back
     with_workers(session, bowl, workers)
     assert codes(session.status()["stop_reasons"]) == ["target"]
+
+
+@pytest.mark.parametrize("step_size", ["csa-squared", "tpa"])
+def test_step_size_rules_take_steps_and_categories(client, step_size):
+    kind = {"name": "kind", "choices": [3, 0, 5]}
+    turns = {"name": "turns", "type": "integer", "min": -9, "max": 30}
+    for parameters in ([kind], [turns], [kind, turns]):
+        spec = spec_of("cma-es", step_size=step_size)
+        session = client.create(parameters=parameters, seed=1, **spec)
+        assert_reaches(session, sphere)
+        session.request("DELETE").expect(204)
+
+
+def test_two_point_adaptation_refuses_to_share_its_trials(client):
+    for option in ({"surrogate": True}, {"noise": True}, {"population": 3}):
+        reply = client.session("s").request(
+            "PUT", "", BOX | spec_of("cma-es", step_size="tpa", **option)
+        )
+        problem(reply, 400, '"csa"', code="unsupported", field="/options/step_size")

@@ -35,6 +35,7 @@ static void write_method(struct buffer *out, const struct method *method) {
     emit_boolean(out, "categories", method->abilities & ABLE_CATEGORIES);
     emit_boolean(out, "rankings", method->abilities & ABLE_RANKS);
     emit_boolean(out, "constraints", method->abilities & ABLE_CONSTRAINTS);
+    emit_boolean(out, "linear_constraints", !method->follows_slopes);
     emit_boolean(out, "async", !method->batch_size);
     emit_boolean(out, "distribution", is_auto || method->covariance);
     emit_boolean(out, "relearn", is_auto || !method_is_sequential(method));
