@@ -8,6 +8,9 @@
 #define ARMIJO_SHARE 1e-4
 // A step is at most this many times as long as the one before it.
 #define MOST_LENGTHENING 100
+// A difference spans this share of the last move, or more if the slope's precision needs it.
+#define MOVE_SHARE 1e-6
+#define SLOPE_PRECISION 1e-8
 enum { CALM_STEPS = 5 };
 
 enum phase { START, DIFFERENCES, LINE_SEARCH };
@@ -21,6 +24,7 @@ enum {
     STEPS,
     CALM_FROM,
     LAST_GAIN,
+    FINE_STEP,
     FIRST_VECTOR
 };
 
@@ -62,15 +66,18 @@ size_t descent_matrix_footprint(const double *options, const struct space *space
 }
 
 // The step that balances rounding against truncation, in search coordinates, and exact in them.
+// Near a cusp that is too coarse, so it also stays well within the last move.
 static double difference_step(const struct basic *basic, size_t axis) {
-    double exponent = rule_of(basic)->measures_curvature ? 0.25
-                      : basic->numbers[IS_CENTRAL] != 0  ? 1.0 / 3
-                                                         : 0.5;
+    bool measures_curvature = rule_of(basic)->measures_curvature;
+    double exponent = measures_curvature ? 0.25 : basic->numbers[IS_CENTRAL] != 0 ? 1.0 / 3 : 0.5;
     double x = basic->centre[axis];
-    return (x + pow(DBL_EPSILON, exponent) *
-                    fmax(basic->sigma0[axis],
-                         fmin(fabs(x), 1e4 * basic->sigma0[axis] + 1e-4 * fabs(x)))) -
-           x;
+    double sigma0 = basic->sigma0[axis];
+    double step =
+        pow(DBL_EPSILON, exponent) * fmax(sigma0, fmin(fabs(x), 1e4 * sigma0 + 1e-4 * fabs(x)));
+    if (!measures_curvature && basic->numbers[FINE_STEP] > 0) {
+        step = fmin(step, fmax(basic->numbers[FINE_STEP] * sigma0, 1e-12 * fabs(x)));
+    }
+    return (x + step) - x;
 }
 
 // Forward along each axis; then backward; then forward along each pair of axes.
@@ -157,6 +164,7 @@ static void get_unstuck(struct basic *basic, unsigned reason) {
     double *numbers = basic->numbers;
     basic->reasons = numbers[IS_CENTRAL] != 0 && numbers[IS_FRESH] != 0 ? reason : 0;
     numbers[IS_FRESH] = numbers[IS_FRESH] != 0 || numbers[IS_CENTRAL] != 0;
+    numbers[FINE_STEP] = numbers[IS_CENTRAL] != 0 ? 0 : numbers[FINE_STEP];
     numbers[IS_CENTRAL] = 1;
     numbers[PHASE] = DIFFERENCES;
     vector_fill(view(basic).step, basic->n, 0);
@@ -205,6 +213,9 @@ static void accept(struct basic *basic, const struct method_result *result) {
     }
     numbers[COST] = result->cost;
     numbers[REACH] = fmax(1, MOST_LENGTHENING * length);
+    double slope = sqrt(vector_squared_length(descent.gradient, basic->n));
+    numbers[FINE_STEP] =
+        fmax(MOVE_SHARE * length, DBL_EPSILON * fabs(result->cost) / (SLOPE_PRECISION * slope));
     numbers[IS_FRESH] = 0;
     numbers[PHASE] = DIFFERENCES;
 }

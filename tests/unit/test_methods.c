@@ -217,6 +217,22 @@ TEST(bfgs_takes_its_second_step_by_the_product_formula) {
     driver_free(driver);
 }
 
+static double cusp(const double *x, size_t n) {
+    return pow(function_rotated_ellipsoid(x, n), 0.25);
+}
+
+static double raised_ellipsoid(const double *x, size_t n) {
+    return 1000 + function_rotated_ellipsoid(x, n);
+}
+
+TEST(differences_are_fine_at_a_cusp_and_coarse_under_a_large_value) {
+#define BFGS_TO(target)                                                                            \
+    "{'algorithm': 'bfgs', 'dimension': 5, 'x0': 10, 'sigma0': 30, " ONE_RUN                       \
+    ", 'stop': {'max_evaluations': 3000, 'target': " target "}}"
+    assert_solves(driver_new(BFGS_TO("1e-3")), cusp);
+    assert_solves(driver_new(BFGS_TO("1000.00000001")), raised_ellipsoid);
+}
+
 // Whether trial `id` is a + F (b - c), for the three other members of four in some order.
 static bool is_mutant(const struct driver *driver, uint64_t id, const uint64_t others[3]) {
     bool found = false;
@@ -509,6 +525,7 @@ int main(void) {
         cmocka_unit_test(newton_solves_a_quadratic_in_one_step),
         cmocka_unit_test(newton_steps_away_from_a_saddle),
         cmocka_unit_test(bfgs_takes_its_second_step_by_the_product_formula),
+        cmocka_unit_test(differences_are_fine_at_a_cusp_and_coarse_under_a_large_value),
         cmocka_unit_test(differential_evolution_adds_a_difference_and_keeps_the_better),
         cmocka_unit_test(a_particle_without_attraction_slows_by_its_inertia),
         cmocka_unit_test(each_selection_favours_the_better_parent_by_its_own_odds),
