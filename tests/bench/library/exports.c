@@ -1,7 +1,11 @@
 // The core as a shared library, for benchmarks in Python that would spend most of their time in
 // HTTP. See in_process.py.
 #include "core/base/vector.h"
+#include "server/api/spec/spec_read.h"
 #include "tests/support/driver.h"
+
+#include <cblas.h>
+#include <math.h>
 
 struct driver *bench_open(const char *spec) {
     return driver_new("%s", spec);
@@ -26,4 +30,53 @@ void bench_tell(struct driver *driver, uint64_t id, double value, double *constr
 
 void bench_recommend(const struct driver *driver, double *point) {
     session_recommend(driver->session, point);
+}
+
+struct problem {
+    const double *matrix;
+    size_t n;
+    uint64_t id;  // of the last trial handed out
+    double value; // of the ellipsoid there
+};
+
+static bool evaluate(void *context, const struct event *event, struct fault *fault) {
+    (void)fault;
+    struct problem *problem = context;
+    if (event->kind == EVENT_ASK) {
+        const struct trial *trial = event->ask.slots[0].trial;
+        problem->id = trial->id;
+        problem->value = 0;
+        for (size_t i = 0; i < problem->n; i++) {
+            double part = vector_dot(problem->matrix + i * problem->n, trial->point, problem->n);
+            problem->value += part * part;
+        }
+    }
+    return true;
+}
+
+// Minimises |matrix · x|² to the given power. Returns the evaluations until |matrix · x|² is at
+// most the target, or infinity if the session stops first. It keeps no record, for runs are long.
+double bench_ellipsoid(const char *spec_text, const double *matrix, double power, double target) {
+    openblas_set_num_threads(1);
+    struct fault fault;
+    struct spec spec;
+    driver_require(spec_read_stored(spec_text, &spec, &fault), &fault);
+    struct problem problem = {matrix, spec.space.count, 0, INFINITY};
+    struct session *session =
+        session_create(&spec, (struct journal){&problem, evaluate, NULL, NULL, NULL}, &fault);
+    driver_require(session, &fault);
+    while (problem.value > target) {
+        struct ask_reply reply;
+        driver_require(session_ask(session, &(struct ask_request){.count = 1}, &reply, &fault),
+                       &fault);
+        if (reply.count == 0) {
+            break;
+        }
+        struct told_result result = {
+            .id = problem.id, .status = TRIAL_COMPLETED, .value = pow(problem.value, power)};
+        size_t culprit;
+        driver_require(session_tell(session, &result, 1, &culprit, &fault), &fault);
+    }
+    session_free(session);
+    return problem.value <= target ? (double)problem.id : INFINITY;
 }
