@@ -197,8 +197,8 @@ static bool ask(void *state, const struct method_request *request, double *searc
 // Copies of one setting would crowd out the rest.
 static bool has_survived(const struct basic *basic, const double *survivors, const double *costs,
                          size_t count, double cost) {
-    for (size_t k = count; k-- > 0 && costs[k] == cost;) {
-        if (vector_equal(survivors + k * basic->n, survivors + count * basic->n, basic->n)) {
+    for (size_t k = count; k > 0 && costs[k - 1] == cost; k--) {
+        if (vector_equal(survivors + (k - 1) * basic->n, survivors + count * basic->n, basic->n)) {
             return true;
         }
     }
