@@ -393,8 +393,10 @@ def test_a_hundred_thousand_trials(open_tab, client):
     loads = sum(url.endswith("/status") for url in tab.requests)
     sizes = tab.page.evaluate(
         """performance.getEntriesByType("resource")
-             .filter(({name}) => name.includes("/v1/")).map((entry) => entry.decodedBodySize)"""
+             .filter(({name}) => name.includes("/v1/") && !name.endsWith("/v1/algorithms"))
+             .map((entry) => entry.decodedBodySize)"""
     )
+    assert sum(url.endswith("/v1/algorithms") for url in tab.requests) == 1
     assert len(sizes) <= 6 * loads
     assert 100_000 < max(sizes) < 500_000
 
