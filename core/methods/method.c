@@ -7,18 +7,33 @@
 enum { MAX_GENERATION_NUMBERS = 20000000 };
 enum { CHEAP_EVALUATIONS_PER_VARIABLE = 20000 };
 
-#define OTHER_METHODS(X)                                                                           \
-    X(one_plus_one_method)                                                                         \
-    X(self_adaptive_method)                                                                        \
-    X(emna_method)                                                                                 \
-    X(genetic_method) X(differential_evolution_method) X(particle_swarm_method)                    \
-        X(nelder_mead_method) X(bfgs_method) X(newton_method) X(gradient_descent_method)           \
-            X(random_method)
+extern const struct method one_plus_one_method;
+extern const struct method self_adaptive_method;
+extern const struct method emna_method;
+extern const struct method genetic_method;
+extern const struct method differential_evolution_method;
+extern const struct method particle_swarm_method;
+extern const struct method nelder_mead_method;
+extern const struct method bfgs_method;
+extern const struct method newton_method;
+extern const struct method gradient_descent_method;
+extern const struct method random_method;
 
-#define DECLARE(name) extern const struct method name;
-#define LIST(method) &(method),
-OTHER_METHODS(DECLARE)
-const struct method *const method_list[] = {&cma_method, OTHER_METHODS(LIST) NULL};
+const struct method *const method_list[] = {
+    &cma_method,
+    &one_plus_one_method,
+    &self_adaptive_method,
+    &emna_method,
+    &genetic_method,
+    &differential_evolution_method,
+    &particle_swarm_method,
+    &nelder_mead_method,
+    &bfgs_method,
+    &newton_method,
+    &gradient_descent_method,
+    &random_method,
+    NULL,
+};
 
 bool method_check_ability(const struct method *method, enum ability ability, struct fault *fault) {
     static const char *const needs[] = {
