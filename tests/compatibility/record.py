@@ -27,6 +27,19 @@ MIXED = [
     {"name": "stirred", "type": "boolean"},
     {"name": "solvent", "type": "categorical", "choices": ["water", "ethanol"]},
 ]
+METHODS = [
+    "one-plus-one-es",
+    "self-adaptive-es",
+    "emna",
+    "genetic",
+    "differential-evolution",
+    "particle-swarm",
+    "nelder-mead",
+    "gradient-descent",
+    "bfgs",
+    "newton",
+    "random",
+]
 SPECS = {
     "plain": {**PLAIN, "x0": [1, 2], "lower": -5, "upper": [5, None], "description": "Größe"},
     "auto": {"dimension": 2, "seed": 1, "stop": {"max_evaluations": 500}},
@@ -39,7 +52,8 @@ SPECS = {
     "corrected": {**PLAIN, "dimension": 2},
     "restarted": {**PLAIN, "dimension": 2, "parallel": "generational"},
     "ranked": {**PLAIN, "dimension": 2},
-}
+    "two-point": {**PLAIN, "dimension": 2, "options": {"step_size": "tpa"}},
+} | {name: {"algorithm": name, "x0": [-20], "seed": 1} for name in METHODS}
 RESULTS = [
     {"id": 1, "value": 57, "note": "a slip", "metrics": {"cost": 3, "batch": "B", "clear": True}},
     {"id": 2, "values": [5.1, 5.3]},
@@ -154,8 +168,7 @@ def contents(session):
         "status": session.status(),
         "trials": session.all_trials(),
         "history": session.get("/history"),
-        "distribution": session.get("/distribution"),
-    }
+    } | ({} if session.name in METHODS else {"distribution": session.get("/distribution")})
 
 
 def write_lines(path, records):

@@ -10,6 +10,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define METHOD(name) "{\"dimension\":2,\"lower\":-5,\"upper\":5,\"algorithm\":\"" name "\"}"
+
 const char *const fuzz_specs[FUZZ_SPEC_COUNT] = {
     "{\"dimension\":2,\"options\":{\"population\":4}}",
 
@@ -41,6 +43,19 @@ const char *const fuzz_specs[FUZZ_SPEC_COUNT] = {
 
     "{\"x0\":[1],\"options\":{\"population\":2,\"covariance\":\"none\"},"
     "\"restarts\":{\"strategy\":\"ipop\"},\"stop\":{\"max_evaluations\":40,\"target\":-1}}",
+
+    "{\"dimension\":2,\"options\":{\"population\":4,\"step_size\":\"tpa\"}}",
+    METHOD("one-plus-one-es"),
+    METHOD("self-adaptive-es"),
+    METHOD("emna"),
+    METHOD("genetic"),
+    METHOD("differential-evolution"),
+    METHOD("particle-swarm"),
+    METHOD("nelder-mead"),
+    METHOD("gradient-descent"),
+    METHOD("bfgs"),
+    METHOD("newton"),
+    METHOD("random"),
 };
 
 // These two stand in for the daemon's. A finding must replay, so seeds and uids are fixed.

@@ -33,13 +33,17 @@ static void run(struct driver *driver, size_t trials) {
 static void live(struct driver *driver) {
     struct fault fault;
     run(driver, 2);
-    struct restart_request restart = {.population = 4};
+    const struct method *method = session_spec(driver->session)->method;
+    bool has_population = method->options[METHOD_OPTION_POPULATION].name;
+    struct restart_request restart = {.population = has_population ? 4 : 0};
     driver_require(session_restart(driver->session, &restart, &fault), &fault);
     run(driver, 5);
     tell(driver, 1, true);
     driver_ask_and_expire(driver);
     driver_correct(driver, 3, TRIAL_FAILED, NAN);
-    driver_relearn(driver);
+    if (has_population) {
+        driver_relearn(driver);
+    }
     struct spec_revision revision = session_spec(driver->session)->revision;
     revision.description = "revised";
     double bounds[2 * MOST_PARAMETERS];
