@@ -83,8 +83,10 @@ static double difference_step(const struct basic *basic, size_t axis) {
 // Forward along each axis; then backward; then forward along each pair of axes.
 static size_t difference_count(const struct basic *basic) {
     size_t n = basic->n;
-    return n * (basic->numbers[IS_CENTRAL] != 0 ? 2 : 1) +
-           (rule_of(basic)->measures_curvature ? n * (n - 1) / 2 : 0);
+    if (rule_of(basic)->measures_curvature) {
+        return 2 * n + n * (n - 1) / 2;
+    }
+    return basic->numbers[IS_CENTRAL] != 0 ? 2 * n : n;
 }
 
 size_t descent_batch_size(const void *state) {

@@ -68,6 +68,11 @@ static void avoid_repeat(const struct session *session, struct taken *taken, str
 static struct trial *sample_trial(struct session *session, struct taken *taken,
                                   struct fault *fault) {
     const struct spec *spec = &session->spec;
+    if (spec->method->batch_size &&
+        session->next_draw - session->generation.first_draw >= session_generation_size(session)) {
+        (void)FAIL_DAMAGED(fault, "The record has more trials than their batch has points.");
+        return NULL;
+    }
     struct trial *trial = trial_new(&spec->space);
     if (!trial) {
         (void)FAIL_NO_MEMORY(fault);

@@ -232,7 +232,7 @@ bool session_load(struct session *session, struct unpacker *in, struct fault *fa
         return false;
     }
     session_judge_run(session);
-    in->failed |= in->size != 0 ||
+    in->failed |= in->size != 0 || session->next_draw < session->generation.first_draw ||
                   (session->generation.repeats_owed > 0 && session->generation.lead.count == 0);
     return check_readable(in, fault);
 }
