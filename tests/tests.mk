@@ -40,6 +40,9 @@ $(VENV)/%.installed: tests/%.txt
 	@$(PYTHON) -m pip install --quiet -r $<
 	@touch $@
 
+# mypy reads the types of numpy and pytest.
+$(VENV)/requirements-lint.installed: $(VENV)/requirements.installed
+
 test-tools:
 	@$(DEPENDENCIES) install build test
 	@$(SUBMAKE) $(VENV)/requirements.installed

@@ -47,8 +47,8 @@ fuzz-tools:
 	@$(DEPENDENCIES) install build test
 
 fuzz-smoke: fuzz-tools
-	@$(FUZZ_MAKE) --output-sync $(FUZZ:%=smoke-%)
+	+@$(FUZZ_MAKE) --output-sync $(FUZZ:%=smoke-%)
 
 fuzz: fuzz-tools
-	@$(FUZZ_MAKE) fuzz-programs
+	+@$(FUZZ_MAKE) fuzz-programs
 	@$(FUZZ_MAKE) -j$(words $(FUZZ)) --keep-going --output-sync $(FUZZ:%=long-%)
