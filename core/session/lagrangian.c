@@ -8,6 +8,8 @@
 #define MULTIPLIER_DAMPING 5
 // Penalties only grow, so they start low: one that is too high makes the problem ill-conditioned.
 #define FIRST_PENALTY 0.02
+// A constraint that only passes or fails has no slope to lead the search back.
+#define PASS_OR_FAIL_PENALTY 100
 #define ONE_SIDED 1.5
 #define RESOLUTION 1e-13
 #define LARGEST_COEFFICIENT 1e100
@@ -42,14 +44,28 @@ static double spread_of(const struct measurement *results, size_t count, size_t 
     return spread;
 }
 
+static bool has_two_levels(const struct measurement *results, size_t count, size_t index) {
+    double first = results[0].constraints[index];
+    double second = first;
+    for (size_t k = 1; k < count; k++) {
+        double value = results[k].constraints[index];
+        if (value != first && second != first && value != second) {
+            return false;
+        }
+        second = value == first ? second : value;
+    }
+    return count > 2;
+}
+
 void lagrangian_calibrate(struct lagrangian *lagrangian, const struct measurement *results,
                           size_t count, size_t dimension) {
     double cost_spread = spread_of(results, count, SIZE_MAX);
     for (size_t i = 0; i < lagrangian->count; i++) {
         double spread = lagrangian->penalties[i] == 0 ? spread_of(results, count, i) : 0;
         if (spread > 0) {
-            double penalty = FIRST_PENALTY * (cost_spread > 0 ? cost_spread : 1) /
-                             (spread * spread) / (double)dimension;
+            double share = has_two_levels(results, count, i) ? PASS_OR_FAIL_PENALTY
+                                                             : FIRST_PENALTY / (double)dimension;
+            double penalty = share * (cost_spread > 0 ? cost_spread : 1) / (spread * spread);
             lagrangian->penalties[i] =
                 vector_clamp(penalty, 1 / LARGEST_COEFFICIENT, LARGEST_COEFFICIENT);
         }

@@ -70,7 +70,7 @@ def test_constraints_of_any_size(client, size):
     )
     status = session.status()
     assert all(multiplier >= 0 for multiplier in status["multipliers"])
-    assert status["best"]["value"] < 9
+    assert status["best"]["value"] < (4.5 if size else 9)
 
 
 def test_only_a_feasible_result_is_the_best_or_meets_the_target(session):

@@ -13,7 +13,7 @@ from bench.in_process import Core
 from support.daemon import BUILD
 
 # By dimension. Few, because lq-CMA-ES is slow.
-INSTANCES = {5: (11, 12, 13), 10: (11,), 20: (11,)}
+INSTANCES = {5: (11, 12, 13), 10: (11, 12, 13), 20: (11,)}
 OURS = Core("cmaesd auto", {"algorithm": "auto"})
 PEERS = [Pycma("pycma BIPOP", arguments={"bipop": True}), Pycma("pycma lq", fmin="fmin_lq_surr2")]
 

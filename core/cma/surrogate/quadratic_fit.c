@@ -67,8 +67,9 @@ static bool choose_rows(struct fit *fit) {
         fit->size = size_of(fit->model, fit->shape);
         double needed = ceil(ROWS_PER_COEFFICIENT * (double)fit->size);
         if ((double)fit->count >= needed) {
-            fit->count = (size_t)fmax(needed, fmin(KEPT_SHARE * (double)fit->count,
-                                                   MOST_ROWS_PER_COEFFICIENT * (double)fit->size));
+            size_t kept = (size_t)fmax(needed, fmin(KEPT_SHARE * (double)fit->count,
+                                                    MOST_ROWS_PER_COEFFICIENT * (double)fit->size));
+            fit->count = kept < fit->count ? kept : fit->count;
             return true;
         }
     }
