@@ -199,11 +199,11 @@ def test_a_worksheet(daemon, session):
     refused(daemon, session, head + "3,,,,5,low,0\n", column="Constraints 0")
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", range(1, 6))
 def test_a_steep_constraint_is_closed_in_on_under_large_values(client, seed):
-    stop = {"target": 8000 + 1e-8, "max_evaluations": 4000, "tol_value": 0}
+    stop = {"target": 8e7 + 1e-6, "max_evaluations": 4000, "tol_value": 0}
     session = client.create(
         x0=[3, 3, 3], constraints=1, seed=seed, stop=stop, restarts={"strategy": "none"}
     )
-    in_batches(session, lambda x: {"value": 8000 + sum(x), "constraints": [-1e3 * sum(x)]})
+    in_batches(session, lambda x: {"value": 8e7 + sum(x), "constraints": [-1e3 * sum(x)]})
     assert codes(session.status()["stop_reasons"]) == ["target"]
