@@ -12,6 +12,7 @@ import numpy as np
 from bench import report
 from bench.cache import cached
 from bench.contenders import Pycma, Task, evaluations_to
+from bench.functions import summed_rosenbrock
 from bench.in_process import Core, CoreSession
 
 SEEDS = range(101, 112)
@@ -23,10 +24,6 @@ LEVEL = 1.05
 
 class Solved(Exception):
     pass
-
-
-def rosenbrock(x):
-    return float(np.sum(100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2))
 
 
 def ellipsoid(n, condition=1e6, rotated=False):
@@ -138,7 +135,9 @@ def cases():
         ours = Core("cmaesd", {"options": options})
         return lambda is_ours, seed: to_target(ours if is_ours else peer, function, n, seed)
 
-    surrogate = partial(pair, {"surrogate": True}, Pycma("lq", fmin="fmin_lq_surr2"), rosenbrock)
+    surrogate = partial(
+        pair, {"surrogate": True}, Pycma("lq", fmin="fmin_lq_surr2"), summed_rosenbrock
+    )
     decoding = partial(
         pair, {"diagonal_decoding": True}, Pycma("dd", options={"CMA_diagonal_decoding": 1})
     )
@@ -154,7 +153,7 @@ def cases():
     )
     for name, function, ratio in [
         ("ellipsoid", ellipsoid(20), LEVEL),
-        ("Rosenbrock", rosenbrock, math.inf),
+        ("Rosenbrock", summed_rosenbrock, math.inf),
     ]:
         yield (
             f"`noise`: {name} 20",
@@ -176,12 +175,6 @@ def cases():
         )
 
 
-def show(counts):
-    median = statistics.median(counts)
-    solved = sum(map(math.isfinite, counts))
-    return (f"{median:,.0f}" if math.isfinite(median) else "-") + f" ({solved}/{len(counts)})"
-
-
 def peer_counts(name, seeds, measure):
     return [cached(("options", name, seed), partial(measure, False, seed)) for seed in seeds]
 
@@ -193,7 +186,9 @@ def run():
         ours = [measure(True, seed) for seed in seeds]
         theirs = peer_counts(name, seeds, measure)
         ratio = statistics.median(ours) / statistics.median(theirs)
-        rows.append([name, show(ours), show(theirs), f"{ratio:.2f}"])
+        rows.append(
+            [name, report.median_and_solved(ours), report.median_and_solved(theirs), f"{ratio:.2f}"]
+        )
         if not (ratio <= most_ratio and math.isfinite(statistics.median(ours))):
             missed.append(f"{name}: {ratio:.2f} times pycma")
     report.paragraph("Median evaluations, and runs solved:")

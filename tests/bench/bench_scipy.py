@@ -10,6 +10,7 @@ from scipy import optimize
 
 from bench import report
 from bench.cache import cached
+from bench.functions import sphere, summed_rosenbrock
 from bench.in_process import CoreSession
 
 SEEDS = range(1, 12)
@@ -23,14 +24,6 @@ WEIGHT, CROSSOVER, MEMBERS_PER_VARIABLE = 0.6, 0.9, 10
 
 class Finished(Exception):
     pass
-
-
-def sphere(x):
-    return float(x @ x)
-
-
-def rosenbrock(x):
-    return float(np.sum(100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2))
 
 
 def ellipsoid(n):
@@ -96,22 +89,18 @@ def evaluations(minimise, algorithm, function, n, seed):
 
 CASES = [
     ("nelder-mead", "sphere", sphere, 2),
-    ("nelder-mead", "Rosenbrock", rosenbrock, 2),
-    ("nelder-mead", "Rosenbrock", rosenbrock, 3),
+    ("nelder-mead", "Rosenbrock", summed_rosenbrock, 2),
+    ("nelder-mead", "Rosenbrock", summed_rosenbrock, 3),
     ("nelder-mead", "ellipsoid", ellipsoid(5), 5),
     ("bfgs", "sphere", sphere, 10),
-    ("bfgs", "Rosenbrock", rosenbrock, 2),
-    ("bfgs", "Rosenbrock", rosenbrock, 10),
+    ("bfgs", "Rosenbrock", summed_rosenbrock, 2),
+    ("bfgs", "Rosenbrock", summed_rosenbrock, 10),
     ("bfgs", "ellipsoid", ellipsoid(10), 10),
     ("differential-evolution", "sphere", sphere, 5),
-    ("differential-evolution", "Rosenbrock", rosenbrock, 2),
+    ("differential-evolution", "Rosenbrock", summed_rosenbrock, 2),
     ("differential-evolution", "ellipsoid", ellipsoid(3), 3),
     ("differential-evolution", "Ackley", ackley, 3),
 ]
-
-
-def show(counts):
-    return f"{statistics.median(counts):,.0f} ({sum(map(math.isfinite, counts))}/{len(counts)})"
 
 
 def run():
@@ -129,7 +118,15 @@ def run():
             for seed in seeds
         ]
         ratio = statistics.median(own) / statistics.median(peer)
-        rows.append([f"`{algorithm}`", f"{name} {n}", show(own), show(peer), f"{ratio:.2f}"])
+        rows.append(
+            [
+                f"`{algorithm}`",
+                f"{name} {n}",
+                report.median_and_solved(own),
+                report.median_and_solved(peer),
+                f"{ratio:.2f}",
+            ]
+        )
         if not ratio <= MOST_RATIO:
             missed.append(f"{algorithm}, {name} {n}: {ratio:.2f} times SciPy")
     report.paragraph("Median evaluations, and runs solved:")

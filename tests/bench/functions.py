@@ -33,6 +33,11 @@ def rosenbrock(x):
     return 100 * sphere(x[:-1] ** 2 - x[1:]) + sphere(x[:-1] - 1)
 
 
+def summed_rosenbrock(x):
+    """Rounds differently from the one above, which changes the course of a seeded run."""
+    return float(np.sum(100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2))
+
+
 def cigar(x):
     return x[0] ** 2 + 1e6 * sphere(x[1:])
 

@@ -1,8 +1,10 @@
 """Markdown on standard output, ready for docs/; progress on standard error."""
 
+import math
 import os
 import platform
 import re
+import statistics
 import subprocess
 import sys
 from importlib import metadata
@@ -24,6 +26,13 @@ def table(header, rows):
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])
     paragraph("\n".join(f"| {' | '.join(map(str.ljust, line, widths))} |" for line in lines))
+
+
+def median_and_solved(counts):
+    """A cell for the evaluations of several runs, in which an unsolved one is infinite."""
+    median = statistics.median(counts)
+    solved = sum(map(math.isfinite, counts))
+    return (f"{median:,.0f}" if math.isfinite(median) else "-") + f" ({solved}/{len(counts)})"
 
 
 def progress(label, items):
