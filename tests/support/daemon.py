@@ -9,6 +9,7 @@ import select
 import signal
 import socket
 import subprocess
+import weakref
 from dataclasses import dataclass
 from http.client import HTTPConnection, HTTPSConnection
 from pathlib import Path
@@ -174,6 +175,17 @@ def setting(trial):
     return trial["x"] if "x" in trial else trial["params"]
 
 
+def reserve_port():
+    """A socket that refuses connections, and whose port no other test is given while it is open.
+
+    A server that sets SO_REUSEADDR can listen there all the same.
+    """
+    holder = socket.socket()
+    holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    holder.bind(("127.0.0.1", 0))
+    return holder
+
+
 class Daemon:
     """Keeps its file, its log and its port from one start to the next."""
 
@@ -183,7 +195,9 @@ class Daemon:
         self.arguments = arguments
         self.popen = popen
         self.scheme = "http"
-        self.port = 0
+        holder = reserve_port()
+        weakref.finalize(self, holder.close)
+        self.port = holder.getsockname()[1]
         self.process = None
         self.clients = []
 
@@ -204,7 +218,6 @@ class Daemon:
         line = self.process.stdout.readline()
         assert line.startswith("cmaesd listening on http"), self.log
         self.scheme = line.split()[-1].partition(":")[0]
-        self.port = int(line.rsplit(":", 1)[1])
         return self
 
     def client(self, **options):

@@ -146,9 +146,6 @@ class Proxy:
     def _forward(self, request, client):
         line = f"{request.method} {request.path.removeprefix(self.prefix)} HTTP/1.1"
         with socket.create_connection(("127.0.0.1", self.daemon_port)) as daemon:
-            # While nobody listens, the kernel may pick the daemon's port for our own end.
-            if daemon.getsockname() == daemon.getpeername():
-                raise ConnectionError("connected to itself")
             daemon.sendall(_message(line, request.headers, request.body))
             # The daemon must see a client leave a long poll, as it would without the proxy.
             watch = select.poll()
