@@ -41,37 +41,77 @@ def test_install_obeys_prefix_and_destdir(tmp_path):
     assert output_of(prefix / "bin/cmaesd", "--version").startswith("cmaesd ")
     for name in ("bin/cmaes", "share/man/man1/cmaes.1", "share/man/man8/cmaesd.8"):
         assert (prefix / name).is_file()
+    assert (prefix / "share/doc/cmaesd/docs/../server/packaging/haproxy.cfg").is_file()
     unit = (prefix / "lib/systemd/system/cmaesd.service").read_text()
     assert "\nExecStart=/opt/lab/bin/cmaesd " in unit
 
 
 FAKE_APT = """#!/bin/sh
 echo "$*" >> "$ARCHIVE/calls"
-[ "$1" = download ] && cp "$ARCHIVE/$3"_*.deb .
+case $1 in
+download) cp "$ARCHIVE/$3"_*.deb . ;;
+install) printf 'Inst %s (2 stable)\\n' 'libc6 [1]' libanswer1 haproxy ;;
+esac
 """
+ON_DEBIAN = pytest.mark.skipif(not shutil.which("dpkg-deb"), reason="not a Debian system")
 
 
-@pytest.mark.skipif(not shutil.which("dpkg-deb"), reason="not a Debian system")
-def test_servers_that_the_tests_need_are_unpacked_and_not_installed(tmp_path):
-    """On a PATH without promtool, and from an archive in which only prometheus has it."""
-    for folder in ("path", "package/DEBIAN", "package/usr/bin"):
-        (tmp_path / folder).mkdir(parents=True)
-    for name in ("cat", "cp", "dpkg-deb", "id", "install", "mktemp", "rm", "tar"):
-        (tmp_path / "path" / name).symlink_to(shutil.which(name))
-    for name in ("path/apt-get", "path/nginx", "package/usr/bin/promtool"):
-        (tmp_path / name).write_text(FAKE_APT)
-        (tmp_path / name).chmod(0o755)
-    (tmp_path / "package/DEBIAN").chmod(0o755)
-    control = "Package: prometheus\nVersion: 1\nArchitecture: all\n"
-    (tmp_path / "package/DEBIAN/control").write_text(control)
-    output_of("dpkg-deb", "--build", tmp_path / "package", tmp_path / "prometheus_1.deb")
+def publish(archive, package, path, file):
+    """Makes a package that holds this one file."""
+    root = archive / package
+    output_of("install", "-D", file, root / path)
+    (root / "DEBIAN").mkdir()
+    (root / "DEBIAN").chmod(0o755)
+    (root / "DEBIAN/control").write_text(f"Package: {package}\nVersion: 1\nArchitecture: all\n")
+    output_of("dpkg-deb", "--build", root, archive / f"{package}_1.deb")
+
+
+def unpack_twice(archive, missing):
+    """On a PATH that lacks one of the tools. Returns what apt-get was asked."""
+    path = archive / "path"
+    path.mkdir()
+    programs = "cat cp dpkg-deb find grep id install ldd mktemp rm sed tar"
+    for name in programs.split():
+        (path / name).symlink_to(shutil.which(name))
+    for name in {"apt-get", "haproxy", "nginx", "promtool"} - {missing}:
+        (path / name).write_text(FAKE_APT)
+        (path / name).chmod(0o755)
     script = ROOT / "server/packaging/dependencies.sh"
-    environment = {"PATH": str(tmp_path / "path"), "ARCHIVE": str(tmp_path)}
+    environment = {"PATH": str(path), "ARCHIVE": str(archive)}
     for _ in range(2):
-        output_of(script, "unpack", "tools", cwd=tmp_path, env=environment)
-    assert [path.name for path in (tmp_path / "tools").iterdir()] == ["promtool"]
-    assert os.access(tmp_path / "tools/promtool", os.X_OK)
-    assert (tmp_path / "calls").read_text() == "download -qq promtool\ndownload -qq prometheus\n"
+        output_of(script, "unpack", "the tools", cwd=archive, env=environment)
+    return (archive / "calls").read_text().splitlines()
+
+
+@ON_DEBIAN
+def test_servers_that_the_tests_need_are_unpacked_and_not_installed(tmp_path):
+    """From an archive in which only prometheus has promtool."""
+    publish(tmp_path, "prometheus", "usr/bin/promtool", shutil.which("true"))
+    assert unpack_twice(tmp_path, "promtool") == [
+        "download -qq promtool",
+        "download -qq prometheus",
+    ]
+    assert [path.name for path in (tmp_path / "the tools").iterdir()] == ["promtool"]
+    assert os.access(tmp_path / "the tools/promtool", os.X_OK)
+
+
+@ON_DEBIAN
+@pytest.mark.skipif(os.path.exists("/usr/sbin/haproxy"), reason="the host's own would be used")
+def test_a_server_is_unpacked_with_the_libraries_that_the_host_lacks(tmp_path):
+    library, program = tmp_path / "libanswer.so.1", tmp_path / "program"
+    compiler = ["cc", "-xc", "-", "-xnone", "-o"]
+    shared = ["-shared", f"-Wl,-soname,{library.name}"]
+    output_of(*compiler, library, *shared, input="int answer(void) { return 40; }")
+    main = "int answer(void); int main(int count, char **_) { return answer() + count; }"
+    output_of(*compiler, program, library, input=main)
+    publish(tmp_path, "libanswer1", f"usr/lib/{library.name}", library)
+    publish(tmp_path, "haproxy", "usr/sbin/haproxy", program)
+    assert unpack_twice(tmp_path, "haproxy") == [
+        "download -qq haproxy",
+        "install -s --no-install-recommends haproxy",
+        "download -qq libanswer1",
+    ]
+    assert subprocess.run([tmp_path / "the tools/haproxy", "one argument"]).returncode == 42
 
 
 def check_first_experiment(root):
@@ -108,7 +148,7 @@ def check_install_and_purge(package, root, database):
     assert kept.read_bytes() == database.read_bytes()
 
 
-@pytest.mark.skipif(not shutil.which("dpkg-deb"), reason="not a Debian system")
+@ON_DEBIAN
 def test_the_package_runs_the_first_experiment_and_a_purge_keeps_its_results(tmp_path):
     make("deb", f"DEB_DIR={tmp_path}")
     (package,) = tmp_path.glob("*.deb")

@@ -73,6 +73,32 @@ update_lists() {
     $sudo apt-get update -qq || echo "The package lists could not all be updated; trying with those at hand."
 }
 
+lacks_libraries() {
+    ldd "$1" 2>/dev/null | grep -q 'not found'
+}
+
+# Unpacks the libraries that installing PACKAGE would add, and makes TARGET a script that runs FILE
+# with them.
+#   wrap FILE TARGET PACKAGE
+wrap() {
+    libraries=$(apt-get install -s --no-install-recommends "$3" | sed -n 's/^Inst \(lib[^ ]*\) (.*/\1/p')
+    for library in $libraries; do
+        extract "$library" || return
+    done
+    install -D "$1" "$2.files/program" &&
+        find "$scratch" -name 'lib*.so.*' -exec cp -L {} "$2.files" \; &&
+        ! (export LD_LIBRARY_PATH="$2.files" && lacks_libraries "$2.files/program") || return
+    cat >"$scratch/wrapper" <<'END'
+#!/bin/sh
+LD_LIBRARY_PATH=$0.files exec "$0.files/program" "$@"
+END
+    install "$scratch/wrapper" "$2"
+}
+
+extract() {
+    (cd "$scratch" && apt-get download -qq "$1" && dpkg-deb -x "$1"_*.deb .)
+}
+
 # Copies PROGRAM into FOLDER from the first PACKAGE that has it, which differs among releases.
 #   unpack FOLDER PROGRAM PACKAGE...
 unpack() {
@@ -87,14 +113,17 @@ unpack() {
         for lists in old new; do
             [ "$lists" = old ] || update_lists
             for package; do
-                (cd "$scratch" && apt-get download -qq "$package" && dpkg-deb -x "$package"_*.deb .) \
-                    2>>"$scratch/log" || continue
+                rm -f "$scratch"/*.deb
+                extract "$package" 2>>"$scratch/log" || continue
                 for file in "$scratch/usr/sbin/$program" "$scratch/usr/bin/$program"; do
-                    if [ -f "$file" ]; then
+                    [ -f "$file" ] || continue
+                    if lacks_libraries "$file"; then
+                        wrap "$file" "$target" "$package" 2>>"$scratch/log" || continue
+                    else
                         install -D "$file" "$target"
-                        rm -rf "$scratch"
-                        return
                     fi
+                    rm -rf "$scratch"
+                    return
                 done
             done
         done
@@ -110,9 +139,10 @@ sudo=
 action=$1
 shift
 
-# Installed, these packages would start servers on ports 80 and 9090, now and at every boot.
+# Installed, these packages would start servers, now and at every boot.
 if [ "$action" = unpack ]; then
     unpack "$1" nginx nginx nginx-light
+    unpack "$1" haproxy haproxy
     unpack "$1" promtool promtool prometheus
     exit 0
 fi

@@ -15,6 +15,7 @@ install: $(PROGRAMS)
 	install -D -m 644 -t "$(INSTALLED)/share/doc/cmaesd/docs" docs/*.md docs/*.png
 	install -D -m 644 -t "$(INSTALLED)/share/doc/cmaesd/clients/examples" \
 		$(filter-out %.mk,$(wildcard clients/examples/*.*))
+	install -D -m 644 -t "$(INSTALLED)/share/doc/cmaesd/server/packaging" server/packaging/haproxy.cfg
 	install -D -m 644 server/packaging/cmaesd.sysusers "$(INSTALLED)/lib/sysusers.d/cmaesd.conf"
 	install -D -m 644 server/packaging/cmaesd.service.in "$(INSTALLED)/lib/systemd/system/cmaesd.service"
 	sed -i 's|@BINDIR@|$(PREFIX)/bin|' "$(INSTALLED)/lib/systemd/system/cmaesd.service"
