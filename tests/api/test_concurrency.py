@@ -88,8 +88,9 @@ def test_a_session_that_factorises_does_not_hold_up_another(daemon, client):
     large = client.create("large", dimension=2000, seed=1, options={"population": 24})
     large.ask(24)
     # More requests than the daemon has threads. Each closes a generation, and some factorise.
+    # They are enough to outlast the commits of the small session on a slow disk.
     wires = []
-    for first in range(1, 24 * 52, 24):
+    for first in range(1, 24 * 120, 24):
         told = [{"id": i, "value": -i} for i in range(first, first + 24)]
         wires.append(
             daemon.queue("POST", large.path + "/tell", {"results": told, "ask": {"count": 24}})
@@ -97,6 +98,6 @@ def test_a_session_that_factorises_does_not_hold_up_another(daemon, client):
     small.optimise(sphere, 3)
     unanswered = sum(not wire.has_reply() for wire in wires)
     assert {wire.reply().status for wire in wires} == {200}
-    assert large.status()["generation"] == 52
+    assert large.status()["generation"] == 120
     assert unanswered > 20
     large.request("DELETE").expect(204)

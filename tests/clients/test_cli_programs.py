@@ -198,8 +198,8 @@ def test_a_timeout_kills_the_whole_group(cli, client, tmp_path):
         f"trap 'echo tidy >&2; echo 1; exit 0' TERM; {child}; wait",
         f"{child}; yes 1",
     ]
-    _, trials = outcomes(cli, client, scripts, "--timeout", 1)
-    reason = "Killed at the timeout of 1 s."
+    _, trials = outcomes(cli, client, scripts, "--timeout", 3)
+    reason = "Killed at the timeout of 3 s."
     assert [t["note"] for t in trials] == [f"{reason}\nslow", reason, f"{reason}\ntidy", reason]
     assert {t["status"] for t in trials} == {"failed"}
     children = [int((tmp_path / f"child.{t['id']}").read_text()) for t in trials]

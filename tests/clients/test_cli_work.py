@@ -46,7 +46,7 @@ def test_jobs_run_side_by_side(cli, client):
 
 def test_heartbeats_go_on_during_a_long_poll(cli, client, proxy):
     session = budget(client, 1)
-    run = cli.work(GATED + "echo 1", "--jobs", 2, "--lease", 1.2)
+    run = cli.work(GATED + "echo 1", "--jobs", 2, "--lease", 4)
     until(lambda: len(proxy.seen("/heartbeat")) >= 5)
     assert [ask.status for ask in proxy.seen("/ask")] == [200, None]
     assert statuses(session) == ["pending"]

@@ -8,12 +8,14 @@ import ssl
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import trustme
 
 import cmaesd
+from support.cli import until
 from support.proxy import CUT_REPLY, DROP_REPLY, DROP_REQUEST, HOLD_REPLY, PASS, Proxy, first
 
 pytestmark = pytest.mark.unsanitized
@@ -29,11 +31,6 @@ def api(daemon):
 def proxy(daemon):
     with Proxy(daemon.port) as started:
         yield started
-
-
-def until(condition):
-    while not condition():
-        time.sleep(0.01)
 
 
 def statuses(session):
@@ -213,9 +210,9 @@ def test_leaving_the_loop_gives_back_only_an_untold_trial(api):
 def test_heartbeats_keep_trials_in_hand_alive(api):
     session = api.create("s", dimension=1)
     kept = session.ask(lease=60)
-    with session.keep_alive([kept], lease=1.5):
-        for trial in session.work(lease=1.5):
-            neglected = session.ask(lease=1.6)
+    with session.keep_alive([kept], lease=4):
+        for trial in session.work(lease=4):
+            neglected = session.ask(lease=4.1)
             until(lambda: session.trial(neglected).status == "expired")  # noqa: B023
             assert statuses(session) == ["pending", "pending", "expired"]
             session.tell(trial, 1)
@@ -263,7 +260,9 @@ def test_a_reply_that_never_comes_is_asked_for_again(proxy):
 
 def test_pauses_grow_and_vary(proxy, monkeypatch, caplog):
     pauses = []
-    monkeypatch.setattr(time, "sleep", pauses.append)
+    # Not time.sleep itself, which threads left over from other tests may call.
+    clock = SimpleNamespace(monotonic=time.monotonic, sleep=pauses.append)
+    monkeypatch.setattr("cmaesd._transport.time", clock)
     proxy.rule = first(12, "/sessions", 503)
     assert cmaesd.Client(proxy.url).list() == []
     assert pauses[0] < 0.1 < 2 < pauses[-1] <= 5

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import cmaesd
+from support.cli import until
 
 pytestmark = pytest.mark.unsanitized
 
@@ -43,11 +44,14 @@ def test_a_worker_is_killed_on_the_way(daemon, tmp_path, allowed_failures):
         distributed.Client(cluster) as client,
     ):
         run = background.submit(session.optimize, f, client.get_executor())
-        while len(calls := os.listdir(started)) < 4:
+        while len(os.listdir(started)) < 4:
             assert not run.done(), run.result()
             time.sleep(0.01)
         assert session.status().trials["pending"] == 4
-        os.kill(int(calls[0].split()[0]), signal.SIGKILL)
+        address, pid = client.run(os.getpid).popitem()
+        os.kill(pid, signal.SIGKILL)
+        # Until the scheduler knows, it could give the dead worker further calls to lose.
+        until(lambda: address not in client.nthreads())
         gate.touch()
         status = run.result()
 

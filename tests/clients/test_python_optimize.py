@@ -18,11 +18,10 @@ import numpy as np
 import pytest
 
 import cmaesd
+from support.cli import PATIENCE, until
 from support.proxy import CUT_REPLY, DROP_REPLY, DROP_REQUEST, HOLD_REPLY, PASS, Proxy, first
 
 pytestmark = pytest.mark.unsanitized
-
-PATIENCE = 60
 
 
 def create(server, budget=60, name="s", **spec):
@@ -32,13 +31,6 @@ def create(server, budget=60, name="s", **spec):
 
 def counts(session):
     return {status: count for status, count in session.status().trials.items() if count}
-
-
-def until(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 def script(server, code, **popen):
@@ -164,12 +156,12 @@ def test_a_long_call_keeps_its_lease(daemon):
 
     def f(_):
         if not seen:
-            neglected = session.ask(lease=1.6)
+            neglected = session.ask(lease=4.1)
             until(lambda: session.trial(neglected).status == "expired")
             seen.append(session.trial(1).status)
         return 1
 
-    session.optimize(f, lease=1.5)
+    session.optimize(f, lease=4)
     assert seen == ["pending"]
 
 

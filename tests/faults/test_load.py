@@ -9,6 +9,7 @@ from faults.checks import SPEC, assert_sound, step, workers
 from support.daemon import Daemon
 
 MIB = 1 << 20
+SMALL_BODY = 64 << 10
 
 
 @pytest.mark.concurrent
@@ -68,7 +69,8 @@ def test_large_uploads_share_a_budget_and_small_ones_go_on(daemon, client):
     hoarders = [announce(daemon, 16 * MIB) for _ in range(16)]
     for wire in hoarders:
         wire.socket.sendall(b" " * (16 * MIB - 1))
-    wait_until(lambda: announce(daemon, MIB).has_reply(within=0.05))
+    # Until not even the smallest of large bodies fits, the late one could displace a hoarder.
+    wait_until(lambda: announce(daemon, SMALL_BODY + 1).has_reply(within=0.05))
     problem(announce(daemon, MIB).reply(), 503, code="busy")
     late.socket.sendall(large.encode())
     problem(late.reply(), 503, code="busy")
