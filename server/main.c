@@ -59,7 +59,7 @@ static bool serve(struct listener *listener, const struct http_settings *setting
     }
     printf("cmaesd listening on %s://%s\n", settings->key ? "https" : "http", listener->address);
     fflush(stdout);
-    http_serve(server, signals);
+    http_serve(server);
     http_close(server);
     return true;
 }
@@ -112,7 +112,7 @@ static bool run(const struct options *options, struct fault *fault) {
                                      http_check_certificate(certificate.data, key.data, fault))) &&
               listen_and_serve(options,
                                (struct http_settings){NULL, &gate, certificate.data, key.data,
-                                                      options->log_requests},
+                                                      options->log_requests, signals},
                                fault);
     buffer_free(&certificate);
     file_wipe(&key);

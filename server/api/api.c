@@ -162,6 +162,18 @@ void api_handle(struct api *api, struct api_call *call) {
     call->answer(call);
 }
 
+void api_dispatch(struct api *api) {
+    registry_dispatch(api->registry);
+}
+
+bool api_has_work(struct api *api) {
+    return registry_has_work(api->registry);
+}
+
+void api_work_here(struct api *api) {
+    registry_work_here(api->registry);
+}
+
 void api_end_waits(struct api *api) {
     registry_end_waits(api->registry);
 }

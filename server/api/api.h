@@ -37,11 +37,15 @@ struct api_call {
 
 // Whether the request's grant covers its route, which is known before its body is.
 bool api_admit(const struct request *request, struct fault *fault);
-// Does not block.
+// Does not block. This and api_continue only queue the work.
 void api_handle(struct api *api, struct api_call *call);
 // Answers a call whose reply has more again, with the next part as its body. If that fails, the
 // reply's status is no longer 200.
 void api_continue(struct api_call *call);
+// One of the next two must follow: see registry_dispatch and registry_work_here.
+void api_dispatch(struct api *api);
+void api_work_here(struct api *api);
+bool api_has_work(struct api *api);
 // Frees all that an answered call holds.
 void api_release(struct api_call *call);
 // Answers the asks that wait for a trial, and lets no other wait.

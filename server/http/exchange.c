@@ -169,7 +169,8 @@ static void on_answer(struct api_call *call) {
     pthread_mutex_lock(&server->mutex);
     exchange->next_answered = server->answered;
     server->answered = exchange;
-    if (!exchange->next_answered) {
+    if (server->is_asleep) {
+        server->is_asleep = false;
         eventfd_write(server->wake_signal, 1);
     }
     pthread_mutex_unlock(&server->mutex);
@@ -181,12 +182,18 @@ static bool is_abandoned(struct api_call *call) {
     return poll(&watched, 1, 0) > 0;
 }
 
+bool exchange_prepare_to_sleep(struct http_server *server) {
+    pthread_mutex_lock(&server->mutex);
+    bool sleeps = server->is_asleep = !server->answered;
+    pthread_mutex_unlock(&server->mutex);
+    return sleeps;
+}
+
 void exchange_resume_answered(struct http_server *server) {
-    eventfd_t ignored;
-    eventfd_read(server->wake_signal, &ignored);
     pthread_mutex_lock(&server->mutex);
     struct exchange *exchange = server->answered;
     server->answered = NULL;
+    server->is_asleep = false;
     pthread_mutex_unlock(&server->mutex);
     for (; exchange; exchange = exchange->next_answered) {
         server->suspended--;

@@ -1,9 +1,6 @@
-// The event loop. It is ours and not libmicrohttpd's, whose epoll loop (0.9.75) goes back to sleep
-// without answering when exactly 128 sockets are ready. MHD_run never sleeps, so it cannot stall.
+// Setting libmicrohttpd up, and taking it down.
 #include "server/http/stall.h"
 #include "server/http/state.h"
-#include "server/support/clock.h"
-#include "server/support/log.h"
 
 #include <gnutls/gnutls.h>
 #include <stdlib.h>
@@ -16,9 +13,6 @@ enum {
     IDLE_TIMEOUT_SECONDS = 120,
     MOST_CONNECTIONS = 16384,
     RESERVED_DESCRIPTORS = 320, // for the database's connections and for lingering sockets
-    STOP_GRACE_MS = 5000,       // for slow clients; work under way is always finished
-    LONGEST_SLEEP_MS = 500,
-    STALLED_SLEEP_MS = 20,
 };
 
 static unsigned connection_limit(void) {
@@ -102,6 +96,8 @@ struct http_server *http_open(int socket, const struct http_settings *settings,
     }
     if (!server || !server->daemon) {
         close(socket);
+    }
+    if (!server || !server->daemon || !loop_start_deputy(server)) {
         http_close(server);
         fault_describe(fault, FAULT_EXHAUSTED, "no_server", "Cannot start the HTTP server.");
         return NULL;
@@ -109,63 +105,11 @@ struct http_server *http_open(int socket, const struct http_settings *settings,
     return server;
 }
 
-static int sleep_time(const struct http_server *server) {
-    MHD_UNSIGNED_LONG_LONG timeout;
-    bool has_timeout = MHD_get_timeout(server->daemon, &timeout) == MHD_YES;
-    if (has_timeout && timeout < LONGEST_SLEEP_MS) {
-        return timeout == 0 && stall_is_likely() ? STALLED_SLEEP_MS : (int)timeout;
-    }
-    return has_timeout || server->stopping || server->linger.count ? LONGEST_SLEEP_MS : -1;
-}
-
-// Returns whether the stop signal is up.
-static bool take_turn(struct http_server *server, struct http_signals signals) {
-    enum { SOCKETS, ANSWERS, STOP, RELOAD, FIXED };
-    struct pollfd watched[FIXED + LINGER_MAX_SOCKETS] = {
-        [SOCKETS] = {MHD_get_daemon_info(server->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd,
-                     POLLIN, 0},
-        [ANSWERS] = {server->wake_signal, POLLIN, 0},
-        [STOP] = {signals.stop, POLLIN, 0},
-        [RELOAD] = {signals.reload, POLLIN, 0},
-    };
-    linger_watch(&server->linger, watched + FIXED);
-    if (poll(watched, FIXED + server->linger.count, sleep_time(server)) > 0) {
-        stall_note_progress();
-    }
-    if (watched[ANSWERS].revents) {
-        exchange_resume_answered(server);
-    }
-    if (watched[RELOAD].revents) {
-        eventfd_t ignored;
-        eventfd_read(signals.reload, &ignored);
-        gate_reload(server->settings.gate);
-    }
-    MHD_run(server->daemon);
-    linger_drain(&server->linger, clock_steady());
-    return watched[STOP].revents != 0;
-}
-
-void http_serve(struct http_server *server, struct http_signals signals) {
-    while (!take_turn(server, signals)) {
-    }
-    LOG_INFO("stopping; requests under way: %zu", server->exchanges);
-    server->stopping = true;
-    api_end_waits(server->settings.api);
-    close(MHD_quiesce_daemon(server->daemon));
-    // libmicrohttpd aborts if it is stopped with a connection suspended.
-    int64_t deadline = clock_steady() + STOP_GRACE_MS;
-    while (server->suspended > 0 || (server->exchanges > 0 && clock_steady() < deadline)) {
-        if (server->suspended > 0) {
-            deadline = clock_steady() + STOP_GRACE_MS;
-        }
-        take_turn(server, (struct http_signals){-1, -1});
-    }
-}
-
 void http_close(struct http_server *server) {
     if (!server) {
         return;
     }
+    deputy_stop(server->deputy);
     if (server->daemon) {
         MHD_stop_daemon(server->daemon);
     }

@@ -8,8 +8,8 @@
 enum { MOST_QUIET_TURNS = 16 };
 
 // GnuTLS gives its callbacks nothing but the socket.
-static _Thread_local bool is_watching;
-static _Thread_local unsigned quiet_turns;
+static bool is_watching;
+static unsigned quiet_turns;
 
 void stall_note_progress(void) {
     quiet_turns = 0;

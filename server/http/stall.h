@@ -5,7 +5,7 @@
 #include <microhttpd.h>
 #include <stdbool.h>
 
-// All three on the server's thread.
+// All three within the event loop.
 void stall_watch(struct MHD_Connection *connection);
 void stall_note_progress(void);
 // Once a turn, when libmicrohttpd claims to have work at hand.

@@ -1,6 +1,7 @@
 // The inside of the HTTP server, shared by the files of this folder.
 #pragma once
 
+#include "server/http/deputy.h"
 #include "server/http/linger.h"
 #include "server/http/server.h"
 
@@ -12,6 +13,7 @@ struct exchange;
 struct http_server {
     struct http_settings settings;
     struct MHD_Daemon *daemon;
+    struct deputy *deputy;
     struct linger_list linger;
     size_t exchanges; // from the request line to the end of the reply
     size_t suspended;
@@ -21,6 +23,7 @@ struct http_server {
     int wake_signal;
     pthread_mutex_t mutex; // guards what follows
     struct exchange *answered;
+    bool is_asleep; // so that an answer needs the signal
 };
 
 // libmicrohttpd's callbacks, each with the server as its first argument.
@@ -31,4 +34,8 @@ enum MHD_Result exchange_advance(void *server, struct MHD_Connection *connection
 void exchange_end(void *server, struct MHD_Connection *connection, void **state,
                   enum MHD_RequestTerminationCode reason);
 
+// False if an answer waits. If not, the next one sets off the wake signal.
+bool exchange_prepare_to_sleep(struct http_server *server);
 void exchange_resume_answered(struct http_server *server);
+
+bool loop_start_deputy(struct http_server *server);

@@ -201,10 +201,8 @@ void entry_run(struct entry *entry, struct task *task) {
     if (!task->succeeded) {
         undo_task(entry, task);
     }
-    task->wrote = task->batch.statements.size > 0;
-    if (task->wrote) {
-        task->summary = entry_summarise(entry);
-    }
+    task->number = entry->stale ? 0 : ++entry->summaries_made;
+    task->summary = entry_summarise(entry);
     entry_note_memory(entry);
     entry->batch = NULL;
 }

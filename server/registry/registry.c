@@ -71,7 +71,8 @@ struct registry *registry_open(struct store *store, spec_parser *parse, uint64_t
         .mutex = PTHREAD_MUTEX_INITIALIZER,
         .work_arrived = PTHREAD_COND_INITIALIZER,
         .task_ended = PTHREAD_COND_INITIALIZER,
-        .ready_end = &registry->ready,
+        .short_work.end = &registry->short_work.first,
+        .long_work.end = &registry->long_work.first,
         .next_alarm = NEVER,
     };
     pthread_condattr_t steady;
@@ -116,6 +117,7 @@ static void save_snapshots(struct registry *registry) {
             registry_submit(registry, summaries[i].identity.name, task);
         }
     }
+    registry_dispatch(registry);
     buffer_free(&all);
 }
 

@@ -1,7 +1,7 @@
 // The sessions in memory, by name.
 //
-// Work on a name is a task. The tasks of one name run one at a time and in order, on a pool of
-// threads, so a session needs no lock and a busy one occupies a single thread. A task is done only
+// Work on a name is a task. The tasks of one name run one at a time and in order, on any
+// thread, so a session needs no lock and a busy one occupies a single thread. A task is done only
 // once its changes, and all that it could have seen, are on disk.
 #pragma once
 
@@ -54,7 +54,7 @@ struct task {
     struct store_batch batch;
     bool succeeded;
     struct fault fault;
-    bool wrote;
+    uint64_t number; // of its summary among those of its name; 0 if it has none
     struct session_summary summary;
 };
 
@@ -68,7 +68,15 @@ struct registry *registry_open(struct store *store, spec_parser *parse, uint64_t
 void registry_close(struct registry *registry);
 
 // `name` is a valid session name; for work on no session, "" or another that is not valid.
+// It only queues the task; one of the next two must follow.
 void registry_submit(struct registry *registry, const char *name, struct task *task);
+// Sets other threads going on all that is queued, and on what awaits its commit.
+void registry_dispatch(struct registry *registry);
+// Runs the tasks that promise to be short on the caller's thread, and dispatches the others. It
+// returns within a millisecond as a rule, and may leave work for the next call. While it takes
+// longer, it holds that work up, until another thread calls registry_dispatch.
+void registry_work_here(struct registry *registry);
+bool registry_has_work(struct registry *registry);
 // Runs the waiting tasks at once, and lets none wait again.
 void registry_end_waits(struct registry *registry);
 

@@ -16,6 +16,8 @@ struct entry {
 
     // Guarded by the registry's mutex.
     struct session_summary summary;
+    uint64_t summary_number;
+    int64_t task_cost; // the most microseconds that a task took of late
     struct task *queue;
     struct task **queue_end;
     struct entry *next_ready;
@@ -38,6 +40,7 @@ struct entry {
     bool stale;            // memory may differ from the file
     uint64_t sequence;     // of the last event
     size_t unsaved_bytes;  // of rows since the last snapshot
+    uint64_t summaries_made;
     struct store_batch *batch;
     int64_t now;
     int64_t uptime;
@@ -49,6 +52,12 @@ struct entry {
         size_t unsaved_bytes;
         int64_t updated_at;
     } real;
+};
+
+// Entries whose next task can run, the longest waiting first.
+struct ready_list {
+    struct entry *first;
+    struct entry **end;
 };
 
 struct registry {
@@ -69,8 +78,10 @@ struct registry {
     struct entry **entries; // by name
     size_t count;
     size_t capacity;
-    struct entry *ready;
-    struct entry **ready_end;
+    struct ready_list short_work;
+    struct ready_list long_work;
+    size_t idle_workers;
+    bool is_waking; // one of them
     size_t tasks;
     bool closing;
     _Atomic bool waits_ended;
@@ -87,13 +98,20 @@ struct entry *registry_find_or_add(struct registry *registry, const char *name);
 // Frees the entry if it has neither a committed session nor work.
 void registry_drop_if_unused(struct registry *registry, struct entry *entry);
 
-// workers.c
-void *registry_worker_main(void *argument);
-// The caller of these holds the mutex. The first is for a task that is not counted yet.
+// tasks.c
+// The caller of the first three holds the mutex. The first is for a task that is not counted yet.
 void registry_add_task(struct entry *entry, struct task *task);
 void registry_queue_task(struct entry *entry, struct task *task);
+// Runs the next task of the list's first entry, without the mutex for the while. Returns whether
+// the task awaits a commit, which the caller must then see to.
+bool registry_run_next(struct registry *registry, struct ready_list *list);
 // For a task that was allocated by itself, and whose failure needs no answer.
 void registry_free_task(struct task *task, const struct fault *failure);
+
+// workers.c
+void *registry_worker_main(void *argument);
+// If there is work. The caller holds the mutex.
+void registry_wake_worker(struct registry *registry);
 
 // timer.c: but for the first, the caller holds the mutex.
 void *registry_timer_main(void *argument);

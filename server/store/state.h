@@ -12,7 +12,7 @@ struct store {
     struct connection *writer;
     pthread_t writer_thread;
     bool writer_started;
-    int last_failure; // the writer's own, to log a fault once
+    int last_failure; // the committing thread's, to log a fault once
     _Atomic uint64_t commits;
     _Atomic uint64_t failures;
 
@@ -21,6 +21,7 @@ struct store {
     pthread_cond_t committed;
     struct store_batch *waiting;
     struct store_batch **waiting_end;
+    bool is_committing;
     bool closing;
     struct connection *idle_readers;
 };

@@ -1,5 +1,5 @@
-// The SQLite file. One thread writes, and commits together all the batches that wait; any thread
-// reads. Every function here may be called from any thread.
+// The SQLite file. One thread at a time writes, and commits together all the batches that wait; any
+// thread reads. Every function here may be called from any thread.
 #pragma once
 
 #include "core/base/buffer.h"
@@ -20,8 +20,8 @@ struct store_stream {
 struct store_batch {
     struct buffer statements;
     bool frees_space; // which is then given back to the disk
-    // Called once it is on disk (failure is NULL) or has failed, on the writer's thread or the
-    // submitter's. The statements are already freed.
+    // Called once it is on disk (failure is NULL) or has failed, on any thread that submits or
+    // commits. The statements are already freed.
     void (*done)(void *context, const struct fault *failure);
     void *context;
 
@@ -36,8 +36,13 @@ struct store *store_open(const char *path, struct fault *fault);
 // Commits what was submitted first.
 void store_close(struct store *store);
 
-// An empty batch is done when those before it in its stream are.
-void store_submit(struct store *store, struct store_stream *stream, struct store_batch *batch);
+// An empty batch is done when those before it in its stream are. Returns whether the batch waits,
+// in which case one of the next two must follow.
+bool store_submit(struct store *store, struct store_stream *stream, struct store_batch *batch);
+// Wakes the writer's thread.
+void store_commit_soon(struct store *store);
+// Makes one commit on the caller's thread, or leaves it to the writer if another is under way.
+void store_commit_here(struct store *store);
 // Blocks until the stream's batches are done. False if one of them failed.
 bool store_wait(struct store *store, struct store_stream *stream, struct fault *fault);
 // If the stream has failed: waits for its batches, lets it write again, and returns true.

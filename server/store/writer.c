@@ -66,19 +66,13 @@ static void finish(struct store_batch *batch) {
     batch->done(batch->context, batch->failure ? &fault : NULL);
 }
 
-// NULL once the store is closing and nothing waits.
 static struct store_batch *take_group(struct store *store) {
-    pthread_mutex_lock(&store->mutex);
-    while (!store->waiting && !store->closing) {
-        pthread_cond_wait(&store->submitted, &store->mutex);
-    }
     struct store_batch *group = store->waiting;
     store->waiting = NULL;
     store->waiting_end = &store->waiting;
     for (struct store_batch *batch = group; batch; batch = batch->next) {
         batch->failure = batch->stream->failure;
     }
-    pthread_mutex_unlock(&store->mutex);
     return group;
 }
 
@@ -100,14 +94,53 @@ static void finish_group(struct store *store, struct store_batch *group, int cod
     }
 }
 
-void *store_writer_main(void *store) {
-    for (struct store_batch *group; (group = take_group(store));) {
-        finish_group(store, group, commit_group(store, group));
+static bool can_commit(const struct store *store) {
+    return store->waiting && !store->is_committing;
+}
+
+// Holds the mutex before and after.
+static void commit_waiting(struct store *store) {
+    store->is_committing = true;
+    struct store_batch *group = take_group(store);
+    pthread_mutex_unlock(&store->mutex);
+    finish_group(store, group, commit_group(store, group));
+    pthread_mutex_lock(&store->mutex);
+    store->is_committing = false;
+}
+
+void *store_writer_main(void *argument) {
+    struct store *store = argument;
+    pthread_mutex_lock(&store->mutex);
+    while (store->waiting || !store->closing) {
+        if (can_commit(store)) {
+            commit_waiting(store);
+        } else {
+            pthread_cond_wait(&store->submitted, &store->mutex);
+        }
     }
+    pthread_mutex_unlock(&store->mutex);
     return NULL;
 }
 
-void store_submit(struct store *store, struct store_stream *stream, struct store_batch *batch) {
+void store_commit_soon(struct store *store) {
+    pthread_mutex_lock(&store->mutex);
+    bool is_due = can_commit(store);
+    pthread_mutex_unlock(&store->mutex);
+    if (is_due) {
+        pthread_cond_signal(&store->submitted);
+    }
+}
+
+void store_commit_here(struct store *store) {
+    pthread_mutex_lock(&store->mutex);
+    if (can_commit(store)) {
+        commit_waiting(store);
+    }
+    pthread_mutex_unlock(&store->mutex);
+    store_commit_soon(store);
+}
+
+bool store_submit(struct store *store, struct store_stream *stream, struct store_batch *batch) {
     batch->stream = stream;
     batch->next = NULL;
     pthread_mutex_lock(&store->mutex);
@@ -117,16 +150,20 @@ void store_submit(struct store *store, struct store_stream *stream, struct store
         stream->outstanding++;
         *store->waiting_end = batch;
         store->waiting_end = &batch->next;
-        pthread_cond_signal(&store->submitted);
     }
     pthread_mutex_unlock(&store->mutex);
     if (!queued) {
         finish(batch);
     }
+    return queued;
 }
 
 static void drain(struct store *store, const struct store_stream *stream) {
     while (stream->outstanding > 0) {
+        // The caller may be the one who has yet to see to that commit.
+        if (can_commit(store)) {
+            pthread_cond_signal(&store->submitted);
+        }
         pthread_cond_wait(&store->committed, &store->mutex);
     }
 }

@@ -141,8 +141,6 @@ def expire(session, *trial_ids):
     """Cuts the leases of these trials short, and waits until they have run out."""
     session.post("/heartbeat", {"ids": trial_ids, "lease": 0.001})
     wait_until(lambda: all(session.get(f"/trials/{i}")["status"] != "pending" for i in trial_ids))
-    # The list of sessions follows the file by a moment; a status waits its turn behind both.
-    session.status()
 
 
 def park(daemon, session, body=None, route="/ask", headers=None):

@@ -108,9 +108,11 @@ unsigned service_send(const char *method, const char *target, const char *type, 
         .is_abandoned = is_abandoned,
     };
     api_handle(&api, &call);
+    api_dispatch(&api);
     await_reply(&call.reply);
     while (call.reply.has_more) {
         api_continue(&call);
+        api_dispatch(&api);
         await_reply(&call.reply);
     }
     unsigned status = call.reply.status;
