@@ -3,11 +3,11 @@
 #include "server/http/listener.h"
 #include "server/http/server.h"
 #include "server/options.h"
+#include "server/support/blas.h"
 #include "server/support/file.h"
 #include "server/support/log.h"
 #include "server/support/version.h"
 
-#include <cblas.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -70,8 +70,7 @@ static bool open_and_serve(const struct options *options, struct listener *liste
     if (!store) {
         return false;
     }
-    LOG_INFO("cmaesd %s, database %s, BLAS kernel %s", CMAESD_VERSION, options->db,
-             openblas_get_corename());
+    LOG_INFO("cmaesd %s, database %s, BLAS kernel %s", CMAESD_VERSION, options->db, blas_kernel());
     struct api api = {.registry =
                           registry_open(store, spec_read_stored, options->memory_limit, fault)};
     settings.api = &api;
@@ -127,8 +126,7 @@ int main(int argc, char **argv) {
         return status;
     }
     fill_standard_streams();
-    // Its own threads slow concurrent callers a hundredfold, and their number changes the bits.
-    openblas_set_num_threads(1);
+    blas_prepare();
 
     struct fault fault;
     if (!run(&options, &fault)) {

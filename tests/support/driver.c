@@ -2,8 +2,8 @@
 
 #include "core/base/vector.h"
 #include "server/api/spec/spec_read.h"
+#include "server/support/blas.h"
 
-#include <cblas.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -132,7 +132,7 @@ static struct session *new_session(struct driver *driver) {
 }
 
 struct driver *driver_new(const char *format, ...) {
-    openblas_set_num_threads(1);
+    blas_prepare();
     struct driver *driver = calloc(1, sizeof *driver);
     driver_require(driver, NULL);
     va_list arguments;
