@@ -20,7 +20,8 @@ SUBMAKE = $(MAKE) --no-print-directory $(if $(findstring -j,$(MAKEFLAGS)),,-j$(s
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wformat=2 -Wvla $(if $(WERROR),-Werror)
 INCLUDES = -I. -D_GNU_SOURCE $(patsubst -I%,-isystem %,$(shell pkg-config --cflags openblas))
 # Without contraction, every optimisation level and CPU rounds our own arithmetic alike.
-COMMON_FLAGS = $(INCLUDES) $(WARNINGS) -pthread -ffp-contract=off -fno-math-errno -MMD -MP $(SANITIZE)
+COMMON_FLAGS = $(INCLUDES) $(WARNINGS) -pthread -ffp-contract=off -fno-math-errno -ftree-vectorize \
+	-MMD -MP $(SANITIZE)
 CORE_LIBS = $(shell pkg-config --libs openblas) -llapacke -lxxhash -lm
 SERVER_LIBS = -lmicrohttpd -lgnutls -ljansson -lsqlite3 -lutf8proc -lcsv $(CORE_LIBS)
 LINK = $(CXX) -pthread $(SANITIZE) $(LDFLAGS) -o $@ $^

@@ -26,5 +26,8 @@ struct random_key {
 void random_uniforms(struct random_key key, double *values, size_t count);
 // The normal quantiles of the same key's uniforms.
 void random_normals(struct random_key key, double *values, size_t count);
+// The same for `draws` draws in a row from the key's, one after the other. With AVX2 it is
+// faster, unless the numbers are very few.
+void random_normal_draws(struct random_key key, double *values, size_t count, size_t draws);
 // The inverse of the standard normal distribution function, to a relative error of 1.2e-9.
 double random_normal_quantile(double probability);

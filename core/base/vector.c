@@ -1,13 +1,13 @@
 #include "core/base/vector.h"
 
+#include "core/base/sort.h"
+
 #include <stdlib.h>
 #include <string.h>
 
-enum { ALIGNMENT = 64 };
-
 double *vector_new(size_t count) {
-    size_t size = (count * sizeof(double) / ALIGNMENT + 1) * ALIGNMENT;
-    double *values = aligned_alloc(ALIGNMENT, size);
+    size_t size = (count * sizeof(double) / VECTOR_ALIGNMENT + 1) * VECTOR_ALIGNMENT;
+    double *values = aligned_alloc(VECTOR_ALIGNMENT, size);
     if (values) {
         memset(values, 0, size);
     }
@@ -58,7 +58,7 @@ static int ascending(const void *left, const void *right) {
 }
 
 void vector_sort(double *values, size_t count) {
-    qsort(values, count, sizeof *values, ascending);
+    sort_items(values, count, sizeof *values, ascending);
 }
 
 double vector_median(double *values, size_t count) {

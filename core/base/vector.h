@@ -4,6 +4,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+enum { VECTOR_ALIGNMENT = 64 };
+
 // Zeroed, and aligned because some BLAS kernels round differently at other addresses. Release it
 // with free(). NULL if there is no memory.
 double *vector_new(size_t count);

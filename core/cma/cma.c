@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 // Up to this dimension, a report always has the axis lengths of its own generation.
-enum { MAX_EAGER_DIMENSION = 100 };
+enum { MAX_EAGER_DIMENSION = 30 };
 
 static const char *const covariance_names[] = {"full", "diagonal", "none", NULL};
 static const char *const step_size_names[] = {"csa", "csa-squared", "tpa", NULL};
@@ -85,6 +85,7 @@ static void cma_free(void *state) {
     free(cma->path_c);
     free(cma->deviations);
     free(cma->axis_lengths);
+    free(cma->block.normals);
     free(cma->block.steps);
     covariance_free(&cma->covariance);
     categories_free(&cma->categories);

@@ -13,6 +13,13 @@
 #define MOST_VARIANCE_RATIO 1e24
 #define SMALLEST_VARIANCE 1e-280
 
+// A triangle is multiplied in panels of this many columns. For products so small, dgemm's
+// AVX-512 kernel does without the copies that dtrmm and dsyrk make, and is 1.5 to 2 times as fast.
+enum { PANEL_WIDTH = 24 };
+// Up to here, colouring in panels gains little, and its rounding would change the course of seeded
+// runs with a surrogate.
+enum { LARGEST_COLOURED_WHOLE = 30 };
+
 static bool is_full(const struct covariance *covariance) {
     return covariance->kind == COVARIANCE_FULL;
 }
@@ -75,6 +82,26 @@ void covariance_colour(const struct covariance *covariance, double *columns, siz
     }
 }
 
+static int panel_width(int columns_left) {
+    return columns_left < PANEL_WIDTH ? columns_left : PANEL_WIDTH;
+}
+
+void covariance_colour_into(const struct covariance *covariance, const double *normals,
+                            double *steps, size_t count) {
+    int n = (int)covariance->n;
+    if (!is_full(covariance) || n <= LARGEST_COLOURED_WHOLE) {
+        vector_copy(steps, normals, count * covariance->n);
+        covariance_colour(covariance, steps, count);
+        return;
+    }
+    for (int j = 0; j < n; j += PANEL_WIDTH) {
+        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, n - j, (int)count,
+                    panel_width(n - j), 1,
+                    covariance->factor + diagonal_index(covariance, (size_t)j), n, normals + j, n,
+                    j > 0 ? 1 : 0, steps + j, n);
+    }
+}
+
 void covariance_whiten(const struct covariance *covariance, double *vector) {
     size_t n = covariance->n;
     if (is_full(covariance)) {
@@ -121,14 +148,23 @@ static void refresh_full(struct covariance *covariance) {
     }
 }
 
+// C = decay C + sign X Xᵀ in the panel from column j on, where X has `count` columns.
+static void add_to_panel(struct covariance *covariance, int j, double decay, double sign,
+                         const double *x, size_t count) {
+    int n = (int)covariance->n;
+    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, n - j, panel_width(n - j), (int)count,
+                sign, x + j, n, x + j, n, decay,
+                covariance->matrix + diagonal_index(covariance, (size_t)j), n);
+}
+
 static void update_full(struct covariance *covariance, const struct covariance_change *change) {
     int n = (int)covariance->n;
-    cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, n, (int)change->positive, 1,
-                change->columns, n, change->decay, covariance->matrix, n);
-    if (change->negative) {
-        cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, n, (int)change->negative, -1,
-                    change->columns + change->positive * covariance->n, n, 1, covariance->matrix,
-                    n);
+    const double *negatives = change->columns + change->positive * covariance->n;
+    for (int j = 0; j < n; j += PANEL_WIDTH) {
+        add_to_panel(covariance, j, change->decay, 1, change->columns, change->positive);
+        if (change->negative) {
+            add_to_panel(covariance, j, 1, -1, negatives, change->negative);
+        }
     }
     // Negative weights are bounded against the factor, so a staler one lets C turn indefinite.
     covariance->staleness += change->rate;

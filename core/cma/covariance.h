@@ -1,5 +1,6 @@
 // The matrix C of the search distribution, with a factor A for sampling: A Aᵀ is C as it stood at
-// the last refresh. Matrices are column-major, and a full C uses its lower triangle only.
+// the last refresh. Matrices are column-major, and a full C uses its lower triangle only. Above
+// its diagonal, A holds zeros.
 #pragma once
 
 #include "core/base/pack.h"
@@ -32,6 +33,9 @@ double covariance_entry(const struct covariance *covariance, size_t row, size_t 
 double covariance_factor_entry(const struct covariance *covariance, size_t row, size_t column);
 // Replaces each of `count` columns z with A z.
 void covariance_colour(const struct covariance *covariance, double *columns, size_t count);
+// The same from `normals` into `steps`, which is faster and may round otherwise.
+void covariance_colour_into(const struct covariance *covariance, const double *normals,
+                            double *steps, size_t count);
 // Replaces y with A⁻¹ y.
 void covariance_whiten(const struct covariance *covariance, double *vector);
 // Also refreshes the factor when it is due.

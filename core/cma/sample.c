@@ -10,31 +10,35 @@
 enum { LARGEST_BLOCK = 64 };
 
 void cma_draw_normals(const struct cma *cma, uint64_t draw, double *z) {
-    random_normals((struct random_key){cma->seed, RANDOM_SAMPLE, draw, 0}, z, cma->n);
+    random_normal_draws((struct random_key){cma->seed, RANDOM_SAMPLE, draw, 0}, z, cma->n, 1);
 }
 
-static size_t block_size(const struct cma *cma, size_t population) {
+size_t cma_block_size(const struct cma *cma, size_t population) {
     if (cma->covariance.kind != COVARIANCE_FULL) {
         return 1;
     }
     return population < LARGEST_BLOCK ? population : LARGEST_BLOCK;
 }
 
-static bool fill_block(struct cma *cma, uint64_t first_draw, size_t count) {
+static bool grow_block(struct cma_block *block, size_t count, size_t n) {
+    free(block->normals);
+    free(block->steps);
+    *block = (struct cma_block){.normals = vector_new(count * n), .steps = vector_new(count * n)};
+    block->capacity = block->normals && block->steps ? count : 0;
+    return block->capacity > 0;
+}
+
+bool cma_fill_block(struct cma *cma, uint64_t first_draw, size_t count) {
     struct cma_block *block = &cma->block;
-    if (block->capacity < count) {
-        double *steps = vector_new(count * cma->n);
-        if (!steps) {
-            return false;
-        }
-        free(block->steps);
-        block->steps = steps;
-        block->capacity = count;
+    if (block->count == count && block->first_draw == first_draw) {
+        return true;
     }
-    for (size_t k = 0; k < count; k++) {
-        cma_draw_normals(cma, first_draw + k, block->steps + k * cma->n);
+    if (block->capacity < count && !grow_block(block, count, cma->n)) {
+        return false;
     }
-    covariance_colour(&cma->covariance, block->steps, count);
+    random_normal_draws((struct random_key){cma->seed, RANDOM_SAMPLE, first_draw, 0},
+                        block->normals, cma->n, count);
+    covariance_colour_into(&cma->covariance, block->normals, block->steps, count);
     block->first_draw = first_draw;
     block->count = count;
     return true;
@@ -43,19 +47,22 @@ static bool fill_block(struct cma *cma, uint64_t first_draw, size_t count) {
 bool cma_sample(void *state, const struct method_request *request, double *search,
                 struct fault *fault) {
     struct cma *cma = state;
-    size_t count = block_size(cma, request->population);
-    size_t column = (request->draw - request->first_draw) % count;
-    uint64_t first_draw = request->draw - column;
-    bool cached = cma->block.count == count && cma->block.first_draw == first_draw;
-    if (!cached && !fill_block(cma, first_draw, count)) {
+    size_t count = cma_block_size(cma, request->population);
+    size_t column = request->draw - request->first_draw;
+    column = column < count ? column : column % count;
+    if (!cma_fill_block(cma, request->draw - column, count)) {
         return FAIL_NO_MEMORY(fault);
     }
     const double *step = cma->block.steps + column * cma->n;
+    double sigma = cma->sigma;
     for (size_t i = 0; i < cma->n; i++) {
-        search[i] = cma->mean[i] + cma->sigma * cma->scale[i] * step[i];
+        search[i] = cma->mean[i] + sigma * cma->scale[i] * step[i];
     }
     two_point_sample(cma, request, search);
-    categories_sample(&cma->categories,
-                      (struct random_key){cma->seed, RANDOM_CATEGORY, request->draw, 0}, search);
+    if (cma->categories.size > 0) {
+        categories_sample(&cma->categories,
+                          (struct random_key){cma->seed, RANDOM_CATEGORY, request->draw, 0},
+                          search);
+    }
     return true;
 }

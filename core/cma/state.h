@@ -8,8 +8,9 @@
 #include "core/cma/rates.h"
 #include "core/cma/two_point.h"
 
-// Steps A z for consecutive draws.
+// Consecutive draws: a column z for each, and a column A z.
 struct cma_block {
+    double *normals;
     double *steps;
     size_t capacity;
     uint64_t first_draw;
@@ -51,6 +52,10 @@ struct cma {
 // The standard deviation of the samples along one axis.
 double cma_deviation(const struct cma *cma, size_t axis);
 void cma_draw_normals(const struct cma *cma, uint64_t draw, double *z);
+// Makes the block hold these draws, unless it does. False if there is no memory.
+bool cma_fill_block(struct cma *cma, uint64_t first_draw, size_t count);
+// How many draws of a generation make a block.
+size_t cma_block_size(const struct cma *cma, size_t population);
 
 bool cma_sample(void *state, const struct method_request *request, double *search,
                 struct fault *fault);

@@ -10,6 +10,10 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
+
+// A workspace of up to so many numbers goes on the stack, since aligned memory is slow to allocate.
+enum { SMALL_WORKSPACE = 512 };
 
 struct workspace {
     double *columns;  // one for path_c, then one per result: first z, later y = A z
@@ -18,8 +22,10 @@ struct workspace {
     double *weighted; // a weighted sum of steps
     double *centred;
     double *spare;
-    double *squared_lengths; // of each z; 0 where it may have no negative weight
+    double *squared_lengths; // of each z that may have a negative weight, else 0
     size_t step_count;
+    const struct method_result *ranked;
+    bool in_block; // cma->block has the z and the y of every step
 };
 
 static double expected_normal_length(double n) {
@@ -68,13 +74,40 @@ static void take_parent(const struct cma *cma, const struct method_result *resul
     }
 }
 
-static void move_mean(struct cma *cma, const struct method_result *ranked, struct workspace *work) {
+// Usually the results are those of one block, and its z and y need not be worked out again. The
+// answer must not depend on what the block holds now: a replay makes no samples, and yet has to
+// round alike.
+static bool fits_one_block(const struct cma *cma, const struct method_generation *generation,
+                           size_t step_count) {
+    size_t size = cma_block_size(cma, generation->population);
+    for (size_t k = 0; k < step_count; k++) {
+        const struct method_result *result = &generation->ranked[k];
+        if (result->draw - generation->first_draw >= size || result->foreign) {
+            return false;
+        }
+    }
+    return cma->step_size != STEP_SIZE_TPA;
+}
+
+static void copy_from_block(const struct cma *cma, const double *columns, struct workspace *work) {
+    for (size_t k = 0; k < work->step_count; k++) {
+        size_t column = work->ranked[k].draw - cma->block.first_draw;
+        vector_copy(work->steps + k * cma->n, columns + column * cma->n, cma->n);
+    }
+}
+
+static void move_mean(struct cma *cma, struct workspace *work) {
+    if (work->in_block) {
+        copy_from_block(cma, cma->block.normals, work);
+    }
     for (size_t k = 0; k < work->step_count; k++) {
         double *z = work->steps + k * cma->n;
-        struct method_result result = ranked[k];
+        struct method_result result = work->ranked[k];
         result.foreign |= two_point_owns(&cma->two_point, result.draw);
-        if (!result.foreign) {
+        if (!result.foreign && !work->in_block) {
             cma_draw_normals(cma, result.draw, z);
+        }
+        if (!result.foreign && k >= cma->rates.mu) {
             work->squared_lengths[k] = vector_squared_length(z, cma->n);
         }
         if (k < cma->rates.mu) {
@@ -132,7 +165,11 @@ static void scale_column(double *to, const double *from, size_t n, double square
 static void adapt_covariance(struct cma *cma, double h_sigma, struct workspace *work) {
     const struct cma_rates *rates = &cma->rates;
     size_t n = cma->n;
-    covariance_colour(&cma->covariance, work->steps, work->step_count);
+    if (work->in_block) {
+        copy_from_block(cma, cma->block.steps, work);
+    } else {
+        covariance_colour(&cma->covariance, work->steps, work->step_count);
+    }
     cumulate(cma, cma->path_c, rates->c_c, h_sigma, work);
 
     scale_column(work->columns, cma->path_c, n, rates->c_1);
@@ -163,7 +200,7 @@ static void update_normal(struct cma *cma, const struct method_generation *gener
                           struct workspace *work) {
     margin_note_limits(cma, generation->ranked, cma->rates.mu, cma->deviations);
     double two_point_factor = cma->two_point.shift ? two_point_adapt(cma, generation) : 1;
-    move_mean(cma, generation->ranked, work);
+    move_mean(cma, work);
     double h_sigma = adapt_sigma(cma, two_point_factor, work);
     if (cma->decoding.path) {
         decoding_measure(cma, work->steps, work->squared_lengths, work->step_count, h_sigma,
@@ -194,7 +231,15 @@ bool cma_update(void *state, const struct method_generation *generation, struct 
     }
     bool uses_worse_half = cma->active && cma->covariance.kind != COVARIANCE_NONE;
     size_t step_count = uses_worse_half ? generation->count : cma->rates.mu;
-    double *memory = vector_new((step_count + 5) * n + step_count + cma->categories.size);
+    bool in_block = fits_one_block(cma, generation, step_count);
+    if (in_block &&
+        !cma_fill_block(cma, generation->first_draw, cma_block_size(cma, generation->population))) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    size_t size = (step_count + 5) * n + step_count + cma->categories.size;
+    _Alignas(VECTOR_ALIGNMENT) double small[SMALL_WORKSPACE];
+    double *memory =
+        size <= SMALL_WORKSPACE ? memset(small, 0, size * sizeof *small) : vector_new(size);
     if (!memory) {
         return FAIL_NO_MEMORY(fault);
     }
@@ -207,6 +252,8 @@ bool cma_update(void *state, const struct method_generation *generation, struct 
         .steps = memory + 5 * n,
         .squared_lengths = memory + (step_count + 5) * n,
         .step_count = step_count,
+        .ranked = generation->ranked,
+        .in_block = in_block,
     };
     if (n > 0) {
         update_normal(cma, generation, &work);
@@ -215,6 +262,8 @@ bool cma_update(void *state, const struct method_generation *generation, struct 
                       memory);
     cma_fit_to_space(cma);
     cma->generations++;
-    free(memory);
+    if (memory != small) {
+        free(memory);
+    }
     return true;
 }

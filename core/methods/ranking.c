@@ -1,5 +1,7 @@
 #include "core/methods/ranking.h"
 
+#include "core/base/sort.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -15,7 +17,7 @@ static int by_rank(const void *left, const void *right) {
 }
 
 void ranking_sort(struct method_result *results, size_t count) {
-    qsort(results, count, sizeof *results, by_rank);
+    sort_items(results, count, sizeof *results, by_rank);
 }
 
 struct scored {

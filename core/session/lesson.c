@@ -126,7 +126,7 @@ static bool lesson_prepare(struct lesson *lesson, struct session *session, struc
     lesson->retests = malloc((count + 1) * sizeof *lesson->retests);
     lesson->measurements = malloc((count + 1) * sizeof *lesson->measurements);
     lesson->trials = (const struct trial **)malloc((count + 1) * sizeof *lesson->trials);
-    lesson->numbers = vector_new(count);
+    lesson->numbers = malloc((count + 1) * sizeof *lesson->numbers);
     if (!lesson->ranked || !lesson->retests || !lesson->measurements || !lesson->trials ||
         !lesson->numbers) {
         return FAIL_NO_MEMORY(fault);

@@ -1,4 +1,5 @@
 // Which results are taken: all of a batch are checked before any is applied.
+#include "core/base/sort.h"
 #include "core/base/vector.h"
 #include "core/session/state.h"
 
@@ -130,7 +131,7 @@ static struct checked_result *check_all(const struct session *session, struct to
         checked[i] = (struct checked_result){.result = &results[i]};
     }
     if (ok) {
-        qsort(checked, count, sizeof *checked, by_id_then_position);
+        sort_items(checked, count, sizeof *checked, by_id_then_position);
     }
     for (size_t i = 0; ok && i < count; i++) {
         struct told_result *result = checked[i].result;

@@ -19,6 +19,11 @@ bool trial_list_append(struct trial_list *list, struct trial *trial, struct faul
 }
 
 static struct trial_slot *find_slot(const struct trial_list *list, uint64_t id) {
+    // Ids mostly run on without a gap.
+    uint64_t guess = list->used > 0 ? id - list->slots[0].id : 0;
+    if (guess < list->used && list->slots[guess].id == id) {
+        return &list->slots[guess];
+    }
     size_t low = 0;
     size_t high = list->used;
     while (low < high) {

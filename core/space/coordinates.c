@@ -42,21 +42,35 @@ bool space_has_choices(const struct space *space, const double *search) {
     return true;
 }
 
+// Whatever state it came from, a setting is a number, and a choice can be an index.
+static double valid_setting(const struct parameter *parameter, double value) {
+    value = isnan(value) ? 0 : vector_clamp(value, -DBL_MAX, DBL_MAX);
+    return vector_clamp(parameter_nearest(parameter, value), -DBL_MAX, DBL_MAX);
+}
+
 void space_make_valid(const struct space *space, double *point) {
     if (space->polytope) {
         polytope_repair(space->polytope, space, point);
     }
     for (size_t i = 0; i < space->count; i++) {
-        // Whatever state it came from, a setting is a number, and a choice can be an index.
-        double value = isnan(point[i]) ? 0 : vector_clamp(point[i], -DBL_MAX, DBL_MAX);
-        value = parameter_nearest(&space->parameters[i], value);
-        point[i] = vector_clamp(value, -DBL_MAX, DBL_MAX);
+        point[i] = valid_setting(&space->parameters[i], point[i]);
     }
 }
 
 void space_to_point(const struct space *space, const double *search, double *point) {
-    unfold_all(space, search, point);
-    space_make_valid(space, point);
+    if (!space->is_plain) {
+        unfold_all(space, search, point);
+        space_make_valid(space, point);
+        return;
+    }
+    // The same, but a coordinate away from its bounds is its own setting.
+    for (size_t i = 0; i < space->count; i++) {
+        const struct fold *fold = &space->axes[i].fold;
+        bool is_inside =
+            search[i] > fold->low + fold->margin && search[i] < fold->high - fold->margin;
+        point[i] = is_inside ? search[i]
+                             : valid_setting(&space->parameters[i], fold_apply(fold, search[i]));
+    }
 }
 
 static double to_coordinate(const struct space *space, size_t axis, double value) {

@@ -123,6 +123,15 @@ static bool fit_to_bounds(struct space *space, struct fault *fault) {
     return ok;
 }
 
+static bool is_plain(const struct space *space) {
+    for (size_t i = 0; i < space->count; i++) {
+        if (space->parameters[i].log_scale || space->parameters[i].type != PARAMETER_REAL) {
+            return false;
+        }
+    }
+    return space->numeric == space->count && space->discrete == 0 && space->constraint_count == 0;
+}
+
 bool space_complete(struct space *space, struct fault *fault) {
     space->axes = calloc(space->count, sizeof *space->axes);
     if (!space->axes) {
@@ -136,6 +145,7 @@ bool space_complete(struct space *space, struct fault *fault) {
     add_axes(space, false);
     space->numeric = space->dimension;
     add_axes(space, true);
+    space->is_plain = is_plain(space);
     if (space->constraint_count > 0 && !(space->polytope = polytope_new(space, fault))) {
         return false;
     }

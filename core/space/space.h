@@ -44,6 +44,7 @@ struct space {
     size_t numeric;            // of which these are no category
     size_t discrete;           // and these have steps or choices
     struct polytope *polytope; // NULL without constraints
+    bool is_plain; // only free, continuous numbers on a linear scale, and no constraints
 };
 
 // Unbounded real parameters with nothing chosen. space_free releases all that is attached to them.

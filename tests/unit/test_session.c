@@ -142,6 +142,28 @@ TEST(a_recovered_session_goes_on_exactly_as_one_that_never_stopped) {
     }
 }
 
+// The update takes the steps that the asks worked out, and a replay has made no asks.
+TEST(whole_generations_replay_to_the_bit) {
+    static const char *const specs[] = {
+        "'dimension': 10",
+        "'dimension': 53",
+        "'dimension': 53, 'options': {'active': false}",
+        "'dimension': 10, 'options': {'population': 70}",
+    };
+    for (size_t i = 0; i < COUNT(specs); i++) {
+        struct driver *steady = driver_new("{'seed': 8, %s}", specs[i]);
+        struct driver *crashing = driver_new("{'seed': 8, %s}", specs[i]);
+        for (size_t generation = 0; generation < 12; generation++) {
+            driver_step(steady, function_rosenbrock);
+            driver_step(crashing, function_rosenbrock);
+            driver_recover(crashing, NULL, 0);
+        }
+        assert_same_points(steady, crashing);
+        driver_free(steady);
+        driver_free(crashing);
+    }
+}
+
 TEST(a_snapshot_that_is_cut_short_is_refused) {
     struct driver *driver = driver_new("{'dimension': 2, 'seed': 1, 'description': 'text'}");
     driver_ask(driver, 9);
@@ -165,6 +187,7 @@ int main(void) {
         cmocka_unit_test(a_result_of_an_earlier_run_is_recorded_but_not_learned_from),
         cmocka_unit_test(the_search_converges_when_every_result_is_late),
         cmocka_unit_test(a_recovered_session_goes_on_exactly_as_one_that_never_stopped),
+        cmocka_unit_test(whole_generations_replay_to_the_bit),
         cmocka_unit_test(a_snapshot_that_is_cut_short_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
