@@ -12,7 +12,6 @@ enum {
     STOP_GRACE_MS = 5000, // for slow clients; work under way is always finished
     LONGEST_SLEEP_MS = 500,
     STALLED_SLEEP_MS = 20,
-    RUNS_PER_TURN = 5,
 };
 
 static int sockets_of(const struct http_server *server) {
@@ -26,19 +25,6 @@ static int sleep_time(const struct http_server *server) {
         return timeout == 0 && stall_is_likely() ? STALLED_SLEEP_MS : (int)timeout;
     }
     return has_timeout || server->stopping || server->linger.count ? LONGEST_SLEEP_MS : -1;
-}
-
-static bool has_work_at_hand(const struct http_server *server) {
-    MHD_UNSIGNED_LONG_LONG timeout;
-    return MHD_get_timeout(server->daemon, &timeout) == MHD_YES && timeout == 0;
-}
-
-// A run takes each connection one step on.
-static void run_connections(struct http_server *server) {
-    int runs = 0;
-    do {
-        MHD_run(server->daemon);
-    } while (++runs < RUNS_PER_TURN && has_work_at_hand(server));
 }
 
 static void begin_to_stop(struct http_server *server) {
@@ -71,7 +57,7 @@ static void take_turn(struct http_server *server, bool may_sleep) {
         eventfd_read(signals.reload, &ignored);
         gate_reload(server->settings.gate);
     }
-    run_connections(server);
+    MHD_run(server->daemon);
     linger_drain(&server->linger, clock_steady());
     if (watched[STOP].revents) {
         begin_to_stop(server);

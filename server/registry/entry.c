@@ -53,8 +53,17 @@ void entry_forget(struct entry *entry) {
     entry->unsaved_bytes = 0;
 }
 
+static bool check_key(int64_t key, struct fault *fault) {
+    return key < STORE_SESSION_KEYS ||
+           FAIL(fault, FAULT_EXHAUSTED, "file_limit",
+                "This file has had as many sessions as it can number. Create new ones in another, "
+                "with --db.");
+}
+
 bool entry_create(struct entry *entry, struct spec *spec, const char *text, struct fault *fault) {
-    if (!entry_reserve_memory(
+    int64_t key = ++entry->registry->last_key;
+    if (!check_key(key, fault) ||
+        !entry_reserve_memory(
             entry, spec_memory(spec, (size_t)spec->options[METHOD_OPTION_POPULATION], 0), fault)) {
         spec_free(spec);
         return false;
@@ -64,7 +73,7 @@ bool entry_create(struct entry *entry, struct spec *spec, const char *text, stru
         return false;
     }
     struct session_identity *identity = &entry->identity;
-    entry->key = ++entry->registry->last_key;
+    entry->key = key;
     identity->created_at = entry->now;
     identity->updated_at = entry->now;
     snprintf(identity->uid, sizeof identity->uid, "%016" PRIx64 "%016" PRIx64, entropy_draw(),

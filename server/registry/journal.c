@@ -92,8 +92,21 @@ static bool add_readable_rows(struct entry *entry, const struct event *event, st
     }
 }
 
+// Past the limit, its rows would land among another session's.
+static bool check_room(const struct entry *entry, const struct event *event, struct fault *fault) {
+    uint64_t last_trial = event->trial + (event->kind == EVENT_ASK ? event->ask.count : 0);
+    uint64_t generation =
+        event->kind == EVENT_GENERATION ? session_status(entry->session).generation : 0;
+    return ((entry->sequence + 1) | event->trial | last_trial | generation) < STORE_ROW_NUMBERS ||
+           FAIL(fault, FAULT_EXHAUSTED, "file_limit",
+                "This session's history is as long as the file can hold. Go on in a new session.");
+}
+
 static bool record_event(void *context, const struct event *event, struct fault *fault) {
     struct entry *entry = context;
+    if (!check_room(entry, event, fault)) {
+        return false;
+    }
     size_t size_before = entry->batch->statements.size;
     struct event_stamp stamp = {++entry->sequence, entry->now};
     store_add_event(entry->batch, entry->key, stamp, event, &session_spec(entry->session)->space);

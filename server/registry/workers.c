@@ -3,7 +3,8 @@
 #include "server/registry/state.h"
 #include "server/support/clock.h"
 
-enum { MOST_MICROSECONDS_HERE = 400 };
+// In small helpings, the writer and the clients stay busy meanwhile.
+enum { MOST_MICROSECONDS_HERE = 150 };
 
 static bool has_work(const struct registry *registry) {
     return registry->short_work.first || registry->long_work.first;

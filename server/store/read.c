@@ -197,7 +197,8 @@ static struct query query_trials(struct store *store, int64_t session,
                                  const struct trial_filter *filter, struct fault *fault) {
     enum statement statement = SQL_TRIALS;
     if (filter->status != TRIAL_ANY_STATUS) {
-        statement = filter->status == TRIAL_COMPLETED ? SQL_TRIALS_COMPLETED : SQL_TRIALS_OTHER;
+        bool is_indexed = filter->status != TRIAL_COMPLETED && filter->status != TRIAL_PENDING;
+        statement = is_indexed ? SQL_TRIALS_UNSUCCESSFUL : SQL_TRIALS_BY_STATUS;
     }
     struct query query = query_session(store, statement, session, fault);
     query_bind(&query, 2, filter->after);

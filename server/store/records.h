@@ -5,6 +5,11 @@
 #include "core/session/event.h"
 #include "server/store/store.h"
 
+// Session keys lie below the first, and the numbers of trials, events and generations below the
+// second.
+#define STORE_SESSION_KEYS ((int64_t)1 << 27)
+#define STORE_ROW_NUMBERS ((uint64_t)1 << 36)
+
 struct session_record {
     int64_t key;
     const char *name;
@@ -123,7 +128,7 @@ struct trial_filter {
 // The one with this name, or all if it is NULL.
 bool store_read_sessions(struct store *store, const char *name, session_visitor *visit,
                          void *context, struct fault *fault);
-// A damaged point reads as NaNs.
+// A damaged point reads as NaNs. Looking for pending trials reads all the others too.
 bool store_read_trials(struct store *store, int64_t session, const struct space *space,
                        const struct trial_filter *filter, trial_visitor *visit, void *context,
                        struct fault *fault);

@@ -8,7 +8,16 @@
 // "cmae", in the file's header.
 #define APPLICATION_ID 1668112741
 
+// A table with a key of two columns keeps whole rows in its inner pages, where one session's large
+// points would slow down every other's lookups. So both parts share one integer: see statements.c.
+#define KEYED_BY(number)                                                                           \
+    "  key INTEGER PRIMARY KEY,\n"                                                                 \
+    "  session INTEGER AS (key >> 36),\n"                                                          \
+    "  " number " INTEGER AS (key & 0xfffffffff),\n"
+#define OF_OLD_SESSION "WHERE key BETWEEN old.id << 36 AND (old.id << 36) + 0xfffffffff;\n"
+
 // Entry i turns format i into format i + 1. A released entry never changes.
+// clang-format off
 static const char *const migrations[] = {
     "CREATE TABLE sessions (\n"
     "  id INTEGER PRIMARY KEY,\n"
@@ -18,8 +27,7 @@ static const char *const migrations[] = {
     "  spec TEXT NOT NULL\n"
     ");\n"
     "CREATE TABLE trials (\n"
-    "  session INTEGER NOT NULL,\n"
-    "  id INTEGER NOT NULL,\n"
+    KEYED_BY("id")
     "  generation INTEGER NOT NULL,\n"
     "  status TEXT NOT NULL,\n"
     "  value REAL,\n"
@@ -38,11 +46,10 @@ static const char *const migrations[] = {
     "  copy INTEGER NOT NULL,\n"
     "  constraints BLOB,\n"
     "  used BLOB,\n"
-    "  point BLOB NOT NULL,\n"
-    "  PRIMARY KEY (session, id)\n"
-    ") WITHOUT ROWID;\n"
-    "CREATE INDEX trials_not_completed ON trials (session, status, id)\n"
-    "  WHERE status <> 'completed';\n"
+    "  point BLOB NOT NULL\n"
+    ");\n"
+    "CREATE INDEX trials_unsuccessful ON trials (status)\n"
+    "  WHERE status <> 'completed' AND status <> 'pending';\n"
     "CREATE INDEX trials_by_origin ON trials (session, origin) WHERE origin IS NOT NULL;\n"
     "CREATE TABLE metric_names (\n"
     "  session INTEGER NOT NULL,\n"
@@ -50,17 +57,14 @@ static const char *const migrations[] = {
     "  PRIMARY KEY (session, name)\n"
     ") WITHOUT ROWID;\n"
     "CREATE TABLE events (\n"
-    "  session INTEGER NOT NULL,\n"
-    "  sequence INTEGER NOT NULL,\n"
+    KEYED_BY("sequence")
     "  at INTEGER NOT NULL,\n"
     "  kind TEXT NOT NULL,\n"
     "  trial INTEGER NOT NULL,\n"
-    "  data BLOB NOT NULL,\n"
-    "  PRIMARY KEY (session, sequence)\n"
-    ") WITHOUT ROWID;\n"
+    "  data BLOB NOT NULL\n"
+    ");\n"
     "CREATE TABLE generations (\n"
-    "  session INTEGER NOT NULL,\n"
-    "  generation INTEGER NOT NULL,\n"
+    KEYED_BY("generation")
     "  restarts INTEGER NOT NULL,\n"
     "  evaluations INTEGER NOT NULL,\n"
     "  best REAL,\n"
@@ -69,9 +73,8 @@ static const char *const migrations[] = {
     "  sigma REAL,\n"
     "  axis_ratio REAL,\n"
     "  best_so_far REAL,\n"
-    "  vectors BLOB NOT NULL,\n"
-    "  PRIMARY KEY (session, generation)\n"
-    ") WITHOUT ROWID;\n"
+    "  vectors BLOB NOT NULL\n"
+    ");\n"
     "CREATE TABLE snapshots (\n"
     "  session INTEGER PRIMARY KEY,\n"
     "  sequence INTEGER NOT NULL,\n"
@@ -93,21 +96,23 @@ static const char *const migrations[] = {
     "  UNIQUE (session, key)\n"
     ");\n"
     "CREATE TRIGGER delete_session AFTER DELETE ON sessions BEGIN\n"
-    "  DELETE FROM trials WHERE session = old.id;\n"
-    "  DELETE FROM events WHERE session = old.id;\n"
-    "  DELETE FROM generations WHERE session = old.id;\n"
+    "  DELETE FROM trials " OF_OLD_SESSION
+    "  DELETE FROM events " OF_OLD_SESSION
+    "  DELETE FROM generations " OF_OLD_SESSION
     "  DELETE FROM snapshots WHERE session = old.id;\n"
     "  DELETE FROM workers WHERE session = old.id;\n"
     "  DELETE FROM receipts WHERE session = old.id;\n"
     "  DELETE FROM metric_names WHERE session = old.id;\n"
     "END;\n",
 };
+// clang-format on
 
 enum { CURRENT_FORMAT = sizeof migrations / sizeof *migrations };
 
 // In WAL mode only synchronous=FULL survives a loss of power.
 static const char settings[] = "PRAGMA journal_mode = WAL;"
                                "PRAGMA synchronous = FULL;"
+                               "PRAGMA wal_autocheckpoint = 4000;"
                                "PRAGMA secure_delete = FAST;"
                                "PRAGMA journal_size_limit = 67108864;";
 

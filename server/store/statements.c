@@ -9,7 +9,13 @@ enum { BUSY_TIMEOUT_MS = 5000, CHECKPOINT_PATIENCE_MS = 100 };
 #define SELECT_TRIALS                                                                              \
     "SELECT id, generation, draw, status, value, note, asked_at, told_at, point, worker, used, "   \
     "rank, replicates, metrics, corrections, repeat_of, copy, constraints FROM trials "
-#define TRIAL_PAGE "session = ?1 AND id > ?2 AND id % ?5 = 0 ORDER BY id LIMIT ?3"
+// Trials, events and generations are keyed by the session, ?1, and below it 36 bits of their
+// number, ?2. Their columns for the two are computed, and a query by those would read every row.
+#define KEY "((?1 << 36) + ?2)"
+#define OF_SESSION "key BETWEEN ?1 << 36 AND (?1 << 36) + 0xfffffffff"
+#define AFTER_KEY                                                                                  \
+    "key > (?1 << 36) + max(0, min(?2, 0xfffffffff)) AND key <= (?1 << 36) + 0xfffffffff"
+#define TRIAL_PAGE AFTER_KEY " AND id % ?5 = 0 ORDER BY key LIMIT ?3"
 
 static const char *const sql[SQL_COUNT] = {
     [SQL_BEGIN] = "BEGIN IMMEDIATE",
@@ -17,33 +23,33 @@ static const char *const sql[SQL_COUNT] = {
     [SQL_ROLLBACK] = "ROLLBACK",
     [SQL_ADD_SESSION] =
         "INSERT INTO sessions (id, name, uid, spec, created_at) VALUES (?, ?, ?, ?, ?)",
-    [SQL_ADD_TRIAL] = "INSERT INTO trials (session, id, generation, draw, asked_at, point, worker, "
-                      "repeat_of, copy, "
-                      "status) VALUES (?, ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, 'pending')",
+    [SQL_ADD_TRIAL] =
+        "INSERT INTO trials (key, generation, draw, asked_at, point, worker, repeat_of, copy, "
+        "status) VALUES (" KEY ", ?, ?, ?, ?, ?, nullif(?, 0), ?, 'pending')",
     [SQL_SET_RESULT] = "UPDATE trials SET status = ?3, value = ?4, rank = ?5, used = ?6, "
                        "told_at = coalesce(?7, told_at, ?8), feasible = ?9, constraints = ?10 "
-                       "WHERE session = ?1 AND id = ?2",
+                       "WHERE key = " KEY,
     [SQL_SET_REMARKS] =
         "UPDATE trials SET note = nullif(coalesce(?3, note), ''), "
         "replicates = nullif(coalesce(?4, replicates), ''), "
         "metrics = nullif(coalesce(?5, metrics), ''), "
         "corrections = coalesce(?6, corrections), origin = coalesce(nullif(?7, 0), origin) "
-        "WHERE session = ?1 AND id = ?2",
+        "WHERE key = " KEY,
     [SQL_ADD_METRIC_NAMES] = "INSERT OR IGNORE INTO metric_names SELECT ?, key FROM json_each(?)",
     [SQL_ADD_EVENT] =
-        "INSERT INTO events (session, sequence, at, kind, trial, data) VALUES (?, ?, ?, ?, ?, ?)",
+        "INSERT INTO events (key, at, kind, trial, data) VALUES (" KEY ", ?, ?, ?, ?)",
     [SQL_ADD_GENERATION] =
-        "INSERT INTO generations (session, generation, restarts, evaluations, best, median, worst, "
-        "sigma, axis_ratio, best_so_far, vectors) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        "INSERT INTO generations (key, restarts, evaluations, best, median, worst, "
+        "sigma, axis_ratio, best_so_far, vectors) VALUES (" KEY ", ?, ?, ?, ?, ?, ?, ?, ?, ?)",
     // ?3 turns values into costs. The empty rows stand for generations that have no value.
     [SQL_MEND_HISTORY] =
         "WITH costs (number, cost) AS (SELECT generation, value * ?3 FROM trials "
-        "WHERE session = ?1 AND feasible "
-        "UNION ALL SELECT generation, NULL FROM generations WHERE session = ?1) "
+        "WHERE " OF_SESSION " AND feasible "
+        "UNION ALL SELECT generation, NULL FROM generations WHERE " OF_SESSION ") "
         "UPDATE generations SET best_so_far = least * ?3 FROM (SELECT number, "
         "min(min(cost)) OVER (ORDER BY number) AS least FROM costs GROUP BY number) "
-        "WHERE session = ?1 AND generation = number AND best_so_far IS NOT least * ?3 AND "
-        "number >= (SELECT generation FROM trials WHERE session = ?1 AND id = ?2)",
+        "WHERE key = (?1 << 36) + number AND best_so_far IS NOT least * ?3 AND "
+        "number >= (SELECT generation FROM trials WHERE key = " KEY ")",
     [SQL_SET_SNAPSHOT] =
         "INSERT INTO snapshots (session, sequence, at, state) VALUES (?1, ?2, ?3, ?4) "
         "ON CONFLICT (session) DO UPDATE SET sequence = ?2, at = ?3, state = ?4",
@@ -52,7 +58,7 @@ static const char *const sql[SQL_COUNT] = {
     [SQL_SEE_WORKER] = "INSERT INTO workers (session, name, last_seen) VALUES (?1, ?2, ?3) "
                        "ON CONFLICT DO UPDATE SET last_seen = ?3",
     [SQL_SEE_WORKER_OF_TRIAL] = "UPDATE workers SET last_seen = ?3 WHERE session = ?1 AND name = "
-                                "(SELECT worker FROM trials WHERE session = ?1 AND id = ?2)",
+                                "(SELECT worker FROM trials WHERE key = " KEY ")",
     [SQL_ADD_RECEIPT] = "INSERT OR REPLACE INTO receipts (session, key, at, fingerprint, reply) "
                         "VALUES (?, ?, ?, ?, ?)",
     // The oldest rows come first, so no index is needed; two per insert outrun the inserts.
@@ -61,25 +67,25 @@ static const char *const sql[SQL_COUNT] = {
     [SQL_SESSIONS] = SELECT_SESSIONS "ORDER BY name",
     [SQL_SESSION_BY_NAME] = SELECT_SESSIONS "WHERE name = ?",
     [SQL_TRIALS] = SELECT_TRIALS "WHERE " TRIAL_PAGE,
-    [SQL_TRIALS_COMPLETED] = SELECT_TRIALS "WHERE status = ?4 AND " TRIAL_PAGE,
-    [SQL_TRIALS_OTHER] = SELECT_TRIALS "INDEXED BY trials_not_completed WHERE status = ?4 AND "
-                                       "status <> 'completed' AND " TRIAL_PAGE,
+    [SQL_TRIALS_BY_STATUS] = SELECT_TRIALS "WHERE status = ?4 AND " TRIAL_PAGE,
+    [SQL_TRIALS_UNSUCCESSFUL] =
+        SELECT_TRIALS "INDEXED BY trials_unsuccessful WHERE status = ?4 AND "
+                      "status <> 'completed' AND status <> 'pending' AND " TRIAL_PAGE,
     [SQL_EVENTS] = "SELECT sequence, at, kind, trial, data FROM events "
-                   "WHERE session = ? AND sequence > ? ORDER BY sequence",
+                   "WHERE " AFTER_KEY " ORDER BY key",
     [SQL_SNAPSHOT] = "SELECT sequence, at, state FROM snapshots WHERE session = ?",
     [SQL_WORKERS] = "SELECT name, last_seen FROM (SELECT name, last_seen FROM workers "
                     "WHERE session = ? ORDER BY last_seen DESC, name LIMIT ?) ORDER BY name",
-    [SQL_BEST] = "SELECT id FROM trials WHERE session = ? AND feasible AND id <> ? "
-                 "ORDER BY value * ?, id LIMIT 1",
+    [SQL_BEST] = "SELECT id FROM trials WHERE " OF_SESSION " AND feasible AND id <> ?2 "
+                 "ORDER BY value * ?3, id LIMIT 1",
     [SQL_TRIAL_BY_ORIGIN] =
         "SELECT id FROM trials INDEXED BY trials_by_origin WHERE session = ? AND origin = ?",
     [SQL_METRIC_NAMES] = "SELECT name FROM metric_names WHERE session = ? ORDER BY name",
     [SQL_RECEIPT] =
         "SELECT fingerprint, reply FROM receipts WHERE session = ? AND key = ? AND at >= ?",
     [SQL_LAST_RECEIPT_TIME] = "SELECT at FROM receipts ORDER BY rowid DESC LIMIT 1",
-    [SQL_GENERATION] =
-        "SELECT generation, restarts, evaluations, best, median, worst, sigma, "
-        "axis_ratio, vectors, best_so_far FROM generations WHERE session = ? AND generation = ?",
+    [SQL_GENERATION] = "SELECT generation, restarts, evaluations, best, median, worst, sigma, "
+                       "axis_ratio, vectors, best_so_far FROM generations WHERE key = " KEY,
 };
 
 int connection_open(const char *path, int flags, struct connection **connection) {

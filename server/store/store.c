@@ -81,6 +81,8 @@ struct store *store_open(const char *path, struct fault *fault) {
         (void)FAIL_NO_MEMORY(fault);
         return NULL;
     }
+    // Its statistics take a lock for every allocation. Too late to ask is no harm.
+    sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
     *store = (struct store){
         .lock_file = -1,
         .mutex = PTHREAD_MUTEX_INITIALIZER,

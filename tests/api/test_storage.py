@@ -191,3 +191,65 @@ def test_a_damaged_session_says_so_and_spares_the_others(daemon, client, damage)
     assert ids(other.ask()) == [1]
     session.request("DELETE").expect(204)
     assert ids(client.create(dimension=2).ask()) == [1]
+
+
+LAST_SESSION, LAST_ROW = 2**27 - 1, 2**36 - 1
+
+
+def test_the_last_session_that_a_file_can_number(daemon, client):
+    client.create(dimension=2)
+    daemon.stop()
+    query(daemon, f"UPDATE sessions SET id = {LAST_SESSION - 1}")
+    client.close()
+    daemon.start()
+    last = client.create("last", dimension=2)
+    with changes_nothing(daemon):
+        refusal = client.session("next").request("PUT", "", {"dimension": 2})
+        problem(refusal, 507, "--db", code="file_limit")
+    trials = last.optimise(sphere, 2)
+    daemon.restart(crash=True)
+    assert ids(last.all_trials()) == ids(trials)
+
+
+def test_a_full_history_does_not_spill_into_the_next_session(daemon, client):
+    session, neighbour = (client.create(name, dimension=2) for name in "st")
+    session.ask(2)
+    neighbour.ask()
+    daemon.stop()
+    query(daemon, f"UPDATE snapshots SET sequence = {LAST_ROW - 1} WHERE session = 1")
+    client.close()
+    daemon.start()
+    session.tell({"id": 1, "value": 1})
+    with changes_nothing(daemon):
+        problem(session.request("POST", "/tell", {"id": 2, "value": 1}), 507, code="file_limit")
+    session.request("DELETE").expect(204)
+    assert query(daemon, "SELECT session, sequence FROM events") == [(2, 1)]
+    assert query(daemon, "SELECT session, id FROM trials") == [(2, 1)]
+
+
+def test_a_large_id_does_not_reach_into_the_next_session(client):
+    session, neighbour = (client.create(name, dimension=2) for name in "st")
+    session.ask()
+    neighbour.ask(3)
+    assert ids(session.all_trials()) == [1]
+    for after in (1, LAST_ROW, LAST_ROW + 1, 2**53 - 1):
+        assert session.get(f"/trials?after={after}")["trials"] == []
+    problem(session.request("GET", f"/trials/{LAST_ROW + 2}"), 404, code="trial_not_found")
+
+
+@pytest.mark.parametrize("damaged", [False, True])
+def test_pending_trials_are_paged_like_the_others(daemon, client, damaged):
+    """Their ids come from memory, unless the session did not load."""
+    session = client.create(dimension=2, algorithm="cma-es")
+    session.tell(results(session.ask(20)[::3]))
+    pending = [trial for trial in session.all_trials() if trial["status"] == "pending"]
+    if damaged:
+        daemon.kill()
+        query(daemon, "DELETE FROM snapshots")
+        query(daemon, "DELETE FROM events WHERE sequence = 1")
+        client.close()
+        daemon.start()
+        problem(session.request("GET", "/status"), 500, code="damaged")
+    assert session.get("/trials?status=pending")["trials"] == pending
+    page = session.get("/trials?status=pending&after=2&every=2&limit=3")
+    assert (ids(page["trials"]), page["next"]) == ([6, 8, 12], 12)

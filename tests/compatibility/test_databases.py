@@ -6,6 +6,7 @@ import sqlite3
 
 import pytest
 
+from api.checks import query
 from compatibility.record import DATABASES, contents, format_of, read_lines, run_generation
 from support.daemon import Daemon
 
@@ -34,6 +35,16 @@ def test_every_format_has_a_fixture(daemon):
     # The header holds user_version; opening a fixture would leave files beside it.
     found = {path.stem: int.from_bytes(path.read_bytes()[60:64], "big") for path in FIXTURES}
     assert found == {f"format-{n}": n for n in range(1, format_of(daemon.db) + 1)}
+
+
+@pytest.mark.parametrize("fixture", FIXTURES, ids=lambda path: path.stem)
+def test_it_ends_with_the_tables_of_a_new_file(fixture, daemon, tmp_path):
+    (tmp_path / "old").mkdir()
+    old = Daemon(tmp_path / "old")
+    shutil.copy(fixture, old.db)
+    schema = "SELECT name, sql FROM sqlite_master ORDER BY name"
+    with old:
+        assert query(old, schema) == query(daemon, schema)
 
 
 @pytest.mark.parametrize("snapshots", [True, False], ids=["snapshots", "events_alone"])
