@@ -16,7 +16,7 @@ from support.daemon import BUILD
 TIMES_FASTER_THAN_PYCMA = {10: 100, 100: 25, 300: 15, 1000: 10}
 # Enough for five lazy factorisations, and too few to converge.
 GENERATIONS = {10: 400, 100: 200, 300: 120, 1000: 40}
-ROUNDS = 5
+ROUNDS = 7
 LEAST_SECONDS = 0.2
 OURS, REPORTING = "cmaesd", "cmaesd, with reports"
 
