@@ -16,9 +16,6 @@
 // A triangle is multiplied in panels of this many columns. For products so small, dgemm's
 // AVX-512 kernel does without the copies that dtrmm and dsyrk make, and is 1.5 to 2 times as fast.
 enum { PANEL_WIDTH = 24 };
-// Up to here, colouring in panels gains little, and its rounding would change the course of seeded
-// runs with a surrogate.
-enum { LARGEST_COLOURED_WHOLE = 30 };
 
 static bool is_full(const struct covariance *covariance) {
     return covariance->kind == COVARIANCE_FULL;
@@ -89,7 +86,7 @@ static int panel_width(int columns_left) {
 void covariance_colour_into(const struct covariance *covariance, const double *normals,
                             double *steps, size_t count) {
     int n = (int)covariance->n;
-    if (!is_full(covariance) || n <= LARGEST_COLOURED_WHOLE) {
+    if (!is_full(covariance) || n <= COVARIANCE_SMALL) {
         vector_copy(steps, normals, count * covariance->n);
         covariance_colour(covariance, steps, count);
         return;

@@ -7,6 +7,11 @@
 
 enum covariance_kind { COVARIANCE_FULL, COVARIANCE_DIAGONAL, COVARIANCE_NONE };
 
+// Up to this dimension, steps are coloured by covariance_colour alone. Other ways save a few
+// percent there, but round otherwise, and seeded runs with a surrogate or restarts would take
+// another course.
+enum { COVARIANCE_SMALL = 30 };
+
 struct covariance {
     enum covariance_kind kind;
     size_t n;

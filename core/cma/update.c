@@ -165,7 +165,7 @@ static void scale_column(double *to, const double *from, size_t n, double square
 static void adapt_covariance(struct cma *cma, double h_sigma, struct workspace *work) {
     const struct cma_rates *rates = &cma->rates;
     size_t n = cma->n;
-    if (work->in_block) {
+    if (work->in_block && n > COVARIANCE_SMALL) {
         copy_from_block(cma, cma->block.steps, work);
     } else {
         covariance_colour(&cma->covariance, work->steps, work->step_count);
