@@ -33,24 +33,6 @@ bool vector_equal(const double *a, const double *b, size_t count) {
     return count == 0;
 }
 
-void vector_fill(double *values, size_t count, double value) {
-    for (size_t i = 0; i < count; i++) {
-        values[i] = value;
-    }
-}
-
-double vector_dot(const double *a, const double *b, size_t count) {
-    double sum = 0;
-    for (size_t i = 0; i < count; i++) {
-        sum += a[i] * b[i];
-    }
-    return sum;
-}
-
-double vector_squared_length(const double *values, size_t count) {
-    return vector_dot(values, values, count);
-}
-
 static int ascending(const void *left, const void *right) {
     double a = *(const double *)left;
     double b = *(const double *)right;

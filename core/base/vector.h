@@ -12,9 +12,6 @@ double *vector_new(size_t count);
 double *vector_clone(const double *values, size_t count);
 void vector_copy(double *to, const double *from, size_t count);
 bool vector_equal(const double *a, const double *b, size_t count);
-void vector_fill(double *values, size_t count, double value);
-double vector_dot(const double *a, const double *b, size_t count);
-double vector_squared_length(const double *values, size_t count);
 void vector_sort(double *values, size_t count);
 // Sorts the values, of which there is at least one.
 double vector_median(double *values, size_t count);
@@ -26,4 +23,22 @@ static inline double vector_clamp(double value, double low, double high) {
         return low;
     }
     return value > high ? high : value;
+}
+
+static inline void vector_fill(double *values, size_t count, double value) {
+    for (size_t i = 0; i < count; i++) {
+        values[i] = value;
+    }
+}
+
+static inline double vector_dot(const double *a, const double *b, size_t count) {
+    double sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        sum += a[i] * b[i];
+    }
+    return sum;
+}
+
+static inline double vector_squared_length(const double *values, size_t count) {
+    return vector_dot(values, values, count);
 }

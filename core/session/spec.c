@@ -24,10 +24,6 @@ uint64_t spec_memory(const struct spec *spec, size_t population, size_t trials) 
            trial * (trials > 2 * population ? trials : 2 * population);
 }
 
-double spec_cost(const struct spec *spec, double value) {
-    return spec->maximize ? -value : value;
-}
-
 void spec_revision_pack(const struct spec_revision *revision, const struct space *space,
                         struct buffer *out) {
     pack_double(out, revision->stop.target);

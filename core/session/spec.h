@@ -45,10 +45,13 @@ struct stop_rules stop_rules_default(void);
 void spec_free(struct spec *spec);
 // About the most bytes that a session takes with this population and so many trials in play.
 uint64_t spec_memory(const struct spec *spec, size_t population, size_t trials);
-// A value as something to minimise, and back.
-double spec_cost(const struct spec *spec, double value);
 
 void spec_revision_pack(const struct spec_revision *revision, const struct space *space,
                         struct buffer *out);
 // The caller frees the description and the bounds.
 struct spec_revision spec_revision_unpack(const struct space *space, struct unpacker *in);
+
+// A value as something to minimise, and back.
+static inline double spec_cost(const struct spec *spec, double value) {
+    return spec->maximize ? -value : value;
+}

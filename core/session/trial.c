@@ -35,26 +35,10 @@ void trial_copy(struct trial *to, const struct trial *from, const struct space *
     to->constraints = constraints;
 }
 
-bool trial_status_is_evaluation(enum trial_status status) {
-    return status == TRIAL_COMPLETED || status == TRIAL_FAILED;
-}
-
-bool constraints_are_met(const double *constraints, const struct space *space) {
-    size_t met = 0;
-    while (met < space->measured && constraints[met] <= 0) {
-        met++;
-    }
-    return met == space->measured;
-}
-
 bool trial_has_result(const struct trial *trial, const struct space *space,
                       enum trial_status status, double value, const double *constraints) {
     return trial->status == status &&
            (status != TRIAL_COMPLETED ||
             (trial->value == value &&
              vector_equal(trial->constraints, constraints, space->measured)));
-}
-
-bool trial_is_feasible(const struct trial *trial, const struct space *space) {
-    return trial->status == TRIAL_COMPLETED && constraints_are_met(trial->constraints, space);
 }

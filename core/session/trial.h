@@ -48,9 +48,22 @@ struct trial {
 // One allocation with room for its arrays: release it with free(). NULL if there is no memory.
 struct trial *trial_new(const struct space *space);
 void trial_copy(struct trial *to, const struct trial *from, const struct space *space);
-bool trial_status_is_evaluation(enum trial_status status);
-bool constraints_are_met(const double *constraints, const struct space *space);
 // Whether it has this result. Only a completed one has a value and constraints to compare.
 bool trial_has_result(const struct trial *trial, const struct space *space,
                       enum trial_status status, double value, const double *constraints);
-bool trial_is_feasible(const struct trial *trial, const struct space *space);
+
+static inline bool trial_status_is_evaluation(enum trial_status status) {
+    return status == TRIAL_COMPLETED || status == TRIAL_FAILED;
+}
+
+static inline bool constraints_are_met(const double *constraints, const struct space *space) {
+    size_t met = 0;
+    while (met < space->measured && constraints[met] <= 0) {
+        met++;
+    }
+    return met == space->measured;
+}
+
+static inline bool trial_is_feasible(const struct trial *trial, const struct space *space) {
+    return trial->status == TRIAL_COMPLETED && constraints_are_met(trial->constraints, space);
+}

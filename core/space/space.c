@@ -34,10 +34,6 @@ void space_free(struct space *space) {
     *space = (struct space){0};
 }
 
-const struct parameter *space_axis_parameter(const struct space *space, size_t axis) {
-    return &space->parameters[space->axes[axis].parameter];
-}
-
 bool space_is_discrete(const struct space *space) {
     return space->discrete == space->dimension;
 }

@@ -61,7 +61,6 @@ bool space_can_take_bounds(const struct space *space, const double *bounds);
 // If the constraints can then not be met, it fails, and the bounds stay as they were.
 bool space_set_bounds(struct space *space, const double *bounds, struct fault *fault);
 
-const struct parameter *space_axis_parameter(const struct space *space, size_t axis);
 bool space_is_discrete(const struct space *space);
 
 void space_to_point(const struct space *space, const double *search, double *point);
@@ -100,3 +99,7 @@ struct cell space_cell(const struct space *space, size_t axis, double coordinate
 // How far, squared and in units of sigma0, the constraints move the point of these coordinates.
 double space_violation(const struct space *space, const double *search);
 bool space_axis_is_constrained(const struct space *space, size_t axis);
+
+static inline const struct parameter *space_axis_parameter(const struct space *space, size_t axis) {
+    return &space->parameters[space->axes[axis].parameter];
+}
