@@ -80,6 +80,7 @@ struct registry {
     size_t capacity;
     struct ready_list short_work;
     struct ready_list long_work;
+    int64_t short_work_until; // the uptime until which more is expected
     size_t idle_workers;
     bool is_waking; // one of them
     size_t tasks;

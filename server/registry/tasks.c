@@ -1,10 +1,11 @@
 // A task from its queue to its end. Entries with work take turns, one task at a time.
 #include "server/registry/state.h"
 #include "server/support/clock.h"
+#include "server/support/cores.h"
 
 #include <stdlib.h>
 
-enum { RECHECK_AFTER_FAILURE_MS = 1000, LONG_TASK_MICROSECONDS = 250 };
+enum { RECHECK_AFTER_FAILURE_MS = 1000, LONG_TASK_MICROSECONDS = 250, SHORT_WORK_LINGERS_MS = 100 };
 
 static void schedule(struct registry *registry, struct entry *entry) {
     struct ready_list *list =
@@ -130,7 +131,14 @@ bool registry_run_next(struct registry *registry, struct ready_list *list) {
     struct task *task = take_task(list);
     struct entry *entry = task->entry;
     entry->uptime = registry_uptime(registry);
+    bool is_short = list == &registry->short_work;
+    if (is_short) {
+        registry->short_work_until = entry->uptime + SHORT_WORK_LINGERS_MS;
+    }
+    bool makes_way = !is_short && entry->uptime < registry->short_work_until;
     pthread_mutex_unlock(&registry->mutex);
+    // On a busy core, a thread that wakes can wait milliseconds for its turn.
+    cores_spare_one(makes_way);
 
     int64_t started = clock_steady_microseconds();
     task->batch = (struct store_batch){.done = end_task, .context = task};

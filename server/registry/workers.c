@@ -31,9 +31,10 @@ static void work_once(struct registry *registry) {
         wake_one(registry);
     }
     if (registry_run_next(registry, list)) {
-        bool is_idle = !has_work(registry);
+        // After long work the thread may be kept to the busy cores, and others would wait for it.
+        bool commits = is_short && !has_work(registry);
         pthread_mutex_unlock(&registry->mutex);
-        (is_idle ? store_commit_here : store_commit_soon)(registry->store);
+        (commits ? store_commit_here : store_commit_soon)(registry->store);
         pthread_mutex_lock(&registry->mutex);
     }
 }
