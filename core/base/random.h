@@ -6,6 +6,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// What Philox makes of one counter.
+enum { RANDOM_WORDS_PER_BLOCK = 4 };
+
 enum random_stream {
     RANDOM_SAMPLE = 0,
     RANDOM_RESTART = 1,
