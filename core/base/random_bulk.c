@@ -1,6 +1,7 @@
 // Many normals at a time, with AVX2 where the processor has it. The bits are those of random.c.
 #include "core/base/quantile.h"
 #include "core/base/random.h"
+#include "core/base/size.h"
 
 #ifdef __x86_64__
 #include <Random123/philox.h>
@@ -87,7 +88,7 @@ void random_normal_draws(struct random_key key, double *values, size_t count, si
         uniforms_in_bulk(key, values, count, draws);
         for (size_t start = 0; start < count * draws; start += QUANTILES_AT_ONCE) {
             size_t left = count * draws - start;
-            quantiles_in_bulk(values + start, left < QUANTILES_AT_ONCE ? left : QUANTILES_AT_ONCE);
+            quantiles_in_bulk(values + start, size_min(left, QUANTILES_AT_ONCE));
         }
         return;
     }

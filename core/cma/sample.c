@@ -2,6 +2,7 @@
 // BLAS may round a column differently in a block of another shape, so the blocks are laid out from
 // the generation's first draw, whatever the size of the asks.
 #include "core/base/random.h"
+#include "core/base/size.h"
 #include "core/base/vector.h"
 #include "core/cma/state.h"
 
@@ -17,7 +18,7 @@ size_t cma_block_size(const struct cma *cma, size_t population) {
     if (cma->covariance.kind != COVARIANCE_FULL) {
         return 1;
     }
-    return population < LARGEST_BLOCK ? population : LARGEST_BLOCK;
+    return size_min(population, LARGEST_BLOCK);
 }
 
 static bool grow_block(struct cma_block *block, size_t count, size_t n) {

@@ -1,5 +1,6 @@
 #include "core/methods/method.h"
 
+#include "core/base/size.h"
 #include "core/cma/cma.h"
 #include "core/cma/surrogate/assisted.h"
 
@@ -88,5 +89,5 @@ bool method_is_sequential(const struct method *method) {
 
 size_t method_population_limit(size_t dimension) {
     size_t limit = MAX_GENERATION_NUMBERS / dimension;
-    return limit < METHOD_MAX_POPULATION ? limit : METHOD_MAX_POPULATION;
+    return size_min(limit, METHOD_MAX_POPULATION);
 }

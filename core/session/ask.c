@@ -1,9 +1,6 @@
 // How many trials an ask gets.
+#include "core/base/size.h"
 #include "core/session/state.h"
-
-static size_t least(size_t a, size_t b) {
-    return a < b ? a : b;
-}
 
 // Pending trials hold their share, so that asks never overspend.
 size_t session_budget_left(const struct session *session) {
@@ -25,27 +22,27 @@ static size_t points_left(const struct session *session) {
     const struct generation *generation = &session->generation;
     // A ranking needs several trials, so any that drops out is replaced.
     if (session->ranks) {
-        return generation->population - least(generation->pending, generation->population);
+        return generation->population - size_min(generation->pending, generation->population);
     }
     size_t drawn = session->next_draw - generation->first_draw;
     // A point of a method's own batch has no substitute.
     size_t substitutes = session->spec.method->batch_size ? 0 : generation->abandoned;
     size_t wanted = session_generation_size(session) + substitutes;
-    return wanted - least(drawn, wanted) + generation->returned.count;
+    return wanted - size_min(drawn, wanted) + generation->returned.count;
 }
 
 size_t session_available(const struct session *session) {
     if (session_stop_reasons(session)) {
         return 0;
     }
-    return least(session_budget_left(session),
-                 session->spec.generational ? points_left(session) : SIZE_MAX);
+    return size_min(session_budget_left(session),
+                    session->spec.generational ? points_left(session) : SIZE_MAX);
 }
 
 static size_t grantable(const struct session *session, const struct ask_request *request) {
-    size_t count = least(request->count, session_available(session));
+    size_t count = size_min(request->count, session_available(session));
     if (request->whole_generation && !session->spec.generational) {
-        count = least(count, generation_lacks(session));
+        count = size_min(count, generation_lacks(session));
     }
     return count;
 }

@@ -1,4 +1,5 @@
 // When a generation closes, and what closing it does.
+#include "core/base/size.h"
 #include "core/session/state.h"
 
 size_t session_generation_size(const struct session *session) {
@@ -99,7 +100,7 @@ static size_t next_population(const struct session *session) {
     if (session->spec.generational || !plan->adapt_population || wanted < plan->population) {
         return plan->population;
     }
-    return wanted < limit ? wanted : limit;
+    return size_min(wanted, limit);
 }
 
 bool session_close_now(struct session *session, struct fault *fault) {

@@ -1,5 +1,6 @@
 #include "core/cma/surrogate/process.h"
 
+#include "core/base/size.h"
 #include "core/base/vector.h"
 
 #include <cblas.h>
@@ -27,7 +28,7 @@ void process_free(struct process *process) {
 static struct process *process_new(const struct archive *archive) {
     struct process *process = calloc(1, sizeof *process);
     size_t width = archive->space->dimension;
-    size_t most = archive->count < PROCESS_MOST_RESULTS ? archive->count : PROCESS_MOST_RESULTS;
+    size_t most = size_min(archive->count, PROCESS_MOST_RESULTS);
     size_t stride = (most + PROCESS_MOST_PENDING + 8) / 8 * 8;
     if (!process || !(process->factor = vector_new(stride * (stride + width + 4) + width)) ||
         !(process->sources = calloc(stride, sizeof *process->sources))) {

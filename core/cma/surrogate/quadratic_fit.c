@@ -1,5 +1,6 @@
 // Weighted least squares. The normal equations square the condition number, so the data are first
 // whitened by their own covariance, and the solution is refined once.
+#include "core/base/size.h"
 #include "core/base/vector.h"
 #include "core/cma/surrogate/quadratic.h"
 
@@ -69,7 +70,7 @@ static bool choose_rows(struct fit *fit) {
         if ((double)fit->count >= needed) {
             size_t kept = (size_t)fmax(needed, fmin(KEPT_SHARE * (double)fit->count,
                                                     MOST_ROWS_PER_COEFFICIENT * (double)fit->size));
-            fit->count = kept < fit->count ? kept : fit->count;
+            fit->count = size_min(kept, fit->count);
             return true;
         }
     }

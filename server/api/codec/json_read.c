@@ -1,6 +1,7 @@
 #include "server/api/codec/json_read.h"
 
 #include "core/base/buffer.h"
+#include "core/base/size.h"
 #include "server/api/codec/number.h"
 #include "server/api/request_limits.h"
 
@@ -170,7 +171,7 @@ static void refuse_parse(const char *text, size_t size, const json_error_t *erro
         cause = "the body is not UTF-8. Save it as UTF-8";
     }
     size_t position = original_position(text, size, (size_t)error->position);
-    refuse_at(text, position < size ? position : size, cause, fault);
+    refuse_at(text, size_min(position, size), cause, fault);
 }
 
 json_t *json_read(const char *text, size_t size, struct fault *fault) {

@@ -1,5 +1,7 @@
 #include "server/api/codec/names.h"
 
+#include "core/base/size.h"
+
 #include <ctype.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -17,10 +19,6 @@ int names_find(const char *const *names, const char *name) {
     return -1;
 }
 
-static size_t least(size_t a, size_t b) {
-    return a < b ? a : b;
-}
-
 static bool same_letter(char a, char b) {
     return tolower((unsigned char)a) == tolower((unsigned char)b);
 }
@@ -36,11 +34,11 @@ static size_t edit_distance(const char *a, const char *b) {
                 table[i][j] = i + j;
                 continue;
             }
-            table[i][j] = least(least(table[i - 1][j], table[i][j - 1]) + 1,
-                                table[i - 1][j - 1] + !same_letter(a[i - 1], b[j - 1]));
+            table[i][j] = size_min(size_min(table[i - 1][j], table[i][j - 1]) + 1,
+                                   table[i - 1][j - 1] + !same_letter(a[i - 1], b[j - 1]));
             if (i > 1 && j > 1 && same_letter(a[i - 1], b[j - 2]) &&
                 same_letter(a[i - 2], b[j - 1])) {
-                table[i][j] = least(table[i][j], table[i - 2][j - 2] + 1);
+                table[i][j] = size_min(table[i][j], table[i - 2][j - 2] + 1);
             }
         }
     }
@@ -48,8 +46,8 @@ static size_t edit_distance(const char *a, const char *b) {
 }
 
 static bool starts_alike(const char *a, const char *b) {
-    size_t shorter = least(strlen(a), strlen(b));
-    return shorter >= 3 && strncasecmp(a, b, least(shorter, 5)) == 0;
+    size_t shorter = size_min(strlen(a), strlen(b));
+    return shorter >= 3 && strncasecmp(a, b, size_min(shorter, 5)) == 0;
 }
 
 const char *names_nearest(const char *const *names, const char *name) {

@@ -1,4 +1,5 @@
 // The trials as CSV, a part at a time, so that a long history takes neither memory nor the session.
+#include "core/base/size.h"
 #include "server/api/handlers/shared.h"
 
 #include <stdio.h>
@@ -29,7 +30,7 @@ bool export_next_part(struct context *context) {
     struct trial_filter filter = cursor->filter;
     const struct space *space = context_space(context);
     size_t most = 1 + NUMBERS_PER_PART / (space->count + space->measured + TEXT_COLUMNS);
-    filter.limit = filter.limit < most ? filter.limit : most;
+    filter.limit = size_min(filter.limit, most);
     struct part part = {.context = context};
     if (!entry_read_trials(context->entry, &filter, write_row, &part, context->fault)) {
         return false;

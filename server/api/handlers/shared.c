@@ -1,5 +1,6 @@
 #include "server/api/handlers/shared.h"
 
+#include "core/base/size.h"
 #include "server/api/spec/setting.h"
 
 #include <math.h>
@@ -12,7 +13,7 @@ const struct space *context_space(const struct context *context) {
 
 size_t rows_that_fit(size_t numbers_per_row) {
     size_t rows = LIMIT_NUMBERS / numbers_per_row;
-    return rows < LIMIT_ROWS ? rows : LIMIT_ROWS;
+    return size_min(rows, LIMIT_ROWS);
 }
 
 bool check_uid(const struct context *context, const struct field *object) {

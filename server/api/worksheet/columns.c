@@ -1,5 +1,6 @@
 #include "server/api/worksheet/columns.h"
 
+#include "core/base/size.h"
 #include "server/api/request_limits.h"
 #include "server/api/spec/parameter_name.h"
 #include "server/api/worksheet/cell.h"
@@ -259,7 +260,7 @@ static bool parse_with_header(struct columns *columns, const struct headings *he
     }
     // Even a row of one cell costs a copy of its trial.
     size_t most_rows = LIMIT_TOLD_NUMBERS / (headings->space->count + headings->space->measured);
-    most_rows = most_rows < MOST_ROWS ? most_rows : MOST_ROWS;
+    most_rows = size_min(most_rows, MOST_ROWS);
     size_t most_in_all = columns->header_index + 1 + most_rows;
     return table_parse(&columns->table, start, size, columns->table.delimiter, most_in_all,
                        fault) &&
