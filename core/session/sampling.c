@@ -94,19 +94,9 @@ static struct trial *sample_trial(struct session *session, struct taken *taken,
     return trial;
 }
 
-static struct trial *clone(const struct session *session, const struct trial *original,
-                           struct fault *fault) {
-    struct trial *trial = trial_new(&session->spec.space);
-    if (!trial) {
-        (void)FAIL_NO_MEMORY(fault);
-        return NULL;
-    }
-    trial_copy(trial, original, &session->spec.space);
-    return trial;
-}
-
 static struct trial *repeat_lead(const struct session *session, struct fault *fault) {
-    struct trial *trial = clone(session, session->generation.lead.slots[0].trial, fault);
+    struct trial *trial =
+        session_clone_trial(session, session->generation.lead.slots[0].trial, fault);
     if (trial) {
         trial->repeat_of = trial->id;
         trial->copy = (unsigned)(session->next_draw - trial->draw);
@@ -126,7 +116,7 @@ static bool plan_repeats(struct session *session, const struct trial *trial, str
     bool is_retested = generation->points++ < noise_retests(generation->population);
     generation->repeats_owed = session->run.noise.repeats * (is_retested ? 2 : 1) - 1;
     trial_list_clear(&generation->lead);
-    struct trial *lead = clone(session, trial, fault);
+    struct trial *lead = session_clone_trial(session, trial, fault);
     return lead && trial_list_append(&generation->lead, lead, fault);
 }
 

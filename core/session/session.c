@@ -177,19 +177,24 @@ struct trial *session_fetch(const struct session *session, uint64_t id, bool as_
     return trial;
 }
 
+struct trial *session_clone_trial(const struct session *session, const struct trial *original,
+                                  struct fault *fault) {
+    struct trial *trial = trial_new(&session->spec.space);
+    if (!trial) {
+        (void)FAIL_NO_MEMORY(fault);
+        return NULL;
+    }
+    trial_copy(trial, original, &session->spec.space);
+    return trial;
+}
+
 struct trial *session_copy_trial(const struct session *session, uint64_t id, struct fault *fault) {
     const struct trial *pending = trial_list_find(&session->pending, id);
     if (!pending) {
         return session_check_id(session, id, fault) ? session_fetch(session, id, false, fault)
                                                     : NULL;
     }
-    struct trial *copy = trial_new(&session->spec.space);
-    if (!copy) {
-        (void)FAIL_NO_MEMORY(fault);
-        return NULL;
-    }
-    trial_copy(copy, pending, &session->spec.space);
-    return copy;
+    return session_clone_trial(session, pending, fault);
 }
 
 const struct trial_list *session_pending(const struct session *session) {

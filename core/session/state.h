@@ -86,6 +86,9 @@ void session_judge_run(struct session *session);
 // A new trial from the journal, or NULL.
 struct trial *session_fetch(const struct session *session, uint64_t id, bool as_asked,
                             struct fault *fault);
+// A new trial that equals this one, or NULL.
+struct trial *session_clone_trial(const struct session *session, const struct trial *original,
+                                  struct fault *fault);
 // Gives a trial another point, or its own again under new bounds.
 void session_place_trial(const struct session *session, struct trial *trial, const double *point);
 bool session_has_asked(const struct session *session);
