@@ -19,7 +19,7 @@ bool job_read_key(struct job *job, struct fault *fault) {
     return true;
 }
 
-// Taken before the body is decoded in place, and on a worker, since the body may be large.
+// Taken before the body is decoded in place, and in the session's task: the body may be large.
 static uint64_t fingerprint_of(const struct job *job) {
     const struct request *request = &job->call->request;
     const char *pattern = job->match.route->pattern;

@@ -1,4 +1,4 @@
-// The two clocks, in milliseconds.
+// The two clocks, in milliseconds unless the name says otherwise.
 #pragma once
 
 #include <stdint.h>

@@ -2,7 +2,6 @@
 
 #include "core/base/vector.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 

@@ -60,7 +60,7 @@ export const labelOf = ({ name, unit }) => (unit ? `${name} (${unit})` : name);
  * @param {Variable} variable
  * @param {number} value
  */
-export const scaled = (variable, value) => (variable.scale === "log" ? Math.log10(value) : value);
+const scaled = (variable, value) => (variable.scale === "log" ? Math.log10(value) : value);
 
 /**
  * In scaled units; NaN without two bounds.
