@@ -2,8 +2,8 @@
 
 #include "core/base/vector.h"
 #include "core/session/state.h"
+#include "server/support/blas.h"
 
-#include <cblas.h>
 #include <stdlib.h>
 
 enum { ROUNDS = 3, TRIALS_PER_ROUND = 4, MEMORY_LIMIT = 64 << 20 };
@@ -28,7 +28,7 @@ static bool find_best(void *context, uint64_t except, uint64_t *best, struct fau
 }
 
 struct journal exercise_journal(struct driver *past) {
-    openblas_set_num_threads(1);
+    blas_prepare();
     return (struct journal){past, record, fetch, find_best, NULL};
 }
 

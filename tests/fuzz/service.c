@@ -2,8 +2,8 @@
 
 #include "server/api/api.h"
 #include "server/api/spec/spec_read.h"
+#include "server/support/blas.h"
 
-#include <cblas.h>
 #include <semaphore.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -43,7 +43,7 @@ static void stop(void) {
 }
 
 static void start(void) {
-    openblas_set_num_threads(1);
+    blas_prepare();
     sem_init(&answered, 0, 0);
     const char *parent = getenv("TMPDIR");
     REQUIRE(asprintf(&folder, "%s/cmaesd-fuzz-XXXXXX", parent ? parent : "/tmp") >= 0 &&

@@ -2,9 +2,9 @@
 // HTTP. See in_process.py.
 #include "core/base/vector.h"
 #include "server/api/spec/spec_read.h"
+#include "server/support/blas.h"
 #include "tests/support/driver.h"
 
-#include <cblas.h>
 #include <math.h>
 
 struct driver *bench_open(const char *spec) {
@@ -57,7 +57,7 @@ static bool evaluate(void *context, const struct event *event, struct fault *fau
 // Minimises |matrix · x|² to the given power. Returns the evaluations until |matrix · x|² is at
 // most the target, or infinity if the session stops first. It keeps no record, for runs are long.
 double bench_ellipsoid(const char *spec_text, const double *matrix, double power, double target) {
-    openblas_set_num_threads(1);
+    blas_prepare();
     struct fault fault;
     struct spec spec;
     driver_require(spec_read_stored(spec_text, &spec, &fault), &fault);
