@@ -1,5 +1,6 @@
 import pytest
 
+from support.cli import Cli
 from support.daemon import Daemon
 
 
@@ -13,3 +14,9 @@ def daemon(tmp_path):
 @pytest.fixture
 def client(daemon):
     return daemon.client()
+
+
+@pytest.fixture
+def cli(daemon, tmp_path):
+    with Cli(daemon.url, tmp_path) as runner:
+        yield runner

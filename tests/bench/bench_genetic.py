@@ -1,6 +1,5 @@
 """`genetic` on One-Max, on Ackley's function, and choosing the features of a regression."""
 
-import json
 import math
 import statistics
 from contextlib import closing
@@ -9,20 +8,12 @@ import numpy as np
 
 from bench import report
 from bench.bench_scipy import ackley
-from bench.in_process import CoreSession, _library
+from bench.in_process import CoreSession
 
 SEEDS = range(1, 12)
 SLOW_SEEDS = range(1, 6)
 ROWS, FEATURES, INFLUENTIAL = 1000, 50, 8
 BIC_BUDGET = 5000
-
-
-class Session(CoreSession):
-    """Takes the spec as it is, for "dimension" cannot stand beside "parameters"."""
-
-    def __init__(self, count, spec):
-        self.point = np.zeros(count)
-        self.driver = _library().bench_open(json.dumps(spec).encode())
 
 
 def booleans(count):
@@ -38,7 +29,7 @@ def history(function, n, seed, **spec):
         return seen[-1][0]
 
     spec |= {"algorithm": "genetic", "seed": seed, "restarts": {"strategy": "none"}}
-    with closing(Session(n, spec)) as session:
+    with closing(CoreSession(n, **spec)) as session:
         session.optimise(objective)
     return seen
 

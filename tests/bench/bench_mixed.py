@@ -210,13 +210,6 @@ def peers(problem):
     }
 
 
-def show(outcome):
-    if not outcome:
-        return ""
-    median, solved = outcome
-    return (f"{median:,.0f}" if math.isfinite(median) else "-") + f" ({solved})"
-
-
 def run():
     report.heading("Mixed variables")
     report.paragraph(f"Median evaluations to {TARGET:g}, and runs solved of {len(SEEDS)}:")
@@ -228,7 +221,8 @@ def run():
             theirs = peers(problem)
             ratio = ours[0] / min(median for median, _ in theirs.values())
             shape = f"{problem.reals}, {problem.integers}, {problem.booleans}, {problem.categories}"
-            cells = [show(ours), *(show(theirs.get(name)) for name in names)]
+            outcomes = [ours, *map(theirs.get, names)]
+            cells = [report.median_cell(*outcome) if outcome else "" for outcome in outcomes]
             rows.append([problem.name, shape, *cells, f"{ratio:.2f}"])
             if not ratio <= MOST_RATIO:
                 missed.append(f"{problem.name} ({shape}): {ratio:.2f} times the best peer")

@@ -25,9 +25,11 @@ def _library():
 
 
 class CoreSession:
-    def __init__(self, dimension, **spec):
-        self.point = np.zeros(dimension)
-        self.driver = _library().bench_open(json.dumps({"dimension": dimension, **spec}).encode())
+    def __init__(self, count, **spec):
+        """`count` is the number of variables, which the spec need not repeat."""
+        self.point = np.zeros(count)
+        space = {} if "parameters" in spec else {"dimension": count}
+        self.driver = _library().bench_open(json.dumps(space | spec).encode())
 
     def optimise(self, objective, constraints=None):
         library, address = _library(), self.point.ctypes.data

@@ -28,11 +28,14 @@ def table(header, rows):
     paragraph("\n".join(f"| {' | '.join(map(str.ljust, line, widths))} |" for line in lines))
 
 
+def median_cell(median, solved):
+    return (f"{median:,.0f}" if math.isfinite(median) else "-") + f" ({solved})"
+
+
 def median_and_solved(counts):
     """A cell for the evaluations of several runs, in which an unsolved one is infinite."""
-    median = statistics.median(counts)
     solved = sum(map(math.isfinite, counts))
-    return (f"{median:,.0f}" if math.isfinite(median) else "-") + f" ({solved}/{len(counts)})"
+    return median_cell(statistics.median(counts), f"{solved}/{len(counts)}")
 
 
 def progress(label, items):

@@ -8,16 +8,10 @@ import unicodedata
 
 import pytest
 
-from support.cli import Cli, budget, statuses, until
+from api.checks import statuses
+from support.cli import budget, until
 from support.daemon import ROOT
 from support.proxy import CUT_REPLY, DROP_REPLY, DROP_REQUEST, PASS, Proxy, first
-
-
-@pytest.fixture
-def cli(daemon, tmp_path):
-    with Cli(daemon.url, tmp_path) as runner:
-        yield runner
-
 
 SPEC = {"parameters": [{"name": "dose", "min": 14, "max": 22}, {"name": "温度"}], "seed": 2**53 - 1}
 

@@ -8,14 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from support.cli import GATED, READ_ID, Cli, budget, is_alive, statuses, until
-
-
-@pytest.fixture
-def cli(daemon, tmp_path):
-    with Cli(daemon.url, tmp_path) as runner:
-        yield runner
-
+from api.checks import statuses
+from support.cli import GATED, READ_ID, budget, is_alive, until
 
 RECORD = ("sh", "-c", 'printf "%s\\n" "$@" > arguments; cat > input; echo 1', "sh")
 

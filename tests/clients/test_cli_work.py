@@ -12,14 +12,9 @@ import termios
 
 import pytest
 
-from support.cli import GATED, READ_ID, Cli, budget, is_alive, statuses, until
+from api.checks import statuses
+from support.cli import GATED, READ_ID, budget, is_alive, until
 from support.proxy import CUT_REPLY, DROP_REPLY, DROP_REQUEST, HOLD_REPLY, PASS, Proxy, first
-
-
-@pytest.fixture
-def cli(daemon, tmp_path):
-    with Cli(daemon.url, tmp_path) as runner:
-        yield runner
 
 
 @pytest.fixture

@@ -6,7 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import cmaesd
-from support.cli import READ_ID, Cli, budget, statuses
+from api.checks import statuses
+from support.cli import READ_ID, Cli, budget
 
 
 def test_cmaes_work_finishes_a_sequential_run(daemon, client, tmp_path):

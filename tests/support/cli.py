@@ -121,7 +121,3 @@ def budget(client, evaluations, **spec):
     """The session "s", in two dimensions unless the spec has parameters or a dimension."""
     space = {} if "parameters" in spec else {"dimension": 2}
     return client.create(**{**space, "seed": 1, "stop": {"max_evaluations": evaluations}, **spec})
-
-
-def statuses(session):
-    return [trial["status"] for trial in session.all_trials()]
