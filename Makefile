@@ -3,10 +3,12 @@
 # make test       install what is missing, and run the tests, also under the sanitizers
 # make test-full  the same, then the slow tests, and all the others without sanitizers
 # make lint       check format, lint and types; make format mends the format
-# make fuzz       fuzz the parsers at length
-# make bench      measure against the peers
+# make fuzz       fuzz the parsers at length (FUZZ=, FUZZ_SECONDS=)
+# make bench      measure against the peers (BENCH=)
 # make install    install the programs, manuals and systemd unit (PREFIX=, DESTDIR=)
 # make deb        build a Debian package into build/dist
+# make wheel      build the Python package into build/dist
+# make clean      remove build/
 
 BUILD ?= build
 LISTEN ?= 127.0.0.1:8420

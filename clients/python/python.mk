@@ -1,4 +1,4 @@
-# make wheel  builds the Python package into $(BUILD)/dist
+# The Python package: its types and its wheel.
 
 .PHONY: lint-python wheel
 
