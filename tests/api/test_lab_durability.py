@@ -144,6 +144,26 @@ def test_so_it_is_under_every_option(tmp_path, client, features, space, parallel
     assert_twins(tmp_path, client, spec, f"{features} {space} {parallel}", "rankings" in features)
 
 
+# Above 30 variables, an update takes its steps from the block that the asks worked out.
+WIDE = {"parameters": [*NUMBERS, *({"name": f"x{i}", "min": 0, "max": 10} for i in range(50))]}
+WIDE_OPTIONS = {
+    "textbook": {},
+    "passive": {"active": False},
+    "decoding": {"diagonal_decoding": True},
+    "noise": {"noise": True, "diagonal_decoding": True},
+    "two-point": {"step_size": "tpa"},
+    "diagonal": {"covariance": "diagonal"},
+}
+
+
+@BOTH_MODES
+@pytest.mark.parametrize("options", WIDE_OPTIONS)
+def test_so_it_is_with_many_variables(tmp_path, client, options, parallel):
+    spec = {**WIDE, "algorithm": "cma-es", "seed": 1, "parallel": parallel}
+    spec["options"] = {"population": 6, **WIDE_OPTIONS[options]}
+    assert_twins(tmp_path, client, spec, f"{options} {parallel}", ranks=False)
+
+
 def shake(daemon, draw):
     daemon.kill() if draw.random() < 0.6 else daemon.stop()
     if draw.random() < 0.3:
