@@ -146,6 +146,7 @@ static void save_session(const void *session, struct buffer *out) {
 
 void entry_add_snapshot(struct entry *entry) {
     struct event_stamp stamp = {entry->sequence, entry->identity.updated_at};
-    store_set_snapshot(entry->batch, entry->key, stamp, save_session, entry->session);
+    store_set_snapshot(entry->registry->store, &entry->stream, entry->batch, entry->key, stamp,
+                       save_session, entry->session);
     entry->unsaved_bytes = 0;
 }

@@ -40,6 +40,11 @@ void batch_text(struct store_batch *batch, const char *text) {
     buffer_append(&batch->statements, text, size);
 }
 
+void batch_bytes(struct store_batch *batch, const void *data, size_t size) {
+    add_argument(batch, (struct argument){SQLITE_BLOB, .size = size});
+    buffer_append(&batch->statements, data, size);
+}
+
 size_t batch_begin_blob(struct store_batch *batch) {
     add_argument(batch, (struct argument){SQLITE_BLOB, .size = 0});
     return blob_begin(&batch->statements);

@@ -306,13 +306,39 @@ bool store_read_events(struct store *store, int64_t session, uint64_t after, eve
     return query_close(&query);
 }
 
+static void append_column(const struct query *query, int column, struct buffer *out) {
+    const void *data = sqlite3_column_blob(query->row, column);
+    buffer_append(out, data, data ? (size_t)sqlite3_column_bytes(query->row, column) : 0);
+}
+
+// The checksum of the whole shows a part that is missing or out of date.
+static bool join_snapshot(const struct query *snapshot, int64_t session, struct buffer *blob) {
+    if (column_count(snapshot, 4) > 0) {
+        struct query parts =
+            query_session(snapshot->store, SQL_SNAPSHOT_PARTS, session, snapshot->fault);
+        query_bind(&parts, 2, column_count(snapshot, 3));
+        query_bind(&parts, 3, column_count(snapshot, 4));
+        while (query_next(&parts)) {
+            append_column(&parts, 0, blob);
+        }
+        if (!query_close(&parts)) {
+            return false;
+        }
+    }
+    append_column(snapshot, 2, blob);
+    return !blob->failed || FAIL_NO_MEMORY(snapshot->fault);
+}
+
 bool store_read_snapshot(struct store *store, int64_t session, snapshot_visitor *visit,
                          void *context, struct fault *fault) {
     struct query query = query_session(store, SQL_SNAPSHOT, session, fault);
     while (query_next(&query)) {
         struct snapshot_record record = {.stamp = column_stamp(&query)};
-        query.ok =
-            column_blob(&query, 2, "snapshot", &record.state) && visit(context, &record, fault);
+        struct buffer blob = {0};
+        query.ok = join_snapshot(&query, session, &blob) &&
+                   blob_open(blob.data, blob.size, "snapshot", &record.state, fault) &&
+                   visit(context, &record, fault);
+        buffer_free(&blob);
     }
     return query_close(&query);
 }

@@ -102,7 +102,10 @@ void store_add_event(struct store_batch *batch, int64_t session, struct event_st
 void store_mend_history(struct store_batch *batch, int64_t session, uint64_t trial, bool maximize);
 void store_add_generation(struct store_batch *batch, int64_t session,
                           const struct generation_record *record);
-void store_set_snapshot(struct store_batch *batch, int64_t session, struct event_stamp stamp,
+// The batch is to be the stream's next. A large snapshot makes commits of its own, and waits for
+// them. Without memory for it, the last snapshot stays.
+void store_set_snapshot(struct store *store, struct store_stream *stream, struct store_batch *batch,
+                        int64_t session, struct event_stamp stamp,
                         void (*save)(const void *state, struct buffer *out), const void *state);
 
 // Reading. A visitor sees each row in order, for the length of its call, and may read further. It

@@ -79,7 +79,16 @@ static const char *const migrations[] = {
     "  session INTEGER PRIMARY KEY,\n"
     "  sequence INTEGER NOT NULL,\n"
     "  at INTEGER NOT NULL,\n"
+    "  slot INTEGER NOT NULL,\n"
+    "  parts INTEGER NOT NULL,\n"
     "  state BLOB NOT NULL\n"
+    ");\n"
+    "CREATE TABLE snapshot_parts (\n"
+    "  session INTEGER NOT NULL,\n"
+    "  slot INTEGER NOT NULL,\n"
+    "  number INTEGER NOT NULL,\n"
+    "  bytes BLOB NOT NULL,\n"
+    "  UNIQUE (session, slot, number)\n"
     ");\n"
     "CREATE TABLE workers (\n"
     "  session INTEGER NOT NULL,\n"
@@ -100,6 +109,7 @@ static const char *const migrations[] = {
     "  DELETE FROM events " OF_OLD_SESSION
     "  DELETE FROM generations " OF_OLD_SESSION
     "  DELETE FROM snapshots WHERE session = old.id;\n"
+    "  DELETE FROM snapshot_parts WHERE session = old.id;\n"
     "  DELETE FROM workers WHERE session = old.id;\n"
     "  DELETE FROM receipts WHERE session = old.id;\n"
     "  DELETE FROM metric_names WHERE session = old.id;\n"
@@ -112,7 +122,6 @@ enum { CURRENT_FORMAT = sizeof migrations / sizeof *migrations };
 // In WAL mode only synchronous=FULL survives a loss of power.
 static const char settings[] = "PRAGMA journal_mode = WAL;"
                                "PRAGMA synchronous = FULL;"
-                               "PRAGMA wal_autocheckpoint = 4000;"
                                "PRAGMA secure_delete = FAST;"
                                "PRAGMA journal_size_limit = 67108864;";
 

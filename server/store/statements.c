@@ -15,6 +15,7 @@ enum { BUSY_TIMEOUT_MS = 5000, CHECKPOINT_PATIENCE_MS = 100 };
 #define OF_SESSION "key BETWEEN ?1 << 36 AND (?1 << 36) + 0xfffffffff"
 #define AFTER_KEY                                                                                  \
     "key > (?1 << 36) + max(0, min(?2, 0xfffffffff)) AND key <= (?1 << 36) + 0xfffffffff"
+#define FREE_SLOT "(NOT EXISTS (SELECT 1 FROM snapshots WHERE session = ?1 AND slot))"
 #define TRIAL_PAGE AFTER_KEY " AND id % ?5 = 0 ORDER BY key LIMIT ?3"
 
 static const char *const sql[SQL_COUNT] = {
@@ -51,8 +52,12 @@ static const char *const sql[SQL_COUNT] = {
         "WHERE key = (?1 << 36) + number AND best_so_far IS NOT least * ?3 AND "
         "number >= (SELECT generation FROM trials WHERE key = " KEY ")",
     [SQL_SET_SNAPSHOT] =
-        "INSERT INTO snapshots (session, sequence, at, state) VALUES (?1, ?2, ?3, ?4) "
-        "ON CONFLICT (session) DO UPDATE SET sequence = ?2, at = ?3, state = ?4",
+        "INSERT INTO snapshots (session, sequence, at, slot, parts, state) "
+        "VALUES (?1, ?2, ?3, " FREE_SLOT ", ?4, ?5) ON CONFLICT (session) DO UPDATE "
+        "SET sequence = ?2, at = ?3, slot = excluded.slot, parts = ?4, state = ?5",
+    [SQL_SET_SNAPSHOT_PART] =
+        "INSERT INTO snapshot_parts (session, slot, number, bytes) "
+        "VALUES (?1, " FREE_SLOT ", ?2, ?3) ON CONFLICT DO UPDATE SET bytes = ?3",
     [SQL_DELETE_SESSION] = "DELETE FROM sessions WHERE id = ?",
     [SQL_RECLAIM] = "PRAGMA incremental_vacuum",
     [SQL_SEE_WORKER] = "INSERT INTO workers (session, name, last_seen) VALUES (?1, ?2, ?3) "
@@ -73,7 +78,9 @@ static const char *const sql[SQL_COUNT] = {
                       "status <> 'completed' AND status <> 'pending' AND " TRIAL_PAGE,
     [SQL_EVENTS] = "SELECT sequence, at, kind, trial, data FROM events "
                    "WHERE " AFTER_KEY " ORDER BY key",
-    [SQL_SNAPSHOT] = "SELECT sequence, at, state FROM snapshots WHERE session = ?",
+    [SQL_SNAPSHOT] = "SELECT sequence, at, state, slot, parts FROM snapshots WHERE session = ?",
+    [SQL_SNAPSHOT_PARTS] = "SELECT bytes FROM snapshot_parts "
+                           "WHERE session = ? AND slot = ? AND number < ? ORDER BY number",
     [SQL_WORKERS] = "SELECT name, last_seen FROM (SELECT name, last_seen FROM workers "
                     "WHERE session = ? ORDER BY last_seen DESC, name LIMIT ?) ORDER BY name",
     [SQL_BEST] = "SELECT id FROM trials WHERE " OF_SESSION " AND feasible AND id <> ?2 "

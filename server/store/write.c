@@ -175,13 +175,3 @@ void store_add_generation(struct store_batch *batch, int64_t session,
     pack_doubles(&batch->statements, record->axis_lengths, record->dimension);
     batch_end_blob(batch, blob);
 }
-
-void store_set_snapshot(struct store_batch *batch, int64_t session, struct event_stamp stamp,
-                        void (*save)(const void *state, struct buffer *out), const void *state) {
-    begin(batch, SQL_SET_SNAPSHOT, session);
-    batch_count(batch, stamp.sequence);
-    batch_integer(batch, stamp.at);
-    size_t blob = batch_begin_blob(batch);
-    save(state, &batch->statements);
-    batch_end_blob(batch, blob);
-}

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from api.checks import assert_holds, ids, results, sphere
+from api.checks import assert_holds, ids, results, sphere, wait_until, write_lock
 
 pytestmark = pytest.mark.concurrent
 
@@ -101,3 +101,20 @@ def test_a_session_that_factorises_does_not_hold_up_another(daemon, client):
     assert large.status()["generation"] == 120
     assert unanswered > 20
     large.request("DELETE").expect(204)
+
+
+def test_a_commit_that_blocks_holds_up_neither_reads_nor_a_stop(daemon, client):
+    """The thread of the event loop commits a request that comes alone."""
+    session = client.create(dimension=2)
+    client.create("other", dimension=2)
+    # Enough for the session to count as one whose requests are short.
+    for _ in range(50):
+        session.get()
+    with write_lock(daemon):
+        blocked = daemon.queue("POST", session.path + "/ask")
+        assert client.session("other").status()["evaluations"] == 0
+        daemon.process.terminate()
+        wait_until(lambda: "stopping" in daemon.log)
+        assert not blocked.has_reply()
+    assert ids(blocked.reply().expect()["trials"]) == [1]
+    assert daemon.process.wait(timeout=60) == 0

@@ -117,7 +117,8 @@ def test_requests_that_built_on_a_failed_commit_fail_with_it(daemon, client):
     session = client.create(dimension=2)
     limit_file_size(daemon, wal(daemon).stat().st_size + 100_000)
     with write_lock(daemon):
-        large = daemon.queue("POST", session.path + "/ask?count=10000")
+        # Too large for the disk, but not so large that its snapshot waits for commits of its own.
+        large = daemon.queue("POST", session.path + "/ask?count=4000")
         small = daemon.queue("POST", session.path + "/tell", {"id": 1, "value": 1})
         restart = daemon.queue("POST", session.path + "/restart")
         status = daemon.queue("GET", session.path + "/status")
