@@ -4,5 +4,5 @@ import os
 import warnings
 
 # Before numpy loads. On matrices this small, more BLAS threads only spin.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
 warnings.filterwarnings("ignore", "Could not import matplotlib")

@@ -100,7 +100,9 @@ def run():
         mock.patch.dict(os.environ, OPENBLAS_CORETYPE=kernel),
         ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as peers,
     ):
-        kernels = peers.submit(core_peers.numpy_kernels).result() | {daemon_kernel()}
+        kernels = peers.submit(core_peers.numpy_kernels).result()
+        assert kernels, "numpy has no OpenBLAS"
+        kernels.add(daemon_kernel())
         report.paragraph(f"BLAS kernel: {', '.join(sorted(kernels))}. Of the peers, pycma uses it.")
         missed = [] if len(kernels) == 1 else ["the BLAS kernels differ"]
         return missed + compare_with_peers(peers) + check_diagonal()

@@ -27,6 +27,7 @@ def latencies(daemon, name, middle):
 def long_history():
     with serving.fresh_daemon() as long, serving.fresh_daemon() as short:
         serving.create(long, "s")
+        # By then SQLite's caches, which are bounded, have filled.
         serving.fill(long, "s", 100_000)
         early_memory = serving.memory(long)
         serving.fill(long, "s", 1_000_000)
@@ -38,6 +39,7 @@ def long_history():
         for i in range(ROUNDS):
             evaluate(*serving.create(short, f"s{i}-"), 1000, 10)
             rounds.append((latencies(long, "s", 500_000), latencies(short, f"s{i}-", 500)))
+        serving.forget_peak_memory(long)
         peak = serving.memory(long, "VmHWM")
         size = serving.export(long, "s0")
         growth = serving.memory(long, "VmHWM") - peak

@@ -1,8 +1,10 @@
 // Evaluators that take no time, on loopback. A general client would cost more than the server does.
-//   load PORT SECONDS CONNECTIONS NAME SESSIONS WORK
+//   load PORT SECONDS CONNECTIONS NAME SESSIONS WORK PACE
 // The connections are dealt out to the sessions NAME0, NAME1 and so on. WORK is "joined", a tell
 // that asks too; "guarded", the same with a worker's name, a lease and an idempotency key; "apart",
 // a tell and then an ask; or a route to GET, such as /status.
+// With a PACE above 0, one connection sends that many requests a second, and one that is held up by
+// the last is timed from when it was due.
 // Prints JSON: replies a second, and for each kind of request its latencies in microseconds.
 #include "core/base/buffer.h"
 #include "core/base/vector.h"
@@ -31,6 +33,8 @@ struct connection {
 
 struct load {
     const char *work;
+    double interval; // between paced requests, or 0
+    double due;
     size_t replies;
     struct buffer latencies[KINDS];
 };
@@ -58,13 +62,28 @@ static uint64_t scatter(uint64_t number) {
     return (mixed ^ mixed >> 32) * 0x9e3779b97f4a7c15;
 }
 
-static void send_request(const struct load *load, struct connection *connection) {
+// Returns the time from which the next request counts.
+static double await_turn(struct load *load) {
+    double now = seconds_now();
+    if (load->interval == 0) {
+        return now;
+    }
+    load->due = load->due > 0 ? load->due + load->interval : now;
+    if (load->due <= now) {
+        return load->due;
+    }
+    usleep((useconds_t)(1e6 * (load->due - now)));
+    // Oversleeping is not the server's doing.
+    return load->due = seconds_now();
+}
+
+static void send_request(struct load *load, struct connection *connection) {
     char body[256] = "";
     char key[64] = "";
     char ask[80] = "";
     const char *route = load->work;
     connection->kind = route[0] == '/' ? GET : connection->trial ? TELL : ASK;
-    connection->sent_at = seconds_now();
+    connection->sent_at = await_turn(load);
     if (strcmp(load->work, "guarded") == 0) {
         snprintf(key, sizeof key, "Idempotency-Key: %016" PRIx64 "%d\r\n",
                  scatter((uint64_t)(1e9 * connection->sent_at)), connection->socket);
@@ -152,12 +171,14 @@ static void print_figures(struct load *load, double seconds) {
 int main(int argc, char **argv) {
     static struct connection connections[MOST_CONNECTIONS];
     static struct load load;
-    require(argc == 7, "PORT SECONDS CONNECTIONS NAME SESSIONS WORK");
+    require(argc == 8, "PORT SECONDS CONNECTIONS NAME SESSIONS WORK PACE");
     double seconds = strtod(argv[2], NULL);
     size_t busy = strtoul(argv[3], NULL, 10);
     size_t sessions = strtoul(argv[5], NULL, 10);
     require(busy <= MOST_CONNECTIONS && sessions > 0, "bad number of connections or sessions");
     load.work = argv[6];
+    double pace = strtod(argv[7], NULL);
+    load.interval = pace > 0 ? 1 / pace : 0;
     int watcher = epoll_create1(0);
     for (size_t i = 0; i < busy; i++) {
         snprintf(connections[i].session, sizeof connections[i].session, "%s%zu", argv[4],

@@ -41,9 +41,9 @@ def create(daemon, name, sessions=1, **spec):
     return [client.create(f"{name}{i}", **ENDLESS | spec) for i in range(sessions)]
 
 
-def load(port, name, work, seconds, *, connections=1, sessions=1):
+def load(port, name, work, seconds, *, connections=1, sessions=1, pace=0):
     """See load.c."""
-    arguments = map(str, [port, seconds, connections, name, sessions, work])
+    arguments = map(str, [port, seconds, connections, name, sessions, work, pace])
     return json.loads(subprocess.check_output([PROGRAMS / "load", *arguments]))
 
 
@@ -77,6 +77,10 @@ def process_figure(daemon, file, name):
 
 def memory(daemon, kind="VmRSS"):
     return 1024 * process_figure(daemon, "status", kind)
+
+
+def forget_peak_memory(daemon):
+    Path(f"/proc/{daemon.process.pid}/clear_refs").write_text("5")
 
 
 def bytes_written(daemon):
