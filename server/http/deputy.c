@@ -27,8 +27,9 @@ static void *deputy_main(void *argument) {
     struct deputy *deputy = argument;
     while (!deputy->is_stopping) {
         uint64_t ignored;
+        // NOLINTNEXTLINE(clang-analyzer-unix.BlockInCriticalSection): a failed trylock holds none
         (void)!read(deputy->alarm, &ignored, sizeof ignored);
-        // If the owner is back already, the next absence would otherwise be cut short.
+        // Waiting for an owner who is back already would mean taking over as soon as it leaves.
         if (deputy->is_lent && pthread_mutex_trylock(&deputy->loop_mutex) == 0) {
             while (deputy->is_lent) {
                 deputy->loop.take_turn(deputy->loop.context);

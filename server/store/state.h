@@ -26,7 +26,7 @@ struct store {
     struct connection *idle_readers;
 };
 
-void *store_writer_main(void *store);
+void *store_writer_main(void *argument);
 
 // A read-only connection for the caller alone, or NULL.
 struct connection *store_borrow_reader(struct store *store, struct fault *fault);
