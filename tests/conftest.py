@@ -1,7 +1,12 @@
+import os
+
 import pytest
 
 from support.cli import Cli
 from support.daemon import Daemon
+
+# OpenBLAS's idle threads would spin for a while at each of some thousand starts of the daemon.
+os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
 
 
 @pytest.fixture

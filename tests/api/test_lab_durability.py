@@ -157,7 +157,13 @@ WIDE_OPTIONS = {
 
 
 @BOTH_MODES
-@pytest.mark.parametrize("options", WIDE_OPTIONS)
+@pytest.mark.parametrize(
+    "options",
+    [
+        name if name in ("textbook", "noise") else pytest.param(name, marks=pytest.mark.slow)
+        for name in WIDE_OPTIONS
+    ],
+)
 def test_so_it_is_with_many_variables(tmp_path, client, options, parallel):
     spec = {**WIDE, "algorithm": "cma-es", "seed": 1, "parallel": parallel}
     spec["options"] = {"population": 6, **WIDE_OPTIONS[options]}
