@@ -1,10 +1,11 @@
 """Whatever mix of operations a session has been through, it is the same after any recovery."""
 
+import itertools
 import random
 
 import pytest
 
-from api.checks import BOTH_MODES, expire, patch, query, sphere
+from api.checks import expire, patch, query, sphere
 from api.searches import bowl, with_workers
 from support.daemon import Daemon
 
@@ -126,9 +127,21 @@ class Bench:
             yield "reports", timeless([self.trials, *map(self.session.get, routes)])
 
 
-@BOTH_MODES
+MODES = ["async", "generational"]
+
+
+def combinations(first, *others):
+    """All of them. Each of `first` is quick with one of the rest, in turn, and slow otherwise."""
+    rests = list(itertools.product(*others))
+    return [
+        pytest.param(name, *rest, marks=[] if i % len(rests) == j else pytest.mark.slow)
+        for i, name in enumerate(first)
+        for j, rest in enumerate(rests)
+    ]
+
+
 @pytest.mark.parametrize("results", ["values", "rankings"])
-@pytest.mark.parametrize("space", SPACES)
+@pytest.mark.parametrize(("space", "parallel"), combinations(SPACES, MODES))
 def test_a_recovered_session_is_the_twin_of_an_undisturbed_one(
     tmp_path, client, space, results, parallel
 ):
@@ -136,9 +149,9 @@ def test_a_recovered_session_is_the_twin_of_an_undisturbed_one(
     assert_twins(tmp_path, client, spec, f"{space} {results} {parallel}", results == "rankings")
 
 
-@BOTH_MODES
-@pytest.mark.parametrize("space", ["reals", "mixed"])
-@pytest.mark.parametrize("features", FEATURES)
+@pytest.mark.parametrize(
+    ("features", "space", "parallel"), combinations(FEATURES, ["reals", "mixed"], MODES)
+)
 def test_so_it_is_under_every_option(tmp_path, client, features, space, parallel):
     spec = {**SPACES[space], "seed": 1, "parallel": parallel, **FEATURES[features]}
     assert_twins(tmp_path, client, spec, f"{features} {space} {parallel}", "rankings" in features)
@@ -156,14 +169,7 @@ WIDE_OPTIONS = {
 }
 
 
-@BOTH_MODES
-@pytest.mark.parametrize(
-    "options",
-    [
-        name if name in ("textbook", "noise") else pytest.param(name, marks=pytest.mark.slow)
-        for name in WIDE_OPTIONS
-    ],
-)
+@pytest.mark.parametrize(("options", "parallel"), combinations(WIDE_OPTIONS, MODES))
 def test_so_it_is_with_many_variables(tmp_path, client, options, parallel):
     spec = {**WIDE, "algorithm": "cma-es", "seed": 1, "parallel": parallel}
     spec["options"] = {"population": 6, **WIDE_OPTIONS[options]}
