@@ -22,7 +22,7 @@ static bool read_pending(struct entry *entry, const struct trial_filter *filter,
         uint64_t id = pending->slots[i].id;
         if (pending->slots[i].trial && id > filter->after &&
             (filter->every == 0 || id % filter->every == 0)) {
-            struct trial_filter one = {TRIAL_ANY_STATUS, id - 1, 1, 1};
+            struct trial_filter one = trial_filter_at(id);
             ok = store_read_trials(entry->registry->store, entry->key, space, &one, visit, context,
                                    fault);
             left--;

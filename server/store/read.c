@@ -246,7 +246,7 @@ bool store_read_trials(struct store *store, int64_t session, const struct space 
 
 bool store_read_trial(struct store *store, int64_t session, const struct space *space,
                       struct trial *trial, bool as_asked, struct fault *fault) {
-    struct trial_filter filter = {TRIAL_ANY_STATUS, trial->id - 1, 1, 1};
+    struct trial_filter filter = trial_filter_at(trial->id);
     struct query query = query_trials(store, session, &filter, fault);
     if (query_next(&query) && column_count(&query, 0) == trial->id) {
         query.ok = decode_columns(&query, trial) && decode_point(&query, space, trial) &&

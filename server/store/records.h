@@ -128,6 +128,11 @@ struct trial_filter {
     uint64_t every; // only the multiples of this id; 0 is as 1
 };
 
+// If there is no such trial, it gives the next.
+static inline struct trial_filter trial_filter_at(uint64_t id) {
+    return (struct trial_filter){TRIAL_ANY_STATUS, id - 1, 1, 1};
+}
+
 // The one with this name, or all if it is NULL.
 bool store_read_sessions(struct store *store, const char *name, session_visitor *visit,
                          void *context, struct fault *fault);

@@ -113,13 +113,13 @@ bool handle_trials(struct context *context) {
 }
 
 bool visit_trial(const struct context *context, uint64_t id, trial_visitor *visit, void *argument) {
-    struct trial_filter filter = {TRIAL_ANY_STATUS, id - 1, 1, 1};
+    struct trial_filter filter = trial_filter_at(id);
     return session_check_id(context->session, id, context->fault) &&
            entry_read_trials(context->entry, &filter, visit, argument, context->fault);
 }
 
 bool handle_trial(struct context *context) {
-    struct trial_filter filter = {TRIAL_ANY_STATUS, context->trial_id - 1, 1, 1};
+    struct trial_filter filter = trial_filter_at(context->trial_id);
     struct page page = {.context = context, .room = 1};
     if (context->trial_id > 0 &&
         !entry_read_trials(context->entry, &filter, write_trial, &page, context->fault)) {

@@ -114,8 +114,7 @@ bool recorded_compare(const struct reading *reading, struct row *row) {
     if (!row->trial || !(row->trial->told || row->extra.remarks.note)) {
         return true;
     }
-    struct trial_filter filter = {
-        .status = TRIAL_ANY_STATUS, .after = row->trial->id - 1, .every = 1, .limit = 1};
+    struct trial_filter filter = trial_filter_at(row->trial->id);
     struct comparison comparison = {reading, row};
     return entry_read_trials(reading->entry, &filter, compare, &comparison, reading->sheet.fault);
 }
