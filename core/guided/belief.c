@@ -2,6 +2,7 @@
 
 #include "core/base/size.h"
 #include "core/base/vector.h"
+#include "core/guided/twin.h"
 #include "core/model/normal.h"
 #include "core/space/features.h"
 
@@ -17,8 +18,9 @@
 #define SUCCESS_WEIGHT 24
 // Higher than the 1 of the paper, which lets the search linger where it is already sure.
 #define NOISE_DISCOUNT_POWER 3
-// A best result is doubted if it lies so many deviations from what the others predict.
-#define DOUBTED_DEVIATIONS 2.5
+// A coarse process is too sure of the levels that it has hardly seen, so its deviations count this
+// many times over. That did best on tables of real experiments.
+#define COARSE_CURIOSITY 2.0
 // Above any predicted cost, as those are logarithms.
 #define RANK_OF_VIOLATIONS 1e3
 enum {
@@ -30,10 +32,6 @@ enum {
     FITS_PER_CONSTRAINT_TUNING = 4,
     // It takes this many results per variable to know what contradicts them.
     RESULTS_PER_VARIABLE_TO_DOUBT = 4,
-    // Only a result among the best one in so many can mislead the search.
-    RESULTS_PER_EXCELLENT = 4,
-    // A prediction outside the best one in so many is mediocre.
-    RESULTS_PER_GOOD = 3,
 };
 
 static size_t parameter_count(const struct space *space) {
@@ -84,7 +82,8 @@ static size_t results_wanted(const struct belief *belief) {
 
 static bool select_data(struct belief *belief) {
     bool ok = dataset_select_telling(&belief->data, belief->first_trial, results_wanted(belief));
-    dataset_drop(&belief->data, belief->doubted);
+    dataset_drop(&belief->data, belief->doubts.doubted);
+    doubts_drop_refuted(&belief->doubts, &belief->data);
     return ok;
 }
 
@@ -167,50 +166,27 @@ bool belief_recall(struct belief *belief) {
     return belief->is_built || build(belief, 0);
 }
 
-// A good search often finds more than it expected. A slip of the pen looks different: the result
-// is excellent where the others promise a mediocre one.
-static bool contradicts(struct gp *others, const struct history_view *history, size_t row) {
-    struct gp_prediction expected = gp_predict(others, history_view_row(history, row), false);
-    size_t better = 0;
-    for (size_t a = 0; a < others->count; a++) {
-        better += others->targets[a] < expected.mean;
-    }
-    double deviation = hypot(expected.deviation, sqrt(others->noise * others->variance));
-    return better > others->count / RESULTS_PER_GOOD &&
-           expected.mean - gp_compress(others, history->costs[row]) >
-               DOUBTED_DEVIATIONS * deviation;
-}
-
-static bool is_excellent(const struct history_view *history, size_t row) {
-    size_t better = 0;
-    for (size_t i = 0; i < history->count; i++) {
-        better += history->costs[i] < history->costs[row];
-    }
-    return better <= history->count / RESULTS_PER_EXCELLENT;
-}
-
 // The process of the others is tuned without the suspect, which would bend it to fit.
 static bool examine(struct belief *belief, size_t row, size_t steps) {
     const struct history_view *history = belief->data.history;
     double parameters[MODEL_MAX_DIMENSION + 1];
     vector_copy(parameters, belief->parameters, gp_parameter_count(belief->space));
-    belief->doubted = history->ids[row];
+    belief->doubts.doubted = history->ids[row];
     struct gp *others = NULL;
     bool ok = select_data(belief) && gp_fit(&belief->data, GP_COST, parameters, steps, &others);
-    if (!others || !contradicts(others, history, row)) {
-        belief->doubted = 0;
+    if (!others || !doubt_contradicts_process(others, &belief->data, row)) {
+        belief->doubts.doubted = 0;
     }
     gp_free(others);
     return ok;
 }
 
-// Under constraints the least cost is seldom a candidate, and between levels a jump is no surprise.
 static bool review_doubt(struct belief *belief, size_t news, size_t steps) {
     const struct history_view *history = belief->data.history;
     const struct space *space = belief->space;
-    size_t doubted = history_view_find_id(history, belief->doubted);
-    belief->doubted = 0;
-    if (isnan(belief->parameters[0]) || space->measured > 0 || space_is_discrete(space) ||
+    size_t doubted = history_view_find_id(history, belief->doubts.doubted);
+    belief->doubts.doubted = 0;
+    if (isnan(belief->parameters[0]) || !twin_can_check(space) ||
         history->count < RESULTS_PER_VARIABLE_TO_DOUBT * (space->dimension + 1)) {
         return true;
     }
@@ -218,12 +194,14 @@ static bool review_doubt(struct belief *belief, size_t news, size_t steps) {
     steps = history->count <= GP_MOST_TUNED / 2 ? steps : 0;
     size_t best = history->count - 1;
     for (size_t i = history->count - size_min(news, history->count); i < history->count; i++) {
-        best = history->costs[i] < history->costs[best] ? i : best;
+        bool is_better =
+            history->costs[i] < history->costs[best] || !history_view_is_feasible(history, best);
+        best = is_better && history_view_is_feasible(history, i) ? i : best;
     }
-    if (is_excellent(history, best) && !examine(belief, best, steps)) {
+    if (doubt_is_excellent(history, best) && !examine(belief, best, steps)) {
         return false;
     }
-    return belief->doubted || doubted == history->count || examine(belief, doubted, steps);
+    return belief->doubts.doubted || doubted == history->count || examine(belief, doubted, steps);
 }
 
 bool belief_learn(struct belief *belief, size_t news) {
@@ -257,6 +235,7 @@ double belief_rank(const struct belief *belief, const double *features) {
 static double log_improvement(const struct belief *belief, const double *features) {
     struct gp *gp = belief->cost;
     struct gp_prediction cost = gp_predict(gp, features, true);
+    cost.deviation *= gp->is_coarse ? COARSE_CURIOSITY : 1;
     double z = (gp_fitted(gp, belief->leader) - cost.mean) / cost.deviation;
     double noise = sqrt(gp->noise * gp->variance);
     double discount =
@@ -283,5 +262,6 @@ double belief_log_worth(const struct belief *belief, const double *features, dou
 void belief_fields(void *state, struct tagged *fields) {
     struct belief *belief = state;
     tagged_reals(fields, 1, belief->parameters, parameter_count(belief->space));
-    tagged_count(fields, 2, &belief->doubted);
+    tagged_count(fields, 2, &belief->doubts.doubted);
+    tagged_count(fields, 3, &belief->doubts.reviewed);
 }

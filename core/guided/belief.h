@@ -2,6 +2,7 @@
 // constraints, and the chance that a trial fails.
 #pragma once
 
+#include "core/guided/doubt.h"
 #include "core/model/classifier.h"
 #include "core/model/gp.h"
 #include "core/model/limits.h"
@@ -11,8 +12,8 @@ struct belief {
     uint64_t first_trial; // that it reads
 
     // Saved.
-    double *parameters; // of the cost's process, and then of each constraint's
-    uint64_t doubted;   // a trial whose result contradicts the rest and is left out, or 0
+    double *parameters;   // of the cost's process, and then of each constraint's
+    struct doubts doubts; // results that are left out
 
     // These follow from the history and the saved fields.
     bool is_built;

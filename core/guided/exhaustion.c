@@ -1,7 +1,6 @@
 #include "core/guided/exhaustion.h"
 
 #include "core/base/vector.h"
-#include "core/history/trial.h"
 #include "core/space/distinct.h"
 #include "core/space/features.h"
 
@@ -47,9 +46,7 @@ static struct finalist gather(const struct history_view *history, size_t row) {
     struct finalist setting = {.row = row};
     for (size_t i = row; i < history->count;
          i = history_view_find(history, history_view_row(history, row), i)) {
-        bool is_feasible =
-            constraints_are_met(history_view_constraints(history, i), history->space);
-        setting.mean += is_feasible ? history->costs[i] : INFINITY;
+        setting.mean += history_view_is_feasible(history, i) ? history->costs[i] : INFINITY;
         setting.row = i;
         setting.results++;
         setting.results_differ |= history->costs[i] != history->costs[row];

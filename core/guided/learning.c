@@ -3,7 +3,7 @@
 #include "core/base/vector.h"
 #include "core/guided/acquisition.h"
 #include "core/guided/advice.h"
-#include "core/guided/proposal.h"
+#include "core/guided/probe.h"
 #include "core/space/features.h"
 
 #include <math.h>
@@ -33,14 +33,15 @@
 #define SURFACE_GROWTH 1.03
 // Its optimum lies within this radius of the middle of its results, where it is surest.
 #define SURFACE_RADIUS 0.5
-// A probe's twin is the nearest earlier result, if that is within this many sigma0.
-#define FURTHEST_TWIN (100 * PROBE_DISTANCE)
 enum {
     // Under noise, a step of the distribution averages over so many results per variable.
     NOISY_RESULTS_PER_VARIABLE = 4,
     // The process knows little far from its data, so the distribution follows it slowly.
     RESULTS_PER_GP_ITERATION = 3,
     MOST_ITERATIONS_PER_FIT = 3,
+    // With many workers the results lag behind the distribution. If a quadratic that is only
+    // roughly right moved it more often before they catch up, it would run away.
+    MOST_ITERATIONS_IN_FLIGHT = 8,
 };
 
 void guided_note_new_iteration(struct guided_run *run) {
@@ -53,7 +54,7 @@ void guided_begin_next_iteration(struct guided_run *run) {
     guided_note_new_iteration(run);
 }
 
-static void sync_with_history(struct guided_run *run) {
+void guided_sync_with_history(struct guided_run *run) {
     if (surrogate_sync(&run->surrogate)) {
         run->iteration.has_predictions = false;
     }
@@ -91,15 +92,20 @@ static bool fit_surface(struct guided_run *run, struct fault *fault) {
     if (!surrogate_fit_surface(surrogate, surrogate->results - run->drowned_results, fault)) {
         return false;
     }
-    run->has_optimum = surrogate->quadratic.is_fitted;
+    // Under constraints, the least cost is not what is sought.
+    run->has_optimum = surrogate->quadratic.is_fitted && space->measured == 0;
     if (!run->has_optimum) {
         return true;
     }
     double *middle = run->advised;
     features_of_search(space, run->cma->mean, surrogate->point, middle);
     vector_copy(middle, surrogate->quadratic.centre, space->numeric);
-    return acquire_quadratic_optimum(surrogate, run->cma, middle, SURFACE_RADIUS, run->optimum,
-                                     fault);
+    bool ok =
+        acquire_quadratic_optimum(surrogate, run->cma, middle, SURFACE_RADIUS, run->optimum, fault);
+    // Choices that the search has given up have too few results for the surface to rate them.
+    vector_copy(run->optimum + space->numeric, run->cma->mean + space->numeric,
+                space->dimension - space->numeric);
+    return ok;
 }
 
 static bool beats_all_before_it(const struct dataset *data, const struct method_result *result) {
@@ -119,24 +125,6 @@ static void adapt_radius(struct guided_run *run, const struct method_result *res
                           : fmax(LEAST_RADIUS, run->radius / RADIUS_FALL);
 }
 
-static void take_probe(struct guided_run *run, const struct method_result *result) {
-    const struct history_view *history = run->surrogate.history;
-    const struct dataset *data = &run->surrogate.of_run;
-    size_t probe = history_view_find_id(history, result->trial);
-    size_t twin = history->count;
-    double least = FURTHEST_TWIN * FURTHEST_TWIN;
-    for (size_t i = 0; probe < history->count && i < probe; i++) {
-        double squared = features_squared_distance(history->space, history_view_row(history, i),
-                                                   history_view_row(history, probe));
-        twin = squared <= least ? i : twin;
-        least = fmin(least, squared);
-    }
-    if (twin < history->count) {
-        noise_gauge_note_twins(&run->gauge, history->costs[twin], history->costs[probe],
-                               dataset_spread(data, 2 * run->iteration.population));
-    }
-}
-
 // In the order of the history, which takes the worst first.
 static bool take_results(struct guided_run *run, const struct method_generation *news,
                          size_t *count, struct fault *fault) {
@@ -149,7 +137,7 @@ static bool take_results(struct guided_run *run, const struct method_generation 
         ++*count;
         // A twin would count twice in the distribution's next step.
         if (result->label == LABEL_PROBE && !result->injected) {
-            take_probe(run, result);
+            probe_take(run, result->trial);
             continue;
         }
         noise_gauge_note_result(&run->gauge, result->cost);
@@ -170,7 +158,11 @@ static size_t iterations_earned(const struct guided_run *run) {
     if (run->surrogate.trusted == MODEL_GP) {
         return (size_t)fmin(MOST_ITERATIONS_PER_FIT, (double)results / RESULTS_PER_GP_ITERATION);
     }
-    return run->surrogate.trusted == MODEL_QUADRATIC && results < run->iteration.population;
+    bool keeps_up =
+        surrogate_is_exact(&run->surrogate) ||
+        results * MOST_ITERATIONS_IN_FLIGHT >= history_view_pending(run->surrogate.history);
+    return run->surrogate.trusted == MODEL_QUADRATIC && results < run->iteration.population &&
+           keeps_up;
 }
 
 static bool move_distribution(struct guided_run *run, bool is_complete, struct fault *fault) {
@@ -238,7 +230,7 @@ static bool learn(struct guided_run *run, const struct method_generation *news, 
 bool guided_observe(void *state, const struct method_generation *news, struct fault *fault) {
     struct guided_run *run = state;
     size_t count;
-    sync_with_history(run);
+    guided_sync_with_history(run);
     if (!take_results(run, news, &count, fault)) {
         return false;
     }
@@ -246,6 +238,10 @@ bool guided_observe(void *state, const struct method_generation *news, struct fa
         return true;
     }
     surrogate_count_round(&run->surrogate, count);
+    if (!surrogate_belief_leads(&run->surrogate)) {
+        doubts_review_best(&run->surrogate.belief.doubts, run->surrogate.history,
+                           &run->surrogate.quadratic);
+    }
     if (!learn(run, news, count, fault)) {
         return false;
     }
@@ -270,7 +266,7 @@ bool guided_tell(void *state, const struct method_generation *generation, struct
 
 bool guided_refit(void *state, struct fault *fault) {
     struct guided_run *run = state;
-    sync_with_history(run);
+    guided_sync_with_history(run);
     if (run->gauge.sees_noise
             ? !fit_surface(run, fault)
             : !fit_models(run, run->surrogate.history->count, fault) || !find_optimum(run, fault)) {

@@ -24,21 +24,25 @@ struct noise_gauge noise_gauge_new(void) {
     return (struct noise_gauge){.best_cost = INFINITY};
 }
 
+static bool is_following_up(const struct noise_gauge *gauge) {
+    return gauge->in_a_row > 0 || gauge->line_is_open;
+}
+
 void noise_gauge_note_result(struct noise_gauge *gauge, double cost) {
     gauge->stale++;
     gauge->waited++;
     if (cost < gauge->best_cost) {
         gauge->best_cost = cost;
         gauge->stale = 0;
-        gauge->waited = gauge->in_a_row > 0 || gauge->sees_noise ? gauge->waited : 0;
+        gauge->waited = is_following_up(gauge) || gauge->sees_noise ? gauge->waited : 0;
     }
 }
 
 bool noise_gauge_wants_probe(const struct noise_gauge *gauge, const struct space *space) {
     uint64_t wait = FIRST_WAIT + FIRST_WAIT_PER_VARIABLE * space->dimension;
     if (!gauge->sees_noise) {
-        wait = gauge->in_a_row > 0 ? WAIT_AFTER_DISAGREEMENT
-                                   : wait << size_min(gauge->quiet, MOST_DOUBLINGS);
+        wait = is_following_up(gauge) ? WAIT_AFTER_DISAGREEMENT
+                                      : wait << size_min(gauge->quiet, MOST_DOUBLINGS);
     }
     return gauge->waited >= wait;
 }
@@ -53,6 +57,26 @@ void noise_gauge_note_twins(struct noise_gauge *gauge, double first, double seco
     // Noise that is still small may soon matter, so it does not lengthen the wait.
     gauge->quiet += gap <= TELLING_SHARE * TELLING_SHARE * TELLING_SHARE * spread;
     gauge->in_a_row = disagree ? gauge->in_a_row + 1 : 0;
+    gauge->sees_noise |= gauge->in_a_row >= DISAGREEMENTS_OF_NOISE;
+}
+
+// Noise makes a peak of two lines in three, so a line without one only counts one down. Nor
+// does it lengthen the wait: its trials are as good as any other samples.
+void noise_gauge_note_line(struct noise_gauge *gauge, double probe, double middle, double far,
+                           double spread) {
+    if (!isfinite(probe - middle)) {
+        return;
+    }
+    gauge->gaps[gauge->gap_count++ % GAUGE_GAPS] = fabs(probe - middle);
+    gauge->line_is_open = isnan(far) && probe != middle;
+    if (gauge->line_is_open) {
+        return;
+    }
+    if (middle - fmax(probe, far) > TELLING_SHARE * spread) {
+        gauge->in_a_row++;
+    } else if (gauge->in_a_row > 0) {
+        gauge->in_a_row--;
+    }
     gauge->sees_noise |= gauge->in_a_row >= DISAGREEMENTS_OF_NOISE;
 }
 
@@ -75,4 +99,5 @@ void noise_gauge_fields(void *state, struct tagged *fields) {
     tagged_bool(fields, 6, &gauge->sees_noise);
     tagged_count(fields, 7, &gauge->gap_count);
     tagged_reals(fields, 8, gauge->gaps, GAUGE_GAPS);
+    tagged_bool(fields, 9, &gauge->line_is_open);
 }

@@ -4,7 +4,8 @@
 #include "core/guided/acquisition.h"
 #include "core/guided/design.h"
 #include "core/guided/exhaustion.h"
-#include "core/guided/run.h"
+#include "core/guided/learning.h"
+#include "core/guided/probe.h"
 #include "core/space/features.h"
 
 #include <math.h>
@@ -22,37 +23,6 @@ enum {
 
 static void set_features(struct guided_run *run, const double *features, double *search) {
     features_to_search(run->cma->space, features, run->cma->mean, run->surrogate.point, search);
-}
-
-// Whichever way it moves, that is toward the mean, and so away from any bound that the twin is on.
-static void propose_twin(struct guided_run *run, size_t row, double *search) {
-    const struct space *space = run->cma->space;
-    set_features(run, history_view_row(run->surrogate.history, row), search);
-    for (size_t i = 0; i < space->numeric; i++) {
-        search[i] +=
-            copysign(PROBE_DISTANCE * cma_deviation(run->cma, i), run->cma->mean[i] - search[i]);
-    }
-}
-
-static uint64_t propose_check(struct guided_run *run, double *search) {
-    const struct surrogate *surrogate = &run->surrogate;
-    const struct history_view *history = surrogate->history;
-    uint64_t doubted = surrogate_gp(surrogate) ? surrogate->belief.doubted : 0;
-    size_t row = doubted ? history_view_find_id(history, doubted) : history->count;
-    if (row < history->count && doubted != run->retested) {
-        propose_twin(run, row, search);
-        return LABEL_RETEST;
-    }
-    // The belief copes with noise by itself. On a grid, a probe would be a repeat.
-    const struct dataset *data = &surrogate->of_run;
-    if (surrogate_belief_leads(surrogate) || run->noise_is_declared ||
-        space_is_discrete(surrogate->space) || surrogate->space->measured > 0 || data->count == 0 ||
-        !dataset_is_usable(data, data->count - 1) ||
-        !noise_gauge_wants_probe(&run->gauge, surrogate->space)) {
-        return LABEL_UNKNOWN;
-    }
-    propose_twin(run, data->rows[data->count - 1], search);
-    return LABEL_PROBE;
 }
 
 // The results so far are all equal, or all failures.
@@ -79,7 +49,7 @@ static bool propose_by_design(struct guided_run *run, uint64_t draw, double *sea
 // Choices that the user left open take the most likely.
 static bool propose_start(struct guided_run *run, uint64_t draw, double *search) {
     const struct space *space = run->cma->space;
-    if (draw != 1 || !design_has_start(space)) {
+    if (draw != 1 || !space->start_is_given) {
         return false;
     }
     space_initial_search(space, search);
@@ -151,11 +121,11 @@ bool guided_propose(void *state, const struct method_request *request, double *s
     struct surrogate *surrogate = &run->surrogate;
     uint64_t latest = surrogate->history->latest_draw;
     uint64_t patience = PATIENCE * request->population;
-    run->iteration.has_predictions &= !surrogate_sync(surrogate);
+    guided_sync_with_history(run);
     if (!surrogate_look_around(surrogate, latest > patience ? latest - patience : 1, fault)) {
         return false;
     }
-    *label = propose_check(run, search);
+    *label = probe_propose(run, search);
     if (*label != LABEL_UNKNOWN) {
         return true;
     }
@@ -176,9 +146,7 @@ void guided_note_proposal(void *state, uint64_t label) {
     struct guided_run *run = state;
     if (label == LABEL_PROBE) {
         run->gauge.waited = 0;
-    } else if (label == LABEL_RETEST) {
-        run->retested = run->surrogate.belief.doubted;
-    } else {
+    } else if (label != LABEL_RETEST) {
         run->optimum_is_due = false;
         iteration_note_sample(&run->iteration, label);
     }

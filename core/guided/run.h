@@ -18,7 +18,6 @@ struct guided_run {
     bool optimum_is_due;        // as the next trial
     double *optimum;            // of the model, in search coordinates
     uint64_t bounds_changed_at; // the history's total at the time
-    uint64_t retested;          // the doubted trial whose setting has gone out again
     uint64_t surface_results;   // how many the response surface was last fitted to
     bool has_found_signal;      // under noise: the samples have been wide enough to differ by more
     uint64_t drowned_results;   // those before that

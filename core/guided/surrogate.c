@@ -72,6 +72,8 @@ bool surrogate_sync(struct surrogate *surrogate) {
     }
     surrogate->changes_seen = surrogate->history->changes;
     dataset_select_latest(&surrogate->of_run, surrogate->first_trial);
+    doubts_find_refuted(&surrogate->belief.doubts, surrogate->history);
+    doubts_drop_refuted(&surrogate->belief.doubts, &surrogate->of_run);
     belief_forget(&surrogate->belief);
     return true;
 }
@@ -171,6 +173,8 @@ bool surrogate_fit_surface(struct surrogate *surrogate, size_t results, struct f
     bool ok = dataset_init(&data, surrogate->history, size_min(rows, surrogate->history->count));
     if (ok) {
         dataset_select_latest(&data, surrogate->first_trial);
+        dataset_drop(&data, surrogate->belief.doubts.doubted);
+        doubts_drop_refuted(&surrogate->belief.doubts, &data);
         ok = quadratic_regress(&surrogate->quadratic, &data);
     }
     dataset_free(&data);

@@ -114,6 +114,7 @@ static unsigned stop_reasons(const void *state, struct method_tolerances toleran
     const struct guided_run *run = state;
     const struct space *space = run->cma->space;
     bool has_settled = space_is_discrete(space) && !surrogate_belief_leads(&run->surrogate) &&
+                       !run->gauge.sees_noise &&
                        run->gauge.stale >= SETTLED_RESULTS_PER_VARIABLE * space->dimension;
     unsigned of_distribution = cma_method.stop_reasons(run->cma, tolerances);
     return of_distribution | (has_settled ? STOP_TOL_X : 0) |
@@ -122,6 +123,9 @@ static unsigned stop_reasons(const void *state, struct method_tolerances toleran
 
 static const double *centre(const void *state) {
     const struct guided_run *run = state;
+    if (run->gauge.sees_noise && run->recommendation == RECOMMEND_ADVISED) {
+        return run->advised;
+    }
     bool is_trusted = run->surrogate.trusted != MODEL_NONE || run->optimum_is_of_surface;
     return is_trusted && run->has_optimum ? run->optimum : run->cma->mean;
 }
@@ -156,7 +160,6 @@ static void working_fields(void *state, struct tagged *fields) {
     tagged_reals(fields, 8, run->optimum, run->iteration.width);
     tagged_count(fields, 9, &run->bounds_changed_at);
     tagged_group(fields, 10, noise_gauge_fields, &run->gauge);
-    tagged_count(fields, 11, &run->retested);
     tagged_count(fields, 12, &run->surface_results);
     run->recommendation = tagged_choice(fields, 13, run->recommendation, RECOMMEND_ADVISED);
     tagged_reals(fields, 14, run->advised, run->iteration.width);
@@ -184,7 +187,7 @@ static bool carry_over(void *state, const struct method_standing *standing, stru
 
 const struct method surrogate_cma_method = {
     .name = "cma-es",
-    .revision = 3,
+    .revision = 4,
     .abilities = ABLE_ALL,
     .options = cma_options,
     .option_count = CMA_OPTION_COUNT,

@@ -97,6 +97,11 @@ bool history_view_add(struct history_view *view, const struct trial *trial, doub
     return true;
 }
 
+bool history_view_is_feasible(const struct history_view *view, size_t index) {
+    return isfinite(view->costs[index]) &&
+           constraints_are_met(history_view_constraints(view, index), view->space);
+}
+
 size_t history_view_find_id(const struct history_view *view, uint64_t id) {
     for (size_t i = view->count; i-- > 0;) {
         if (view->ids[i] == id) {

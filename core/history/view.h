@@ -53,6 +53,13 @@ static inline const double *history_view_constraints(const struct history_view *
     return view->constraints + index * view->space->measured;
 }
 
+// Whether a result has a value and meets every measured constraint.
+bool history_view_is_feasible(const struct history_view *view, size_t index);
+
+static inline size_t history_view_pending(const struct history_view *view) {
+    return view->open[0]->count;
+}
+
 // These two give the index of a row, or `count` if there is none.
 size_t history_view_find_id(const struct history_view *view, uint64_t id);
 // The latest row before `end` with this very setting.

@@ -2,8 +2,8 @@
 
 #include "core/base/size.h"
 #include "core/base/vector.h"
+#include "core/model/limits.h"
 #include "core/model/normal.h"
-#include "core/space/features.h"
 
 #include <cblas.h>
 #include <lapacke.h>
@@ -18,6 +18,7 @@ struct prior {
 
 static const struct prior priors[] = {{1, 4}, {100, 2}, {1e4, 6}, {1e7, 20}};
 
+#define LEAST_RELEVANCE 0.01
 // The sites have all but settled after so many sweeps.
 enum { SWEEPS = 6, VECTORS = 4 };
 
@@ -26,6 +27,7 @@ struct classifier {
     size_t count;
     size_t sources[CLASSIFIER_MOST_RESULTS];
     struct prior prior;
+    double relevance[MODEL_MAX_DIMENSION]; // of each axis, by which its squared distances count
     // Each outcome is stood in for by a normal "site", with a precision and its mean times that.
     double *precisions;
     double *shifts;
@@ -46,8 +48,13 @@ static double covariance_with(const struct classifier *classifier, const double 
                               size_t index) {
     const struct dataset *data = classifier->data;
     struct prior prior = classifier->prior;
-    double squared = features_squared_distance(data->space, features,
-                                               dataset_row(data, classifier->sources[index]));
+    const double *other = dataset_row(data, classifier->sources[index]);
+    double squared = 0;
+    for (size_t i = 0; i < data->space->dimension; i++) {
+        double gap = i < data->space->numeric ? features[i] - other[i] : features[i] != other[i];
+        gap /= space_axis_parameter(data->space, i)->sigma0;
+        squared += classifier->relevance[i] * gap * gap;
+    }
     double unused;
     return prior.variance * (1 + matern(squared / (prior.length * prior.length), &unused));
 }
@@ -156,6 +163,56 @@ static void choose_results(struct classifier *classifier, size_t failures) {
     }
 }
 
+// The squared correlation of an axis with success. For a category, that of its most telling choice.
+static double correlation_with_success(const struct classifier *classifier, size_t axis) {
+    const struct dataset *data = classifier->data;
+    size_t choices = space_axis_parameter(data->space, axis)->choice_count;
+    double numbers[CLASSIFIER_MOST_RESULTS];
+    double successes[CLASSIFIER_MOST_RESULTS];
+    double most = 0;
+    for (size_t k = 0; k == 0 || k < choices; k++) {
+        for (size_t a = 0; a < classifier->count; a++) {
+            double feature = dataset_row(data, classifier->sources[a])[axis];
+            numbers[a] = choices ? feature == (double)k : feature;
+            successes[a] = dataset_is_usable(data, classifier->sources[a]);
+        }
+        double correlation = rank_correlation(numbers, successes, classifier->count);
+        most = fmax(most, correlation * correlation);
+    }
+    return most;
+}
+
+// Often a few parameters decide what fails. Then an edge that is known at one value of the others
+// need not be found again at each.
+static void weigh_axes(struct classifier *classifier) {
+    size_t width = classifier->data->space->dimension;
+    double most = 0;
+    for (size_t i = 0; i < width; i++) {
+        classifier->relevance[i] = correlation_with_success(classifier, i);
+        most = fmax(most, classifier->relevance[i]);
+    }
+    for (size_t i = 0; i < width; i++) {
+        classifier->relevance[i] = most > 0 ? LEAST_RELEVANCE + classifier->relevance[i] / most : 1;
+    }
+}
+
+static void choose_prior(struct classifier *classifier) {
+    size_t width = classifier->data->space->dimension;
+    size_t best = 0;
+    double best_score = -INFINITY;
+    vector_fill(classifier->relevance, width, 1);
+    for (size_t k = 0; k < sizeof priors / sizeof *priors; k++) {
+        double score = propagate(classifier, priors[k]);
+        best = score > best_score ? k : best;
+        best_score = fmax(best_score, score);
+    }
+    weigh_axes(classifier);
+    if (!(propagate(classifier, priors[best]) > best_score)) {
+        vector_fill(classifier->relevance, width, 1);
+        propagate(classifier, priors[best]);
+    }
+}
+
 bool classifier_fit(const struct dataset *data, struct classifier **result) {
     *result = NULL;
     size_t failures = data->count - dataset_count_usable(data);
@@ -174,18 +231,7 @@ bool classifier_fit(const struct dataset *data, struct classifier **result) {
     classifier->means = classifier->shifts + count;
     classifier->column = classifier->means + count;
     choose_results(classifier, failures);
-
-    enum { PRIOR_COUNT = sizeof priors / sizeof *priors };
-    size_t best = 0;
-    double best_score = -INFINITY;
-    for (size_t k = 0; k < PRIOR_COUNT; k++) {
-        double score = propagate(classifier, priors[k]);
-        best = score > best_score ? k : best;
-        best_score = fmax(best_score, score);
-    }
-    if (best != PRIOR_COUNT - 1) {
-        propagate(classifier, priors[best]);
-    }
+    choose_prior(classifier);
     if (prepare_predictions(classifier)) {
         *result = classifier;
     } else {

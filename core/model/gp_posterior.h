@@ -5,7 +5,7 @@
 
 // The share of the coarse kernel that adds up the effects of single parameters. On tables of real
 // experiments it did best at about this.
-#define GP_ADDITIVE_SHARE 0.3
+#define GP_ADDITIVE_SHARE 0.15
 
 // Scales a setting into the place of one of its points.
 void gp_place(struct gp *gp, size_t index, const double *features);

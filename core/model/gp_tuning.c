@@ -22,9 +22,9 @@
 // four make its range. A category's does not grow with its choices, or many would seem not to
 // matter.
 #define COARSE_LENGTH 2.5
-#define CATEGORY_LENGTH 2.0
+#define CATEGORY_LENGTH 3.5
 #define COARSE_NOISE 0.01
-#define COARSE_PRIOR_WIDTH 0.5
+#define COARSE_PRIOR_WIDTH 0.8
 
 // Resilient gradient ascent (Riedmiller and Braun 1993), on logarithms. A step grows while the
 // gradient keeps its sign, and halves when that turns. The noise has many more decades to cross.

@@ -34,9 +34,11 @@ static struct method_advice advice_for_session(const struct search *search) {
     const struct history *history = &search->record->history;
     struct method_advice advice = search_advice(search);
     bool misjudges_noise =
-        search->has_seen_noise ||
+        (search->has_seen_noise && !advice.sees_noise) ||
         (search->record->spec.handles_noise && advice.recommendation == RECOMMEND_BEST_TRIAL);
-    if (history->goal.ranks || (misjudges_noise && history->counts[TRIAL_FAILED] == 0)) {
+    bool centre_is_safe =
+        history->counts[TRIAL_FAILED] == 0 && search->record->spec.space.measured == 0;
+    if (history->goal.ranks || (misjudges_noise && centre_is_safe)) {
         advice.recommendation = RECOMMEND_CENTRE;
     }
     return advice;

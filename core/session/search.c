@@ -152,9 +152,10 @@ unsigned search_stop_reasons(const struct search *search) {
     if (advice.is_exhausted) {
         return reasons & STOP_ALL_FAILED;
     }
-    // Under noise the results stay level, while the estimate of the optimum keeps improving.
-    return advice.sees_noise && rules.max_evaluations ? reasons & ~(unsigned)STOP_STAGNATION
-                                                      : reasons;
+    // Under noise the results stay level, while the estimate of the optimum keeps improving. A
+    // session without a budget has to end some time: when its models can read no more results.
+    bool goes_on = rules.max_evaluations || search->view.total < search->view.limit;
+    return advice.sees_noise && goes_on ? reasons & ~(unsigned)STOP_STAGNATION : reasons;
 }
 
 double *search_hold_estimates(const struct search *search) {

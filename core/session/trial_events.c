@@ -240,7 +240,11 @@ bool apply_correction(struct session *session, const struct event *event, struct
     history->best->id = history->best->id == trial->id ? 0 : history->best->id;
     bool ok = !result->runner_up || restore_runner_up(session, result, fault);
     history_offer_best(history, trial);
-    ok = ok && (!has_misled || !session->search || learn_correction(session->search, trial, fault));
+    // Even a search that relearns must drop a result that is taken back, as it may be told anew.
+    bool is_taken_back = is_relearning && !trial_status_is_evaluation(trial->status);
+    if (ok && session->search && (has_misled || is_taken_back)) {
+        ok = learn_correction(session->search, trial, fault);
+    }
     free(trial);
     return ok;
 }

@@ -27,6 +27,15 @@ double features_squared_distance(const struct space *space, const double *a, con
     return sum;
 }
 
+bool features_share_choices(const struct space *space, const double *a, const double *b) {
+    for (size_t i = space->numeric; i < space->dimension; i++) {
+        if (a[i] != b[i]) {
+            return false;
+        }
+    }
+    return true;
+}
+
 void features_of_search(const struct space *space, const double *search, double *point,
                         double *features) {
     space_to_point(space, search, point);

@@ -10,6 +10,7 @@ void features_of_point(const struct space *space, const double *point, double *f
 void features_to_point(const struct space *space, const double *features, double *point);
 // Numbers count in units of their sigma0, and a choice that differs as half a usual range.
 double features_squared_distance(const struct space *space, const double *a, const double *b);
+bool features_share_choices(const struct space *space, const double *a, const double *b);
 
 // These three need `point` as work space, with room for one number per parameter.
 

@@ -157,6 +157,8 @@ def test_a_start_that_the_user_gave_is_tried_first(client, count):
     vector = client.create("vector", x0=WELL, lower=0, upper=1, seed=1)
     assert vector.ask(count)[0]["x"] == pytest.approx(WELL)
     mixed = [*STARTED_BOX, {**SOLVENT, "initial": "acetone"}, {**PASSES, "initial": 2}]
+    middle = client.create("middle", x0=[0, 0], lower=-1, upper=1, seed=1)
+    assert middle.ask(count)[0]["x"] == [0, 0]
     first = client.create(parameters=mixed, seed=1).ask(count)[0]["params"]
     assert first == pytest.approx({**GOOD_START, "solvent": "acetone", "passes": 2})
 
@@ -270,7 +272,7 @@ def test_noise_is_detected_with_no_option_set(client, way):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "budget"), [("singly", 5000), ("fours", 5000)])
+@pytest.mark.parametrize(("name", "budget"), [("singly", 5000), ("fours", None)])
 def test_regret_keeps_falling_under_noise(client, name, budget):
     regrets = []
     for seed in random.Random(name).sample(range(1000), 3):
@@ -330,3 +332,15 @@ def test_under_noise_a_new_beginning_does_not_recommend_the_luckiest_trial(
     status = session.status()
     assert status["recommended"]["x"] != status["best"]["x"]
     assert math.dist(status["recommended"]["x"], [1, 1]) < 0.2
+
+
+def test_many_workers_do_not_make_the_search_run_away(client):
+    def rosenbrock(params):
+        pairs = itertools.pairwise(reals(params))
+        return sum(100 * (b - a * a) ** 2 + (1 - a) ** 2 for a, b in pairs)
+
+    way = Way("minimize", 40, seed=1, out_of_order=True)
+    parameters = [{"name": f"x{i}", "initial": 0, "sigma0": 0.5} for i in range(10)]
+    session = way.create(client, parameters, 1500)
+    tried = way.run(session, rosenbrock)
+    assert statistics.median(map(rosenbrock, tried[-100:])) < 9

@@ -1,6 +1,7 @@
 // Steps, categories, linear constraints and warm starts, as the search sees them.
 #include "core/base/random.h"
 #include "core/base/vector.h"
+#include "core/session/state.h"
 #include "core/space/projection.h"
 #include "tests/support/driver.h"
 #include "tests/unit/unit.h"
@@ -138,6 +139,19 @@ TEST(relearning_undoes_a_typing_mistake_exactly) {
     driver_free(drivers[1]);
 }
 
+TEST(relearning_counts_a_result_that_was_taken_back_and_told_anew_once) {
+    struct driver *driver = driver_new("{'seed': 1, 'dimension': 2, 'algorithm': 'auto'}");
+    for (uint64_t id = 1; id <= 3; id++) {
+        driver_ask(driver, 1);
+        driver_tell(driver, id, (double)id);
+    }
+    driver_correct(driver, 2, TRIAL_SKIPPED, NAN);
+    driver_correct(driver, 2, TRIAL_COMPLETED, 7);
+    driver_relearn(driver);
+    assert_int_equal(driver->session->search->view.count, 3);
+    driver_free(driver);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(integers_do_not_freeze),
@@ -146,6 +160,7 @@ int main(void) {
         cmocka_unit_test(a_projection_is_feasible_and_nearest),
         cmocka_unit_test(a_warm_start_saves_evaluations),
         cmocka_unit_test(relearning_undoes_a_typing_mistake_exactly),
+        cmocka_unit_test(relearning_counts_a_result_that_was_taken_back_and_told_anew_once),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
