@@ -15,8 +15,9 @@
 #define OVERLOOKED_SPREADS 1.5
 // Where trials have failed, an untried setting needs this chance to work.
 #define SAFE_CHANCE 0.99
-// The luckiest of thousands of results is about four times the noise below its true value.
-#define MOST_LUCK 6
+// The luckiest of thousands of results is about four times the noise below its true value. The rest
+// allows for an uncertain level of noise, and for neighbours that lie some way off.
+#define MOST_LUCK 10
 enum {
     // A response surface can rate single trials once it has so many results.
     RESULTS_PER_COEFFICIENT = 40,

@@ -84,7 +84,7 @@ static double default_start(double low, double high, double sigma0) {
     return high < 0 ? high - sigma0 : 0;
 }
 
-static double usual_start(const struct parameter *parameter) {
+double parameter_usual_start(const struct parameter *parameter) {
     if (parameter->type >= PARAMETER_BOOLEAN) {
         return NAN;
     }
@@ -108,7 +108,7 @@ static void fill_in_defaults(struct parameter *parameter) {
         parameter->sigma0 = isfinite(high - low) ? fmax((high - low) / 4, SPACE_SMALLEST) : 1;
     }
     if (isnan(parameter->initial)) {
-        parameter->initial = usual_start(parameter);
+        parameter->initial = parameter_usual_start(parameter);
     }
 }
 

@@ -31,7 +31,6 @@ struct space {
     struct parameter *parameters;
     size_t count;
     bool named;
-    bool start_is_given; // for at least one free parameter; the others have their defaults
     struct {
         bool lower, upper, sigma0;
     } listed; // which of these a vector was given as a list, to show it the same way
@@ -52,6 +51,9 @@ struct space {
 bool space_init(struct space *space, size_t count, struct fault *fault);
 // Whether the numbers of each parameter and constraint are in order, and of a size to compute with.
 bool space_is_consistent(const struct space *space);
+// The initial value that a parameter with a sigma0 gets by default; NaN for a boolean or a
+// category.
+double parameter_usual_start(const struct parameter *parameter);
 // Fills in the defaults and lays out the axes. The space must be consistent.
 // Refuses constraints that nothing satisfies.
 bool space_complete(struct space *space, struct fault *fault);

@@ -126,10 +126,6 @@ bool space_read(const struct field *spec, const struct space *existing, struct s
         !read_constraints(&constraints, space)) {
         return false;
     }
-    for (size_t i = 0; i < space->count; i++) {
-        const struct parameter *parameter = &space->parameters[i];
-        space->start_is_given |= !isnan(parameter->initial) && parameter->min < parameter->max;
-    }
     if (!space_complete(space, spec->fault)) {
         return spec->fault->kind == FAULT_INVALID && field_blame(&constraints);
     }

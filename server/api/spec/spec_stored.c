@@ -19,9 +19,6 @@ void spec_write_stored(struct buffer *out, const struct spec *spec) {
     if (spec->algorithm_was_implied) {
         emit_boolean(out, "algorithm_was_implied", true);
     }
-    if (spec->space.start_is_given) {
-        emit_boolean(out, "start_is_given", true);
-    }
     emit_end_object(out);
 }
 
@@ -158,7 +155,6 @@ static bool read_space(const json_t *root, struct space *space, struct fault *fa
         return false;
     }
     space->named = list;
-    space->start_is_given = json_is_true(json_object_get(root, "start_is_given"));
     space->measured = count_or(root, "constraints", 0);
     if (!list) {
         read_vector(root, space);
