@@ -27,6 +27,10 @@ static bool run_handler(struct job *job, struct context *context) {
         ok = route->handle(context);
     }
     input_free(&input);
+    // A commit may still fail, for a cause that these members say nothing about.
+    if (ok) {
+        buffer_free(&context->reply->refusal);
+    }
     return ok;
 }
 

@@ -5,11 +5,13 @@
 #include "server/api/codec/form.h"
 #include "server/api/codec/json_read.h"
 #include "server/api/codec/multipart.h"
+#include "server/api/workbook/workbook.h"
 
 #include <string.h>
 
 // Form fields that stay text though they may look like numbers.
-static const char *const text_fields[] = {"note", "uid", "status", "from", "after", "worker", NULL};
+static const char *const text_fields[] = {"note",   "uid",   "status", "from",    "after",
+                                          "worker", "sheet", "skip",   "columns", NULL};
 
 #define REFUSE(...) FAIL(fault, FAULT_INVALID, "bad_body", __VA_ARGS__)
 
@@ -51,13 +53,6 @@ static bool looks_like_sheet(const char *text) {
     return !has_field && (is_header || text[first_line + strspn(text + first_line, " \t\r\n")]);
 }
 
-static bool refuse_workbook(const struct buffer *body, struct fault *fault) {
-    bool is_workbook =
-        strncmp(body->data, "PK\3\4", 4) == 0 || strncmp(body->data, "\xd0\xcf\x11\xe0", 4) == 0;
-    return !is_workbook || REFUSE("This is a workbook in a spreadsheet's own format. Save it as "
-                                  "CSV, and upload that.");
-}
-
 static bool read_body(struct request *request, enum input_kind kind, struct input *input,
                       struct fault *fault) {
     struct buffer *body = &request->body;
@@ -68,7 +63,11 @@ static bool read_body(struct request *request, enum input_kind kind, struct inpu
                         fault)) {
         return false;
     }
-    if (!refuse_workbook(body, fault) || !encoding_to_utf8(body, fault)) {
+    if (workbook_is_file(body)) {
+        input->sheet = body;
+        return kind == INPUT_RESULTS || REFUSE("This is a workbook, which only a tell takes.");
+    }
+    if (!encoding_to_utf8(body, fault)) {
         return false;
     }
     size_t blank = strspn(body->data, " \t\r\n");

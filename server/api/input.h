@@ -16,7 +16,7 @@ enum input_kind {
 struct input {
     json_t *fields;       // an object
     json_t *list;         // the body if it is a list, else NULL
-    struct buffer *sheet; // the body in UTF-8 if it is a worksheet, else NULL
+    struct buffer *sheet; // the body if it is a workbook or, in UTF-8, a worksheet; else NULL
 };
 
 // Free it even on failure.

@@ -36,6 +36,7 @@ void reply_add_header(struct reply *reply, const char *name, const char *format,
 
 void reply_free(struct reply *reply) {
     buffer_free(&reply->body);
+    buffer_free(&reply->refusal);
     if (reply->file_size > 0) {
         close(reply->file);
     }
@@ -43,6 +44,8 @@ void reply_free(struct reply *reply) {
 }
 
 void reply_problem(struct reply *reply, const struct fault *fault) {
+    struct buffer members = reply->refusal;
+    reply->refusal = (struct buffer){0};
     reply_free(reply);
     *reply = (struct reply){.status = problems[fault->kind].status,
                             .content_type = "application/problem+json"};
@@ -62,6 +65,11 @@ void reply_problem(struct reply *reply, const struct fault *fault) {
     if (fault->field[0]) {
         emit_text(out, fault->row ? "column" : "field", fault->field);
     }
+    if (members.size > 0 && !members.failed) {
+        buffer_append_text(out, ", ");
+        buffer_append(out, members.data, members.size);
+    }
+    buffer_free(&members);
     emit_end_object(out);
     buffer_append_byte(out, '\n');
 }

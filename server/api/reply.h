@@ -21,6 +21,9 @@ struct reply {
     bool retry_later; // sends Retry-After
     bool has_more;    // the body is one part of several: see api_continue
     struct buffer body;
+    // More members for the problem, should the handler fail. Write them with emit_*, without
+    // braces.
+    struct buffer refusal;
     int file; // in place of the body, if its size is not 0
     uint64_t file_size;
 };
