@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 struct spec spec_blank(void) {
-    struct spec spec = {.changeable.stop = stop_rules_default()};
+    struct spec spec = {.objective.target = NAN, .changeable.stop = stop_rules_default()};
     vector_fill(spec.options, METHOD_MAX_OPTIONS, NAN);
     return spec;
 }
@@ -50,8 +50,17 @@ void spec_restore_options(struct spec *spec) {
 
 void spec_free(struct spec *spec) {
     space_free(&spec->space);
+    free(spec->objective.name);
+    free(spec->objective.unit);
     free(spec->changeable.description);
     *spec = (struct spec){0};
+}
+
+enum spec_direction spec_direction(const struct spec *spec) {
+    if (isfinite(spec->objective.target)) {
+        return SPEC_MATCH;
+    }
+    return spec->maximize ? SPEC_MAXIMIZE : SPEC_MINIMIZE;
 }
 
 size_t spec_search_footprint(const struct spec *spec) {

@@ -13,8 +13,17 @@ struct spec_change {
 // The results that a spec's memory allows for, in the history that models read.
 enum { SPEC_USUAL_ROWS = 120 };
 
+struct objective {
+    char *name;    // or NULL
+    char *unit;    // or NULL
+    double target; // the value to match; NaN where it is minimised or maximised
+};
+
+enum spec_direction { SPEC_MINIMIZE, SPEC_MAXIMIZE, SPEC_MATCH };
+
 struct spec {
     struct space space;
+    struct objective objective;
     bool maximize;
     uint64_t seed;
     const struct method *method;
@@ -38,6 +47,8 @@ bool spec_complete_options(struct spec *spec, struct fault *fault);
 void spec_restore_options(struct spec *spec);
 // Releases what the spec holds, not the struct. Safe on a zeroed one.
 void spec_free(struct spec *spec);
+
+enum spec_direction spec_direction(const struct spec *spec);
 
 // About how many bytes the search takes in memory, and at most in a snapshot.
 size_t spec_search_footprint(const struct spec *spec);

@@ -20,6 +20,17 @@ bool space_init(struct space *space, size_t count, struct fault *fault) {
     return true;
 }
 
+bool space_name_constraints(struct space *space, size_t count, struct fault *fault) {
+    if (count > 0 && !(space->readings = calloc(count, sizeof *space->readings))) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    space->measured = count;
+    for (size_t k = 0; k < count; k++) {
+        space->readings[k] = (struct named_constraint){.min = -INFINITY, .max = INFINITY};
+    }
+    return true;
+}
+
 void space_free(struct space *space) {
     for (size_t i = 0; i < space->count; i++) {
         parameter_free(&space->parameters[i]);
@@ -27,7 +38,12 @@ void space_free(struct space *space) {
     for (size_t i = 0; i < space->constraint_count; i++) {
         free(space->constraints[i].coefficients);
     }
+    for (size_t k = 0; space->readings && k < space->measured; k++) {
+        free(space->readings[k].name);
+        free(space->readings[k].unit);
+    }
     polytope_free(space->polytope);
+    free(space->readings);
     free(space->constraints);
     free(space->parameters);
     free(space->axes);
@@ -58,6 +74,11 @@ bool space_is_consistent(const struct space *space) {
         const struct linear_constraint *constraint = &space->constraints[k];
         double size = vector_squared_length(constraint->coefficients, space->count);
         ok = constraint->min <= constraint->max && size > 0 && isfinite(size);
+    }
+    for (size_t k = 0; ok && space->readings && k < space->measured; k++) {
+        const struct named_constraint *limits = &space->readings[k];
+        ok = limits->min < limits->max && (isfinite(limits->min) || isfinite(limits->max)) &&
+             is_moderate(limits->min) && is_moderate(limits->max);
     }
     return ok;
 }

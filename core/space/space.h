@@ -25,6 +25,14 @@ struct linear_constraint {
     double max;
 };
 
+// A measured constraint that is told as a raw reading: min <= reading <= max.
+struct named_constraint {
+    char *name;
+    char *unit; // or NULL
+    double min; // or -infinity
+    double max; // or +infinity
+};
+
 struct polytope;
 
 struct space {
@@ -36,7 +44,8 @@ struct space {
     } listed; // which of these a vector was given as a list, to show it the same way
     struct linear_constraint *constraints;
     size_t constraint_count;
-    size_t measured; // how many constraints each result reports
+    size_t measured;                   // how many constraints each result reports
+    struct named_constraint *readings; // one for each of them, or NULL if they have no names
 
     // Set by space_complete.
     struct axis *axes;
@@ -49,6 +58,8 @@ struct space {
 
 // Unbounded real parameters with nothing chosen. space_free releases all that is attached to them.
 bool space_init(struct space *space, size_t count, struct fault *fault);
+// Gives the space so many named constraints, as yet without names or limits.
+bool space_name_constraints(struct space *space, size_t count, struct fault *fault);
 // Whether the numbers of each parameter and constraint are in order, and of a size to compute with.
 bool space_is_consistent(const struct space *space);
 // The initial value that a parameter with a sigma0 gets by default; NaN for a boolean or a

@@ -77,17 +77,26 @@ static bool is_reserved(const char *key) {
            strncmp(key, constraint_prefix, strlen(constraint_prefix)) == 0;
 }
 
-json_t *parameter_names_begin(const struct space *existing) {
+// A key is marked true if it is allowed once more, and null if it is taken.
+static json_t *mark_names(const struct space *space, json_t *mark) {
     json_t *taken = json_object();
-    for (size_t i = 0; taken && existing && existing->named && i < existing->count; i++) {
-        char *key = parameter_name_key(existing->parameters[i].name);
-        if (!key || json_object_set_new(taken, key, json_true()) != 0) {
+    for (size_t i = 0; taken && space && space->named && i < space->count; i++) {
+        char *key = parameter_name_key(space->parameters[i].name);
+        if (!key || json_object_set_new(taken, key, mark) != 0) {
             json_decref(taken);
             taken = NULL;
         }
         free(key);
     }
     return taken;
+}
+
+json_t *parameter_names_begin(const struct space *existing) {
+    return mark_names(existing, json_true());
+}
+
+json_t *parameter_names_taken(const struct space *space) {
+    return mark_names(space, json_null());
 }
 
 static bool check_key(const struct field *field, const char *name, const char *key, json_t *taken) {

@@ -72,7 +72,7 @@ static bool compare_members(const struct field *given, struct versions at, compa
     return true;
 }
 
-static bool compare_parameters(const struct field *given, struct versions at) {
+static bool compare_named_items(const struct field *given, struct versions at) {
     if (json_array_size(at.wanted) != json_array_size(at.current)) {
         return refuse_difference(given);
     }
@@ -101,8 +101,8 @@ static bool compare_top_field(const struct field *given, struct versions at) {
     if (is_left_open(given)) {
         return true;
     }
-    if (strcmp(given->key, "parameters") == 0) {
-        return compare_parameters(given, at);
+    if (json_object_get(json_array_get(at.wanted, 0), "name")) {
+        return compare_named_items(given, at);
     }
     if (json_is_object(at.wanted) && field_is_given(given)) {
         return compare_members(given, at, compare_value);
@@ -141,6 +141,11 @@ static json_t *read_wanted(const struct field *given, const struct space *existi
             strcmp(json_string_value(algorithm), "cma-es") != 0) {
             json_object_set(whole.value, "algorithm", algorithm);
         }
+    }
+    // A direction alone speaks of the session's own objective.
+    const char *direction = json_string_value(field_scalar(MEMBER(given, "direction")));
+    if (direction && strcmp(direction, "match") == 0 && !MEMBER(given, "objectives")->value) {
+        json_object_set(whole.value, "objectives", json_object_get(current, "objectives"));
     }
     struct spec spec;
     json_t *wanted = NULL;

@@ -4,6 +4,7 @@
 #include "core/policy/methods.h"
 #include "server/api/codec/json_read.h"
 #include "server/api/request_limits.h"
+#include "server/api/spec/outputs_read.h"
 #include "server/api/spec/space_read.h"
 #include "server/support/entropy.h"
 
@@ -30,9 +31,10 @@ const char *const spec_field_names[] = {"parameters",
                                         "adapt_population",
                                         "linear_constraints",
                                         "constraints",
+                                        "objectives",
                                         NULL};
 const char *const spec_parallel_names[] = {"async", "generational", NULL};
-const char *const spec_direction_names[] = {"minimize", "maximize", NULL};
+const char *const spec_direction_names[] = {"minimize", "maximize", "match", NULL};
 const char *const spec_strategy_names[] = {"none", "ipop", "local", "bipop", NULL};
 
 static bool patch_number(const struct field *field, double min, double fallback, double *number) {
@@ -159,28 +161,18 @@ static bool read_parallel(const struct field *root, struct spec *spec) {
     return ok;
 }
 
-static bool read_measured(const struct field *field, struct space *space) {
-    uint64_t count = 0;
-    bool ok = field_integer(field, 0, LIMIT_MEASURED_CONSTRAINTS, &count);
-    space->measured = count;
-    return ok;
-}
-
 bool spec_read(const struct field *root, const struct space *existing, struct spec *spec) {
     *spec = spec_blank();
     spec->seed = entropy_draw() & LIMIT_INTEGER;
     struct spec_change *changeable = &spec->changeable;
-    int direction = 0;
     bool ok =
         field_object(root, spec_field_names) && space_read(root, existing, &spec->space) &&
-        field_choice(MEMBER(root, "direction"), spec_direction_names, &direction) &&
+        outputs_read(root, spec) &&
         field_integer(MEMBER(root, "seed"), 0, LIMIT_INTEGER, &spec->seed) &&
-        spec_read_stop(MEMBER(root, "stop"), &changeable->stop) &&
-        read_measured(MEMBER(root, "constraints"), &spec->space) && read_method(root, spec) &&
+        spec_read_stop(MEMBER(root, "stop"), &changeable->stop) && read_method(root, spec) &&
         read_parallel(root, spec) &&
         read_restarts(MEMBER(root, "restarts"), &changeable->stop, &spec->restarts) &&
         field_copy_text(MEMBER(root, "description"), LIMIT_DESCRIPTION, &changeable->description);
-    spec->maximize = direction == 1;
     if (!ok) {
         spec_free(spec);
     }

@@ -145,6 +145,39 @@ static bool read_linear_constraints(const json_t *list, struct space *space, str
     return true;
 }
 
+static bool read_heading(const json_t *item, char **name, char **unit, struct fault *fault) {
+    return copy_text(json_object_get(item, "name"), name, fault) &&
+           copy_text(json_object_get(item, "unit"), unit, fault);
+}
+
+static bool read_measured(const json_t *root, struct space *space, struct fault *fault) {
+    const json_t *list = json_object_get(root, "constraints");
+    if (!json_is_array(list)) {
+        space->measured = count_or(root, "constraints", 0);
+        return true;
+    }
+    bool ok = space_name_constraints(space, json_array_size(list), fault);
+    for (size_t k = 0; ok && k < space->measured; k++) {
+        const json_t *item = json_array_get(list, k);
+        struct named_constraint *constraint = &space->readings[k];
+        constraint->min = member_or(item, "min", -INFINITY);
+        constraint->max = member_or(item, "max", INFINITY);
+        ok = read_heading(item, &constraint->name, &constraint->unit, fault) &&
+             (constraint->name || refuse("constraints", fault));
+    }
+    return ok;
+}
+
+static bool read_objective(const json_t *root, struct spec *spec, struct fault *fault) {
+    const json_t *item = json_array_get(json_object_get(root, "objectives"), 0);
+    int direction = name_or(json_object_get(root, "direction"), spec_direction_names, 0);
+    struct objective *objective = &spec->objective;
+    spec->maximize = direction == SPEC_MAXIMIZE;
+    objective->target = direction == SPEC_MATCH ? member_or(item, "target", NAN) : NAN;
+    return read_heading(item, &objective->name, &objective->unit, fault) &&
+           (direction != SPEC_MATCH || isfinite(objective->target) || refuse("objective", fault));
+}
+
 static bool read_space(const json_t *root, struct space *space, struct fault *fault) {
     const json_t *list = json_object_get(root, "parameters");
     size_t count = list ? json_array_size(list) : count_or(root, "dimension", 0);
@@ -155,7 +188,6 @@ static bool read_space(const json_t *root, struct space *space, struct fault *fa
         return false;
     }
     space->named = list;
-    space->measured = count_or(root, "constraints", 0);
     if (!list) {
         read_vector(root, space);
     }
@@ -164,7 +196,8 @@ static bool read_space(const json_t *root, struct space *space, struct fault *fa
             return false;
         }
     }
-    return read_linear_constraints(json_object_get(root, "linear_constraints"), space, fault) &&
+    return read_measured(root, space, fault) &&
+           read_linear_constraints(json_object_get(root, "linear_constraints"), space, fault) &&
            (space_is_consistent(space) || refuse("search space", fault)) &&
            space_complete(space, fault) && (space->dimension > 0 || refuse("search space", fault));
 }
@@ -216,13 +249,13 @@ static void read_rules(const json_t *root, struct spec *spec) {
 bool spec_read_stored(const char *text, struct spec *spec, struct fault *fault) {
     json_t *root = json_read_own(text, strlen(text), fault);
     *spec = spec_blank();
-    spec->maximize = name_or(json_object_get(root, "direction"), spec_direction_names, 0) == 1;
     spec->seed = count_or(root, "seed", 0);
     spec->generational = name_or(json_object_get(root, "parallel"), spec_parallel_names, 0) == 1;
     spec->adapt_population = json_is_true(json_object_get(root, "adapt_population"));
     spec->algorithm_was_implied = json_is_true(json_object_get(root, "algorithm_was_implied"));
     read_rules(root, spec);
-    bool ok = root && read_space(root, &spec->space, fault) && read_method(root, spec, fault) &&
+    bool ok = root && read_objective(root, spec, fault) && read_space(root, &spec->space, fault) &&
+              read_method(root, spec, fault) &&
               copy_text(json_object_get(root, "description"), &spec->changeable.description, fault);
     json_decref(root);
     if (!ok) {

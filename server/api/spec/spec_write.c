@@ -13,6 +13,12 @@ static void emit_number_if_finite(struct buffer *out, const char *key, double va
     }
 }
 
+static void write_unit(struct buffer *out, const char *unit) {
+    if (unit) {
+        emit_text(out, "unit", unit);
+    }
+}
+
 static void write_numeric(struct buffer *out, const struct parameter *parameter) {
     emit_number_if_finite(out, "min", parameter->min);
     emit_number_if_finite(out, "max", parameter->max);
@@ -64,9 +70,7 @@ static void write_named(struct buffer *out, const struct space *space) {
         emit_text(out, "name", parameter->name);
         emit_text(out, "type", parameter_type_names[parameter->type]);
         (parameter->type < PARAMETER_BOOLEAN ? write_numeric : write_nominal)(out, parameter);
-        if (parameter->unit) {
-            emit_text(out, "unit", parameter->unit);
-        }
+        write_unit(out, parameter->unit);
         emit_end_object(out);
     }
     emit_end_list(out);
@@ -142,11 +146,45 @@ static void write_restarts(struct buffer *out, const struct restart_rules *rules
     emit_end_object(out);
 }
 
+static void write_objective(struct buffer *out, const struct spec *spec) {
+    const char *direction = spec_direction_names[spec_direction(spec)];
+    emit_text(out, "direction", direction);
+    if (!spec->objective.name) {
+        return;
+    }
+    emit_list(out, "objectives");
+    emit_object(out, NULL);
+    emit_text(out, "name", spec->objective.name);
+    emit_text(out, "direction", direction);
+    write_unit(out, spec->objective.unit);
+    emit_number_if_finite(out, "target", spec->objective.target);
+    emit_end_object(out);
+    emit_end_list(out);
+}
+
+static void write_measured(struct buffer *out, const struct space *space) {
+    if (!space->readings) {
+        emit_count(out, "constraints", space->measured);
+        return;
+    }
+    emit_list(out, "constraints");
+    for (size_t k = 0; k < space->measured; k++) {
+        const struct named_constraint *constraint = &space->readings[k];
+        emit_object(out, NULL);
+        emit_text(out, "name", constraint->name);
+        emit_number_if_finite(out, "min", constraint->min);
+        emit_number_if_finite(out, "max", constraint->max);
+        write_unit(out, constraint->unit);
+        emit_end_object(out);
+    }
+    emit_end_list(out);
+}
+
 void spec_write_fields(struct buffer *out, const struct spec *spec) {
     if (spec->changeable.description) {
         emit_text(out, "description", spec->changeable.description);
     }
-    emit_text(out, "direction", spec_direction_names[spec->maximize]);
+    write_objective(out, spec);
     if (spec->space.named) {
         write_named(out, &spec->space);
     } else {
@@ -159,7 +197,7 @@ void spec_write_fields(struct buffer *out, const struct spec *spec) {
         }
         emit_end_list(out);
     }
-    emit_count(out, "constraints", spec->space.measured);
+    write_measured(out, &spec->space);
     emit_count(out, "seed", spec->seed);
     emit_text(out, "algorithm", spec->method->name);
     write_options(out, spec);
