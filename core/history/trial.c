@@ -74,3 +74,27 @@ bool trial_has_result(const struct trial *trial, const struct space *space,
             (trial->value == value &&
              vector_equal(trial->constraints, constraints, space->measured)));
 }
+
+double constraint_excess(const struct space *space, size_t index, double reading) {
+    if (!space->readings) {
+        return reading;
+    }
+    const struct named_constraint *limits = &space->readings[index];
+    return fmax(limits->min - reading, reading - limits->max);
+}
+
+bool constraints_are_met(const double *constraints, const struct space *space) {
+    size_t met = 0;
+    while (met < space->measured && constraint_excess(space, met, constraints[met]) <= 0) {
+        met++;
+    }
+    return met == space->measured;
+}
+
+bool excesses_are_none(const double *excesses, const struct space *space) {
+    size_t met = 0;
+    while (met < space->measured && excesses[met] <= 0) {
+        met++;
+    }
+    return met == space->measured;
+}

@@ -45,7 +45,7 @@ struct trial {
 
     double *point;
     double *search;
-    double *constraints; // the measured ones, if it is completed
+    double *constraints; // the measured ones as they were told, if it is completed
 };
 
 // One allocation with room for its arrays: release it with free(). NULL if there is no memory.
@@ -77,13 +77,12 @@ static inline uint64_t trial_setting_draw(const struct trial *trial) {
     return trial->draw ? trial->draw - trial->copy : UINT64_MAX / 2 + trial->id;
 }
 
-static inline bool constraints_are_met(const double *constraints, const struct space *space) {
-    size_t met = 0;
-    while (met < space->measured && constraints[met] <= 0) {
-        met++;
-    }
-    return met == space->measured;
-}
+// How far a reading of a measured constraint lies beyond its limits: at most 0 if it is met. The
+// search sees only this. A constraint without a name is told that way already.
+double constraint_excess(const struct space *space, size_t index, double reading);
+// These two take one number per measured constraint: its reading, or its excess.
+bool constraints_are_met(const double *constraints, const struct space *space);
+bool excesses_are_none(const double *excesses, const struct space *space);
 
 static inline bool trial_is_feasible(const struct trial *trial, const struct space *space) {
     return trial->status == TRIAL_COMPLETED && constraints_are_met(trial->constraints, space);

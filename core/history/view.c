@@ -17,13 +17,14 @@ void history_view_free(struct history_view *view) {
     free(view->ids);
     free(view->hashes);
     free(view->costs);
+    free(view->readings);
     free(view->features);
     free(view->constraints);
 }
 
 size_t history_view_footprint(const struct space *space, size_t rows) {
-    enum { ID_HASH_AND_COST = 3 };
-    return rows * (ID_HASH_AND_COST + space->dimension + space->measured) * sizeof(double);
+    enum { ID_HASH_COST_AND_READING = 4 };
+    return rows * (ID_HASH_COST_AND_READING + space->dimension + space->measured) * sizeof(double);
 }
 
 // On failure it returns the array as it was.
@@ -42,6 +43,7 @@ static bool reserve(struct history_view *view, size_t rows) {
     view->ids = resized(view->ids, capacity, &ok);
     view->hashes = resized(view->hashes, capacity, &ok);
     view->costs = resized(view->costs, capacity, &ok);
+    view->readings = resized(view->readings, capacity, &ok);
     view->features = resized(view->features, capacity * view->space->dimension, &ok);
     view->constraints = resized(view->constraints, capacity * view->space->measured, &ok);
     view->capacity = ok ? capacity : view->capacity;
@@ -60,6 +62,7 @@ static void remove_rows(struct history_view *view, size_t first, size_t count) {
     close_gap(view->ids, 1, first, count, later);
     close_gap(view->hashes, 1, first, count, later);
     close_gap(view->costs, 1, first, count, later);
+    close_gap(view->readings, 1, first, count, later);
     close_gap(view->features, view->space->dimension, first, count, later);
     close_gap(view->constraints, view->space->measured, first, count, later);
 }
@@ -72,10 +75,13 @@ static void set_result(struct history_view *view, size_t index, const struct tri
                        double cost) {
     size_t measured = view->space->measured;
     view->costs[index] = cost;
+    view->readings[index] = trial->status == TRIAL_COMPLETED ? trial->value : NAN;
     // A failure has none, and may still hold those of the result that it replaced.
     for (size_t k = 0; k < measured; k++) {
         view->constraints[index * measured + k] =
-            trial->status == TRIAL_COMPLETED ? trial->constraints[k] : 0;
+            trial->status == TRIAL_COMPLETED
+                ? constraint_excess(view->space, k, trial->constraints[k])
+                : 0;
     }
     view->changes++;
 }
@@ -99,7 +105,7 @@ bool history_view_add(struct history_view *view, const struct trial *trial, doub
 
 bool history_view_is_feasible(const struct history_view *view, size_t index) {
     return isfinite(view->costs[index]) &&
-           constraints_are_met(history_view_constraints(view, index), view->space);
+           excesses_are_none(history_view_constraints(view, index), view->space);
 }
 
 size_t history_view_find_id(const struct history_view *view, uint64_t id) {
@@ -208,6 +214,17 @@ static void walk_numbers(struct tagged *fields, unsigned tag, double *numbers, s
     tagged_reals(fields, tag, numbers, count);
 }
 
+// They are saved only where they do not follow from the costs.
+static void walk_readings(struct history_view *view, struct tagged *fields, unsigned tag) {
+    if (view->goal->matches) {
+        walk_numbers(fields, tag, view->readings, view->count);
+        return;
+    }
+    for (size_t i = 0; tagged_is_reading(fields) && !fields->in.failed && i < view->count; i++) {
+        view->readings[i] = isfinite(view->costs[i]) ? goal_value(view->goal, view->costs[i]) : NAN;
+    }
+}
+
 void history_view_fields(void *state, struct tagged *fields) {
     struct history_view *view = state;
     tagged_size(fields, 1, &view->count, view->limit);
@@ -218,6 +235,7 @@ void history_view_fields(void *state, struct tagged *fields) {
     walk_numbers(fields, 5, view->costs, view->count);
     walk_numbers(fields, 6, view->features, view->count * view->space->dimension);
     walk_numbers(fields, 7, view->constraints, view->count * view->space->measured);
+    walk_readings(view, fields, 8);
     if (tagged_is_reading(fields)) {
         check_rows(view, fields);
     }

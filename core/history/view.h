@@ -25,8 +25,9 @@ struct history_view {
     uint64_t *ids;
     uint64_t *hashes;    // of the features
     double *costs;       // +infinity for a failure
+    double *readings;    // as told; read them with history_view_reading
     double *features;    // see core/space/features.h
-    double *constraints; // the measured ones
+    double *constraints; // the excess of each measured one: at most 0 if it is met
 
     // The lists that hold the trials that are out, the pending ones first.
     const struct trial_list *open[HISTORY_VIEW_OPEN_LISTS];
@@ -51,6 +52,11 @@ static inline const double *history_view_row(const struct history_view *view, si
 static inline const double *history_view_constraints(const struct history_view *view,
                                                      size_t index) {
     return view->constraints + index * view->space->measured;
+}
+
+// The value as it was told, whatever the direction. NaN for a failure.
+static inline double history_view_reading(const struct history_view *view, size_t index) {
+    return view->readings[index];
 }
 
 // Whether a result has a value and meets every measured constraint.

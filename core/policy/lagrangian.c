@@ -92,18 +92,15 @@ void lagrangian_calibrate(struct lagrangian *lagrangian, const struct measuremen
     }
 }
 
-double lagrangian_cost(const struct lagrangian *lagrangian, struct measurement result) {
-    double cost = result.cost;
-    for (size_t i = 0; i < lagrangian->count; i++) {
-        double multiplier = lagrangian->multipliers[i];
-        double penalty = lagrangian->penalties[i];
-        if (penalty > 0) {
-            // The parabola is held level to the left of its lowest point.
-            double g = fmax(result.constraints[i], -multiplier / penalty);
-            cost += g * (multiplier + penalty * g / 2);
-        }
+double lagrangian_price(const struct lagrangian *lagrangian, size_t index, double g) {
+    double multiplier = lagrangian->multipliers[index];
+    double penalty = lagrangian->penalties[index];
+    if (!(penalty > 0)) {
+        return 0;
     }
-    return cost;
+    // The parabola is held level to the left of its lowest point.
+    g = fmax(g, -multiplier / penalty);
+    return g * (multiplier + penalty * g / 2);
 }
 
 // The better half's average, with the recombination weights of CMA-ES. As a running average it

@@ -29,8 +29,8 @@ void lagrangian_free(struct lagrangian *lagrangian);
 // are left out.
 void lagrangian_calibrate(struct lagrangian *lagrangian, const struct measurement *results,
                           size_t count, size_t dimension);
-// What the search ranks a result by.
-double lagrangian_cost(const struct lagrangian *lagrangian, struct measurement result);
+// What one constraint adds to the cost that the search ranks a result by.
+double lagrangian_price(const struct lagrangian *lagrangian, size_t index, double g);
 // Updates the multipliers and penalties from those results, now ranked best first.
 void lagrangian_adapt(struct lagrangian *lagrangian, const struct measurement *ranked, size_t count,
                       size_t dimension);

@@ -19,7 +19,7 @@ unsigned stops_of_session(const struct stop_rules *rules, const struct history *
     const struct goal *goal = &history->goal;
     unsigned reasons = 0;
     if (history->best->id && !goal->ranks &&
-        goal_cost(goal, history->best->value) <= goal_cost(goal, rules->target)) {
+        goal_is_reached(goal, history->best->value, rules->target)) {
         reasons |= STOP_TARGET;
     }
     if (rules->max_evaluations && history_evaluations(history) >= rules->max_evaluations) {

@@ -67,7 +67,7 @@ struct event {
         uint64_t lease;
         struct {
             size_t next_population;
-            struct cost_summary costs; // live
+            struct cost_summary values; // live; as they were told
         } generation;
         struct {
             struct run_plan plan;

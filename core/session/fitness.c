@@ -12,6 +12,7 @@ void fitness_free(struct fitness *fitness) {
     free(fitness->measurements);
     free((void *)fitness->trials);
     free(fitness->numbers);
+    free(fitness->excesses);
 }
 
 // Ranks count down with every new winner, so that they improve as values would.
@@ -29,7 +30,10 @@ double fitness_of_trial(const struct search *search, const struct trial *trial) 
     if (search->lagrangian.count == 0 || isinf(cost)) {
         return cost;
     }
-    cost = lagrangian_cost(&search->lagrangian, (struct measurement){cost, trial->constraints});
+    for (size_t k = 0; k < search->lagrangian.count; k++) {
+        double excess = constraint_excess(&search->record->spec.space, k, trial->constraints[k]);
+        cost += lagrangian_price(&search->lagrangian, k, excess);
+    }
     return isfinite(cost) ? cost : INFINITY;
 }
 
@@ -88,8 +92,12 @@ static void add_setting(struct fitness *fitness, const struct search *search,
 
 static size_t add_measurement(struct fitness *fitness, size_t count, const struct search *search,
                               const struct trial *trial) {
-    fitness->measurements[count] =
-        (struct measurement){unpriced_cost(search, trial), trial->constraints};
+    const struct space *space = &search->record->spec.space;
+    double *excesses = fitness->excesses + count * space->measured;
+    for (size_t k = 0; k < space->measured; k++) {
+        excesses[k] = constraint_excess(space, k, trial->constraints[k]);
+    }
+    fitness->measurements[count] = (struct measurement){unpriced_cost(search, trial), excesses};
     return count + (trial->status == TRIAL_COMPLETED);
 }
 
@@ -121,9 +129,10 @@ bool fitness_rank(struct fitness *fitness, struct search *search, uint64_t late_
         .trials = (const struct trial **)malloc((count + 1) * sizeof *fitness->trials),
         .measurements = malloc((count + 1) * sizeof *fitness->measurements),
         .numbers = malloc((count + 1) * sizeof *fitness->numbers),
+        .excesses = vector_new(count * spec->space.measured),
     };
     if (!fitness->ranked || !fitness->retests || !fitness->trials || !fitness->measurements ||
-        !fitness->numbers) {
+        !fitness->numbers || !fitness->excesses) {
         return FAIL_NO_MEMORY(fault);
     }
     const struct trial **trials = fitness->trials;
@@ -153,11 +162,53 @@ struct cost_summary fitness_summarise_unpriced(struct fitness *fitness,
     double best = NAN;
     for (size_t i = 0; i < valued; i++) {
         fitness->numbers[i] = fitness->measurements[i].cost;
-        if (constraints_are_met(fitness->measurements[i].constraints,
-                                &search->record->spec.space)) {
+        if (excesses_are_none(fitness->measurements[i].constraints, &search->record->spec.space)) {
             best = fmin(best, fitness->numbers[i]);
         }
     }
     double median = vector_median(fitness->numbers, valued);
     return (struct cost_summary){best, median, fitness->numbers[valued - 1]};
+}
+
+// A cost does not say on which side of the target its value lay, so the results are looked up. Of
+// two in the middle, the median is the nearer one: their mean could be on the target itself.
+static bool summarise_matches(const struct record *record, struct cost_summary *summary,
+                              struct fault *fault) {
+    const struct trial_list *waiting = &record->generation.waiting;
+    struct method_result *ranked = malloc((waiting->count + 1) * sizeof *ranked);
+    if (!ranked) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    size_t count = 0;
+    for (size_t i = 0; i < waiting->count; i++) {
+        const struct trial *trial = waiting->slots[i].trial;
+        ranked[count] =
+            (struct method_result){.draw = trial_setting_draw(trial) + trial->copy,
+                                   .cost = goal_shortfall(&record->history.goal, trial->value),
+                                   .source = trial};
+        count += trial->status == TRIAL_COMPLETED;
+    }
+    ranking_sort(ranked, count);
+    *summary = (struct cost_summary){NAN, NAN, NAN};
+    for (size_t i = count; i-- > 0;) {
+        const struct trial *trial = ranked[i].source;
+        summary->worst = i == count - 1 ? trial->value : summary->worst;
+        summary->median = i == (count - 1) / 2 ? trial->value : summary->median;
+        summary->best =
+            trial_is_feasible(trial, &record->spec.space) ? trial->value : summary->best;
+    }
+    free(ranked);
+    return true;
+}
+
+bool fitness_summary_to_values(const struct record *record, struct cost_summary *summary,
+                               struct fault *fault) {
+    const struct goal *goal = &record->history.goal;
+    if (goal->matches) {
+        return summarise_matches(record, summary, fault);
+    }
+    *summary =
+        (struct cost_summary){goal_value(goal, summary->best), goal_value(goal, summary->median),
+                              goal_value(goal, summary->worst)};
+    return true;
 }

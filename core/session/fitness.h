@@ -13,6 +13,7 @@ struct fitness {
     // Work space, one entry per trial.
     struct measurement *measurements;
     double *numbers;
+    double *excesses; // one per trial and measured constraint
 };
 
 // Infinite unless the trial is completed.
@@ -29,6 +30,9 @@ size_t fitness_measure_ranked(struct fitness *fitness, const struct search *sear
 // Of the completed trials as they were told, of which there is one. Only a feasible one is best.
 struct cost_summary fitness_summarise_unpriced(struct fitness *fitness,
                                                const struct search *search);
+// Turns a summary of the costs of the results that wait into one of their values.
+bool fitness_summary_to_values(const struct record *record, struct cost_summary *summary,
+                               struct fault *fault);
 
 // What a trial costs, whatever its measured constraints. Models read this.
 double unpriced_cost(const struct search *search, const struct trial *trial);

@@ -31,7 +31,11 @@ size_t session_stop_notices(const struct session *session, struct notice *notice
     const struct stop_rules *stop = &record->spec.changeable.stop;
     unsigned reasons = record_stop_reasons(record);
     struct notices list = {notices, 0};
-    add_if(&list, reasons & STOP_TARGET, "target",
+    const struct goal *goal = &record->history.goal;
+    add_if(&list, reasons & STOP_TARGET && goal->matches, "target",
+           "The best value, %.10g, is within %.6g of the target of %.10g.",
+           record->history.best->value, goal_shortfall(goal, stop->target), goal->target);
+    add_if(&list, reasons & STOP_TARGET && !goal->matches, "target",
            "The best value, %.10g, has reached the target of %.10g.", record->history.best->value,
            stop->target);
     add_if(&list, reasons & STOP_MAX_EVALUATIONS, "max_evaluations",

@@ -9,8 +9,11 @@ bool record_init(struct record *record, struct spec *spec, struct journal journa
     *record = (struct record){.spec = *spec, .journal = journal, .generation.next_draw = 1};
     *spec = (struct spec){0};
     const struct space *space = &record->spec.space;
-    if (!history_init(&record->history, (struct goal){space, record->spec.maximize, false},
-                      fault) ||
+    struct goal goal = {.space = space,
+                        .maximize = record->spec.maximize,
+                        .matches = spec_direction(&record->spec) == SPEC_MATCH,
+                        .target = record->spec.objective.target};
+    if (!history_init(&record->history, goal, fault) ||
         !run_plan_init(&record->run.plan, space, fault)) {
         return false;
     }

@@ -93,9 +93,9 @@ struct history_row session_history_row(struct session *session, const struct eve
         .generation = record->generation.number - 1,
         .restarts = record->restarts.count,
         .evaluations = history_evaluations(history),
-        .best = goal_cost(goal, closed->generation.costs.best),
-        .median = goal_cost(goal, closed->generation.costs.median),
-        .worst = goal_cost(goal, closed->generation.costs.worst),
+        .best = closed->generation.values.best,
+        .median = closed->generation.values.median,
+        .worst = closed->generation.values.worst,
         .best_so_far = history->best->id && !goal->ranks ? history->best->value : NAN,
     };
     search_describe(session->search, &row, mean);

@@ -2,6 +2,7 @@
 
 #include "core/session/carry_over.h"
 #include "core/session/corrected_replay.h"
+#include "core/session/fitness.h"
 #include "core/session/learning.h"
 
 #include <stdlib.h>
@@ -16,9 +17,11 @@ bool apply_generation(struct session *session, struct event *event, bool replayi
     struct record *record = &session->record;
     struct search *search = session->search;
     uint64_t late_below;
+    struct cost_summary *summary = &event->generation.values;
     if (!record_fit_population(record, &event->generation.next_population, fault) ||
         (search && (!corrected_replay_prepare(session, &late_below, fault) ||
-                    !learn_generation(search, late_below, &event->generation.costs, fault)))) {
+                    !learn_generation(search, late_below, summary, fault) ||
+                    !fitness_summary_to_values(record, summary, fault)))) {
         return false;
     }
     lag_close_generation(&record->lag);

@@ -99,6 +99,11 @@ static bool check_kind(const struct session *session, const struct told_result *
                     "This session has measured constraints, so it takes no rankings. Tell a value "
                     "and the constraints for each trial.");
     }
+    if (ranks && session->record.history.goal.matches) {
+        return FAIL(fault, FAULT_CONFLICT, "values_only",
+                    "This session has a value to match, so it takes no rankings. Tell the reading "
+                    "of each trial.");
+    }
     if (ranks && !session->record.history.goal.ranks &&
         session->record.history.counts[TRIAL_COMPLETED] > 0) {
         return FAIL(

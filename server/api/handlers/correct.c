@@ -20,14 +20,15 @@ static const char *or_empty(const char *text) {
 static bool read_result(struct correction *correction, const struct trial_record *old) {
     const struct field *input = &correction->context->input;
     const char *status = json_string_value(field_scalar(MEMBER(input, "status")));
-    bool has_value = MEMBER(input, "value")->value || MEMBER(input, "values")->value;
+    bool has_value = MEMBER(input, "value")->value || MEMBER(input, "values")->value ||
+                     field_is_given(MEMBER(input, "objectives"));
     bool keeps_status = !field_is_given(MEMBER(input, "status")) ||
                         (status && strcmp(status, trial_status_names[old->trial->status]) == 0);
     correction->has_outcome = has_value || !keeps_status;
     if (correction->has_outcome) {
         correction->remarks.replicates = "";
-        if (!result_read_outcome(input, &correction->memory, &correction->result,
-                                 &correction->remarks)) {
+        if (!result_read_outcome(input, session_spec(correction->context->session),
+                                 &correction->memory, &correction->result, &correction->remarks)) {
             return false;
         }
     } else if (old->trial->status != TRIAL_COMPLETED &&
@@ -137,8 +138,8 @@ static bool correct(void *argument, const struct trial_record *old, struct fault
 }
 
 bool handle_correct(struct context *context) {
-    static const char *const known[] = {"value",   "values",      "status", "note",
-                                        "metrics", "constraints", "uid",    NULL};
+    static const char *const known[] = {"value",   "values",      "objectives", "status", "note",
+                                        "metrics", "constraints", "uid",        NULL};
     struct correction correction = {.context = context};
     bool ok = field_object(&context->input, known) && check_uid(context, &context->input) &&
               visit_trial(context, context->trial_id, correct, &correction);

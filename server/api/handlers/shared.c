@@ -45,10 +45,19 @@ void write_point(struct buffer *out, const struct space *space, const double *po
 }
 
 void write_constraints(struct buffer *out, const struct space *space, const struct trial *trial) {
-    if (space->measured > 0 && trial->status == TRIAL_COMPLETED) {
-        emit_numbers(out, "constraints", trial->constraints, space->measured);
-        emit_boolean(out, "feasible", trial_is_feasible(trial, space));
+    if (space->measured == 0 || trial->status != TRIAL_COMPLETED) {
+        return;
     }
+    if (space->readings) {
+        emit_object(out, "constraints");
+        for (size_t k = 0; k < space->measured; k++) {
+            emit_number(out, space->readings[k].name, trial->constraints[k]);
+        }
+        emit_end_object(out);
+    } else {
+        emit_numbers(out, "constraints", trial->constraints, space->measured);
+    }
+    emit_boolean(out, "feasible", trial_is_feasible(trial, space));
 }
 
 void write_variables(struct buffer *out, const struct space *space) {

@@ -10,7 +10,8 @@
 #include <string.h>
 
 #define RESULT_FIELDS                                                                              \
-    "id", "value", "values", "status", "note", "params", "x", "metrics", "constraints", "uid"
+    "id", "value", "values", "objectives", "status", "note", "params", "x", "metrics",             \
+        "constraints", "uid"
 
 struct tell {
     struct context *context;

@@ -52,16 +52,65 @@ static bool read_replicates(const struct field *field, struct result_list *list,
     return (*json = result_list_keep_text(list, &text, field->fault));
 }
 
-bool result_read_outcome(const struct field *item, struct result_list *list,
-                         struct told_result *result, struct trial_remarks *remarks) {
-    static const char *const statuses[] = {"completed", "failed", "skipped", NULL};
-    struct field value = field_member(item, "value");
-    struct field replicates = field_member(item, "values");
-    bool has_replicates = replicates.value && !json_is_null(replicates.value);
-    if (has_replicates && field_is_given(&value)) {
-        return field_refuse(&value, "cannot stand beside \"values\", whose median is the value.");
+static bool is_present(const struct field *field) {
+    return field->value && !json_is_null(field->value);
+}
+
+static bool refuse_missing(const struct field *field, const char *advice) {
+    field_refuse(field, "is missing. %s", advice);
+    field->fault->code = "missing_field";
+    return false;
+}
+
+// The objective's entry in "objectives", which is an object by name or a list in the spec's order.
+static bool find_named_value(const struct field *objectives, const char *name,
+                             struct field *value) {
+    if (!name) {
+        return field_refuse(objectives, "does not fit this session, whose spec names no "
+                                        "objective. Give \"value\".");
     }
-    value = has_replicates ? replicates : value;
+    if (field_is_given(MEMBER(objectives->parent, "value")) ||
+        is_present(MEMBER(objectives->parent, "values"))) {
+        return field_refuse(objectives,
+                            "cannot stand beside \"value\" or \"values\". Give one of them.");
+    }
+    if (json_is_object(objectives->value)) {
+        *value = field_member(objectives, name);
+        return field_object(objectives, (const char *[]){name, NULL});
+    }
+    *value = field_item(objectives, 0);
+    return field_length(objectives) == 1 ||
+           field_refuse(objectives, "must have one entry, for \"%s\", and not %zu.", name,
+                        field_length(objectives));
+}
+
+static bool find_value(const struct field *item, struct field *value, bool *has_replicates) {
+    struct field replicates = field_member(item, "values");
+    *value = field_member(item, "value");
+    *has_replicates = is_present(&replicates);
+    if (*has_replicates && field_is_given(value)) {
+        return field_refuse(value, "cannot stand beside \"values\", whose median is the value.");
+    }
+    *value = *has_replicates ? replicates : *value;
+    return true;
+}
+
+bool result_read_outcome(const struct field *item, const struct spec *spec,
+                         struct result_list *list, struct told_result *result,
+                         struct trial_remarks *remarks) {
+    static const char *const statuses[] = {"completed", "failed", "skipped", NULL};
+    struct field objectives = field_member(item, "objectives");
+    struct field value;
+    bool has_replicates;
+    if (!find_value(item, &value, &has_replicates)) {
+        return false;
+    }
+    if (is_present(&objectives)) {
+        if (!find_named_value(&objectives, spec->objective.name, &value)) {
+            return false;
+        }
+        has_replicates = field_length(&value) > 1;
+    }
     int choice = 0;
     if (!(has_replicates ? read_replicates(&value, list, &result->value, &remarks->replicates)
                          : read_value(&value, &result->value)) ||
@@ -75,39 +124,66 @@ bool result_read_outcome(const struct field *item, struct result_list *list,
                             statuses[choice]);
     }
     if (!value.value) {
-        field_refuse(&value, "is missing. Give a number, or the status \"failed\" or \"skipped\".");
-        item->fault->code = "missing_field";
-        return false;
+        return refuse_missing(&value, "Give a number, or the status \"failed\" or \"skipped\".");
     }
     result->status = isnan(result->value) ? TRIAL_FAILED : TRIAL_COMPLETED;
     return true;
 }
 
+static bool refuse_no_constraints(const struct field *field, const struct space *space) {
+    if (space->readings) {
+        field_refuse(field, "is missing. Give each reading by name, as in {\"%s\": 1.5}.",
+                     space->readings[0].name);
+    } else {
+        field_refuse(field, "is missing. Give a list of %zu, each at most 0 if it is met.",
+                     space->measured);
+    }
+    field->fault->code = "missing_field";
+    return false;
+}
+
+static bool check_constraint_names(const struct field *field, const struct space *space) {
+    const char *names[LIMIT_MEASURED_CONSTRAINTS + 1] = {0};
+    for (size_t k = 0; k < space->measured && k < LIMIT_MEASURED_CONSTRAINTS; k++) {
+        names[k] = space->readings[k].name;
+    }
+    return field_object(field, names);
+}
+
+static bool check_constraint_count(const struct field *field, const struct space *space) {
+    if (field_length(field) == space->measured) {
+        return true;
+    }
+    return space->measured == 0
+               ? field_refuse(field, "does not fit this session, whose spec has no measured "
+                                     "\"constraints\". Other readings go in \"metrics\".")
+               : field_refuse(field, "must be a list of %zu, as in the spec, and not of %zu.",
+                              space->measured, field_length(field));
+}
+
 bool result_read_constraints(const struct field *item, const struct space *space,
                              struct result_list *list, struct told_result *result) {
     struct field field = field_member(item, "constraints");
-    if (!field.value || json_is_null(field.value)) {
-        if (space->measured == 0 || result->status != TRIAL_COMPLETED || result->constraints) {
-            return true;
-        }
-        field_refuse(&field, "is missing. Give a list of %zu, each at most 0 if it is met.",
-                     space->measured);
-        item->fault->code = "missing_field";
-        return false;
+    const double *earlier = result->constraints;
+    bool are_needed = space->measured > 0 && result->status == TRIAL_COMPLETED && !earlier;
+    if (!is_present(&field)) {
+        return !are_needed || refuse_no_constraints(&field, space);
     }
-    if (field_length(&field) != space->measured) {
-        return space->measured == 0
-                   ? field_refuse(&field, "does not fit this session, whose spec has no measured "
-                                          "\"constraints\". Other readings go in \"metrics\".")
-                   : field_refuse(&field, "must be a list of %zu, as in the spec, and not of %zu.",
-                                  space->measured, field_length(&field));
-    }
-    if (!(result->constraints = result_list_new_numbers(list, space->measured, item->fault))) {
+    bool by_name = space->readings && json_is_object(field.value);
+    if (!(by_name ? check_constraint_names(&field, space)
+                  : check_constraint_count(&field, space)) ||
+        !(result->constraints = result_list_new_numbers(list, space->measured, item->fault))) {
         return false;
     }
     for (size_t i = 0; i < space->measured; i++) {
-        struct field entry = field_item(&field, i);
-        if (!read_value(&entry, &result->constraints[i])) {
+        struct field entry =
+            by_name ? field_member(&field, space->readings[i].name) : field_item(&field, i);
+        if (!entry.value && are_needed) {
+            return refuse_missing(&entry, "Give a number, or null if the trial failed.");
+        }
+        if (!entry.value && earlier) {
+            result->constraints[i] = earlier[i];
+        } else if (!read_value(&entry, &result->constraints[i])) {
             return false;
         }
         if (isnan(result->constraints[i]) && result->status == TRIAL_COMPLETED) {
@@ -223,7 +299,7 @@ bool result_read(const struct field *item, const struct session *session, size_t
     bool has_setting = field_is_given(MEMBER(item, "params")) || field_is_given(MEMBER(item, "x"));
     return (has_setting || field_require(MEMBER(item, "id"))) &&
            field_integer(MEMBER(item, "id"), 0, LIMIT_INTEGER, &result.id) &&
-           result_read_outcome(item, list, &result, &extra.remarks) &&
+           result_read_outcome(item, session_spec(session), list, &result, &extra.remarks) &&
            result_read_constraints(item, &session_spec(session)->space, list, &result) &&
            read_setting(item, session, list, &result) &&
            field_text(MEMBER(item, "note"), LIMIT_NOTE, &extra.remarks.note) &&

@@ -5,11 +5,13 @@
 #include "server/api/results/result_list.h"
 
 // These keep what they read in the list, and add no result to it.
-// The members "value" or "values", and "status".
-bool result_read_outcome(const struct field *item, struct result_list *list,
-                         struct told_result *result, struct trial_remarks *remarks);
+// The members "value", "values" or "objectives", and "status".
+bool result_read_outcome(const struct field *item, const struct spec *spec,
+                         struct result_list *list, struct told_result *result,
+                         struct trial_remarks *remarks);
 // The member "constraints", once the outcome is read. A completed result needs it, unless it has
-// constraints already, and fails if one is not finite.
+// constraints already, and fails if one is not finite. Those that an object leaves out then stay as
+// they are.
 bool result_read_constraints(const struct field *item, const struct space *space,
                              struct result_list *list, struct told_result *result);
 bool result_read_metrics(const struct field *field, struct result_list *list, const char **json);
