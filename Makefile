@@ -26,7 +26,8 @@ INCLUDES = -I. -D_GNU_SOURCE $(patsubst -I%,-isystem %,$(shell pkg-config --cfla
 COMMON_FLAGS = $(INCLUDES) $(WARNINGS) -pthread -ffp-contract=off -fno-math-errno -ftree-vectorize \
 	-MMD -MP $(SANITIZE)
 CORE_LIBS = $(shell pkg-config --libs openblas) -llapacke -lxxhash -lm
-SERVER_LIBS = -lmicrohttpd -lgnutls -ljansson -lsqlite3 -lutf8proc -lcsv $(CORE_LIBS)
+SERVER_LIBS = -lmicrohttpd -lgnutls -ljansson -lsqlite3 -lutf8proc -lcsv -lzip -lexpat -lxlsxwriter \
+	$(CORE_LIBS)
 LINK = $(CXX) -pthread $(SANITIZE) $(LDFLAGS) -o $@ $^
 
 sources = $(sort $(shell find $(1) -name '*.c' -o -name '*.cc'))

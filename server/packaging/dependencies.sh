@@ -20,6 +20,9 @@ build librandom123-dev header Random123/philox.h
 build libutf8proc-dev header utf8proc.h
 build libxxhash-dev header xxhash.h
 build libcsv-dev header csv.h
+build libzip-dev header zip.h
+build libexpat1-dev header expat.h
+build libxlsxwriter-dev header xlsxwriter.h
 build libcurl4-openssl-dev header curl/curl.h
 run curl command curl
 deb dpkg-dev command dpkg-shlibdeps

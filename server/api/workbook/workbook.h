@@ -4,6 +4,9 @@
 #include "core/base/buffer.h"
 #include "server/api/codec/field.h"
 
+// What a formula reads as if the file does not hold its result.
+#define WORKBOOK_UNCALCULATED "#UNCALCULATED!"
+
 enum { WORKBOOK_NAME_SIZE = 256 };
 
 struct workbook_choice {
@@ -11,7 +14,7 @@ struct workbook_choice {
     // How well a sheet's headings suit the session: more is better. May change the text.
     int (*judge)(void *context, struct buffer *csv);
     void *context;
-    struct buffer *refusal;        // gets the member "sheets" if the choice is the user's to make
+    struct buffer *refusal;        // gets the member "sheets" once they are known
     char name[WORKBOOK_NAME_SIZE]; // set to that of the sheet that was read
 };
 
