@@ -38,7 +38,7 @@ struct climb {
 // Returns whether the candidate is the new best.
 static bool consider(struct climb *climb) {
     struct surrogate *surrogate = climb->surrogate;
-    features_make_valid(surrogate->space, surrogate->point, climb->candidate);
+    surrogate_make_valid(surrogate, climb->candidate);
     double score = climb->seeks_improvement
                        ? belief_log_worth(&surrogate->belief, climb->candidate, climb->best_score)
                        : -belief_rank(&surrogate->belief, climb->candidate);
@@ -145,13 +145,14 @@ void acquire_improvement(struct surrogate *surrogate, const struct cma *cma, uin
         features_to_search(space, climb.best, cma->mean, surrogate->point, search);
         return;
     }
-    if (optimum && space->measured > 0) {
+    if (optimum && (space->measured > 0 || surrogate->pins)) {
         features_of_search(space, optimum, surrogate->point, climb.candidate);
         consider(&climb);
     }
     climb_for(&climb, CLIMB_STEPS);
     // Elsewhere the distribution knows better where to look.
-    bool looks_everywhere = surrogate->belief.cost->is_coarse || !surrogate->belief.has_feasible;
+    bool looks_everywhere =
+        surrogate->belief.cost->is_coarse || !surrogate->belief.has_feasible || surrogate->pins;
     for (int k = 0; looks_everywhere && k < SCREENED_SAMPLES; k++) {
         design_scatter(space, climb.key, climb.candidate);
         consider(&climb);
@@ -162,6 +163,25 @@ void acquire_improvement(struct surrogate *surrogate, const struct cma *cma, uin
     }
     climb_for(&climb, CLIMB_STEPS);
     features_to_search(space, climb.best, cma->mean, surrogate->point, search);
+}
+
+// The best result may be out of reach with these settings. What is to beat is the best that they
+// are expected to allow, or only the wildest guesses would promise anything.
+void acquire_improvement_with_pins(struct surrogate *surrogate, const struct cma *cma,
+                                   uint64_t draw, double *search) {
+    const struct space *space = surrogate->space;
+    struct belief *belief = &surrogate->belief;
+    struct climb climb = begin_at_best_result(surrogate, cma, RANDOM_OPTIMUM, draw);
+    for (int k = 0; k < SCREENED_SAMPLES; k++) {
+        design_scatter(space, climb.key, climb.candidate);
+        consider(&climb);
+    }
+    climb_for(&climb, 2 * (size_t)CLIMB_STEPS);
+    double cost_to_beat = belief->cost_to_beat;
+    belief->cost_to_beat = fmax(cost_to_beat, gp_mean(belief->cost, climb.best));
+    features_to_search(space, climb.best, cma->mean, surrogate->point, search);
+    acquire_improvement(surrogate, cma, draw, search, search);
+    belief->cost_to_beat = cost_to_beat;
 }
 
 bool acquire_gp_optimum(struct surrogate *surrogate, const struct cma *cma, double *search,

@@ -9,6 +9,9 @@
 // The untried setting that is worth the most. `optimum` is the process's own, or NULL.
 void acquire_improvement(struct surrogate *surrogate, const struct cma *cma, uint64_t draw,
                          const double *optimum, double *search);
+// The same with the surrogate's pins.
+void acquire_improvement_with_pins(struct surrogate *surrogate, const struct cma *cma,
+                                   uint64_t draw, double *search);
 // The least prediction that should be feasible and work. `search` holds the last such optimum, and
 // gets the new one.
 bool acquire_gp_optimum(struct surrogate *surrogate, const struct cma *cma, double *search,

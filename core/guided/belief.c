@@ -138,6 +138,7 @@ static bool choose_leader(struct belief *belief) {
             belief->leader = a;
         }
     }
+    belief->cost_to_beat = gp_fitted(belief->cost, belief->leader);
     belief->has_feasible = least < RANK_OF_VIOLATIONS;
     bool ok = point;
     free(point);
@@ -236,7 +237,7 @@ static double log_improvement(const struct belief *belief, const double *feature
     struct gp *gp = belief->cost;
     struct gp_prediction cost = gp_predict(gp, features, true);
     cost.deviation *= gp->is_coarse ? COARSE_CURIOSITY : 1;
-    double z = (gp_fitted(gp, belief->leader) - cost.mean) / cost.deviation;
+    double z = (belief->cost_to_beat - cost.mean) / cost.deviation;
     double noise = sqrt(gp->noise * gp->variance);
     double discount =
         gp->is_coarse ? 0 : NOISE_DISCOUNT_POWER * log1p(-noise / hypot(noise, cost.deviation));

@@ -22,8 +22,9 @@ struct belief {
     struct gp *constraints[MODEL_MAX_CONSTRAINTS]; // NULL for one that never varies
     struct dataset outcomes;                       // what the classifier reads
     struct classifier *failures;                   // NULL if nothing has failed
-    size_t leader;     // the cost's result that is predicted to be best, feasible ones first
-    bool has_feasible; // the leader meets every constraint
+    size_t leader;       // the cost's result that is predicted to be best, feasible ones first
+    double cost_to_beat; // its prediction
+    bool has_feasible;   // the leader meets every constraint
 };
 
 // False if there is no memory; free it even then.

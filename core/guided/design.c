@@ -85,7 +85,7 @@ void design_fill_gap(struct surrogate *surrogate, struct random_key key, double 
     double least = INFINITY;
     for (int k = 0; k < CANDIDATES; k++, key.part++) {
         design_scatter(space, key, candidate);
-        features_make_valid(space, surrogate->point, candidate);
+        surrogate_make_valid(surrogate, candidate);
         double sum = total_crowding(surrogate, candidate, candidate + space->dimension);
         if (k == 0 || sum < least) {
             least = sum;

@@ -89,7 +89,7 @@ bool iteration_predict(struct iteration *iteration, struct cma *cma, struct surr
                        struct fault *fault) {
     for (size_t k = 0; !iteration->has_predictions && k < iteration->population; k++) {
         struct method_request request = {iteration->first_sample + k, iteration->first_sample,
-                                         iteration->population};
+                                         iteration->population, NULL};
         double *sample = iteration->samples + k * iteration->width;
         if (!cma_method.ask(cma, &request, sample, fault)) {
             return false;

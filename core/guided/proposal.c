@@ -6,6 +6,7 @@
 #include "core/guided/exhaustion.h"
 #include "core/guided/learning.h"
 #include "core/guided/probe.h"
+#include "core/guided/steering.h"
 #include "core/space/features.h"
 
 #include <math.h>
@@ -111,7 +112,7 @@ static bool propose_sample(struct guided_run *run, double *search, uint64_t *lab
         return false;
     }
     *label = picks ? most_promising_sample(run) : iteration->next_sample;
-    struct method_request sample = {*label, iteration->first_sample, iteration->population};
+    struct method_request sample = {*label, iteration->first_sample, iteration->population, NULL};
     return cma_method.ask(run->cma, &sample, search, fault);
 }
 
@@ -124,6 +125,10 @@ bool guided_propose(void *state, const struct method_request *request, double *s
     guided_sync_with_history(run);
     if (!surrogate_look_around(surrogate, latest > patience ? latest - patience : 1, fault)) {
         return false;
+    }
+    if (request->pins) {
+        *label = LABEL_UNKNOWN;
+        return steering_propose(run, request, search, fault);
     }
     *label = probe_propose(run, search);
     if (*label != LABEL_UNKNOWN) {

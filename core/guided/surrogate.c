@@ -229,6 +229,14 @@ double surrogate_predict(struct surrogate *surrogate, const double *search) {
     return isnan(cost) ? INFINITY : cost;
 }
 
+void surrogate_make_valid(struct surrogate *surrogate, double *features) {
+    features_make_valid(surrogate->space, surrogate->point, features);
+    if (surrogate->pins) {
+        pins_apply(surrogate->pins, surrogate->point);
+        features_of_point(surrogate->space, surrogate->point, features);
+    }
+}
+
 static bool is_out(const struct surrogate *surrogate, const double *features) {
     const struct space *space = surrogate->space;
     for (size_t i = 0; i < surrogate->out_count; i++) {

@@ -36,6 +36,7 @@ struct surrogate {
     uint64_t *believed;       // hashes of the pending points of the cost's process
     const struct trial **out; // the trials that are out, by draw, as of surrogate_look_around
     size_t out_count;
+    const struct pins *pins; // of the proposal under way, or NULL
 
     double *point;      // work space for features.h
     double *grid_point; // work space, for a walk over the grid
@@ -75,6 +76,8 @@ static inline struct gp *surrogate_gp(const struct surrogate *surrogate) {
 
 // A number to rank by, from the trusted model or failing that the quadratic.
 double surrogate_predict(struct surrogate *surrogate, const double *search);
+// Makes any numbers the features of a setting that may be proposed, in place.
+void surrogate_make_valid(struct surrogate *surrogate, double *features);
 // Whether a setting is neither out nor tried. `features` must not be the surrogate's own `point`.
 bool surrogate_is_new(struct surrogate *surrogate, const double *features);
 // The same for coordinates, which also must not be likely to fail.

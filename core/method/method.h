@@ -12,7 +12,7 @@
 #include "core/base/tagged.h"
 #include "core/history/view.h"
 #include "core/method/stop.h"
-#include "core/space/space.h"
+#include "core/space/pins.h"
 
 enum { METHOD_MAX_OPTIONS = 16 };
 
@@ -67,6 +67,7 @@ struct method_request {
     uint64_t draw;       // names the random numbers of this sample
     uint64_t first_draw; // of this generation
     size_t population;
+    const struct pins *pins; // only for `propose`: settings that the trial must have, or NULL
 };
 
 struct method_result {

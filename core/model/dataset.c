@@ -88,6 +88,25 @@ static void sort_by_row(struct candidate *candidates, size_t count) {
     qsort(candidates, count, sizeof *candidates, by_keys);
 }
 
+// Keeps the first candidates, and fills up to `most` evenly from the others.
+static void spread_the_rest(struct candidate *candidates, size_t count, size_t kept, size_t most) {
+    sort_by_row(candidates + kept, count - kept);
+    for (size_t i = 0; kept + i < most; i++) {
+        size_t from = kept + i * (count - kept) / (most - kept);
+        candidates[kept + i] = candidates[size_min(from, count - 1)];
+    }
+    sort_by_row(candidates, most);
+}
+
+// Frees the candidates.
+static void take_candidates(struct dataset *data, struct candidate *candidates, size_t count) {
+    for (data->count = 0; data->count < count; data->count++) {
+        data->rows[data->count] = candidates[data->count].row;
+    }
+    free(candidates);
+    set_ceiling(data);
+}
+
 // Moves those that are chosen to the front.
 static void choose_telling(const struct history_view *history, struct candidate *candidates,
                            size_t count, size_t most) {
@@ -99,12 +118,7 @@ static void choose_telling(const struct history_view *history, struct candidate 
                                       history_view_row(history, candidates[0].row));
     }
     qsort(candidates + third, count - third, sizeof *candidates, by_keys);
-    sort_by_row(candidates + 2 * third, count - 2 * third);
-    for (size_t i = 0; 2 * third + i < most; i++) {
-        size_t from = 2 * third + i * (count - 2 * third) / (most - 2 * third);
-        candidates[2 * third + i] = candidates[size_min(from, count - 1)];
-    }
-    sort_by_row(candidates, most);
+    spread_the_rest(candidates, count, 2 * third, most);
 }
 
 // How many of its measured constraints a result breaks. A failure comes after all others.
@@ -132,11 +146,27 @@ bool dataset_select_telling(struct dataset *data, uint64_t first_id, size_t most
     if (count > most) {
         choose_telling(history, candidates, count, most);
     }
-    for (; data->count < count && data->count < most; data->count++) {
-        data->rows[data->count] = candidates[data->count].row;
+    take_candidates(data, candidates, size_min(count, most));
+    return true;
+}
+
+bool dataset_select_spread(struct dataset *data, size_t central_row) {
+    const struct history_view *history = data->history;
+    struct candidate *candidates = malloc((history->count + 1) * sizeof *candidates);
+    if (!candidates) {
+        return false;
     }
-    free(candidates);
-    set_ceiling(data);
+    for (size_t i = 0; i < history->count; i++) {
+        candidates[i] = (struct candidate){
+            i,
+            {features_squared_distance(history->space, history_view_row(history, i),
+                                       history_view_row(history, central_row))}};
+    }
+    if (history->count > data->capacity) {
+        qsort(candidates, history->count, sizeof *candidates, by_keys);
+        spread_the_rest(candidates, history->count, data->capacity / 3, data->capacity);
+    }
+    take_candidates(data, candidates, size_min(history->count, data->capacity));
     return true;
 }
 

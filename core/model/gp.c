@@ -115,8 +115,8 @@ static bool factorise_with_care(struct gp *gp, const struct dataset *data, doubl
     return ok;
 }
 
-bool gp_fit(const struct dataset *data, size_t output, double *parameters, size_t steps,
-            struct gp **result) {
+static bool fit(const struct dataset *data, size_t output, bool explains, double *parameters,
+                size_t steps, struct gp **result) {
     *result = NULL;
     size_t most = size_min(data->count, GP_MOST_RESULTS);
     struct gp *gp = malloc(sizeof *gp);
@@ -126,6 +126,7 @@ bool gp_fit(const struct dataset *data, size_t output, double *parameters, size_
     *gp = (struct gp){.width = data->space->dimension,
                       .numeric = data->space->numeric,
                       .is_coarse = gp_space_is_coarse(data->space),
+                      .explains = explains,
                       .sources = calloc(most + 1, sizeof *gp->sources)};
     double *inverse = vector_new(most * most);
     bool ok = gp->sources && inverse && allocate(gp, most);
@@ -145,6 +146,20 @@ bool gp_fit(const struct dataset *data, size_t output, double *parameters, size_
     }
     free(inverse);
     return ok;
+}
+
+bool gp_fit(const struct dataset *data, size_t output, double *parameters, size_t steps,
+            struct gp **result) {
+    return fit(data, output, false, parameters, steps, result);
+}
+
+bool gp_fit_to_explain(const struct dataset *data, double *parameters, size_t steps,
+                       struct gp **result) {
+    return fit(data, GP_COST, true, parameters, steps, result);
+}
+
+double gp_expand(const struct gp *gp, double target) {
+    return gp->origin + copysign(gp->knee * expm1(fabs(target)), target);
 }
 
 double gp_compress(const struct gp *gp, double reading) {

@@ -19,6 +19,7 @@ struct gp {
     size_t width;
     size_t numeric;
     bool is_coarse;
+    bool explains;  // to a person, and does not lead a search
     size_t count;   // results
     size_t pending; // settings after them whose outcome is taken to be as predicted
     size_t stride;
@@ -54,13 +55,26 @@ size_t gp_parameter_count(const struct space *space);
 // if there is no memory.
 bool gp_fit(const struct dataset *data, size_t output, double *parameters, size_t steps,
             struct gp **result);
+// The same for the cost, where the noise and the intervals matter more than the last digits: the
+// results may be nothing but noise, and are compressed only if they clearly call for it.
+bool gp_fit_to_explain(const struct dataset *data, double *parameters, size_t steps,
+                       struct gp **result);
 void gp_free(struct gp *gp);
 
 double gp_compress(const struct gp *gp, double reading);
+// Its inverse.
+double gp_expand(const struct gp *gp, double target);
 
 // The prediction at one of its results.
 static inline double gp_fitted(const struct gp *gp, size_t index) {
     return gp->targets[index] - gp->noise * gp->weights[index];
+}
+
+// The same from all the others. Only for the cost.
+static inline double gp_left_out(const struct gp *gp, size_t index) {
+    double surprise = gp->surprises[index];
+    return gp->targets[index] -
+           (surprise == 0 ? 0 : surprise * surprise * gp->variance / gp->weights[index]);
 }
 
 double gp_mean(struct gp *gp, const double *features);

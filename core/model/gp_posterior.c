@@ -8,6 +8,9 @@
 
 // Few results on a coarse grid cannot tell one compression from another, so it is fixed.
 #define COARSE_KNEE 1.0
+// Compression also changes how the noise is spread. So a process that explains takes it only for
+// this gain in the log likelihood.
+#define EVIDENCE_TO_COMPRESS 3.0
 
 void gp_place(struct gp *gp, size_t index, const double *features) {
     for (size_t i = 0; i < gp->width; i++) {
@@ -82,7 +85,7 @@ static double condition_on_knee(struct gp *gp, double knee) {
     gp_divide(gp, count, gp->weights);
     // The mean that fits best discounts clusters of results. With few levels, that makes untried
     // ones look worse than they are.
-    gp->mean = gp->is_coarse
+    gp->mean = gp->is_coarse && !gp->explains
                    ? sum / (double)count
                    : vector_dot(ones, gp->weights, count) / vector_squared_length(ones, count);
     cblas_daxpy((int)count, -gp->mean, ones, 1, gp->weights, 1);
@@ -107,8 +110,9 @@ double gp_condition(struct gp *gp) {
     gp_divide(gp, gp->count, gp->column);
     double best_knee = COARSE_KNEE;
     double best_likelihood = -INFINITY;
-    for (size_t k = 0; !gp->is_coarse && k < sizeof knees / sizeof *knees; k++) {
-        double likelihood = condition_on_knee(gp, knees[k] * unit);
+    for (size_t k = 0; (!gp->is_coarse || gp->explains) && k < sizeof knees / sizeof *knees; k++) {
+        double likelihood = condition_on_knee(gp, knees[k] * unit) -
+                            (gp->explains && k > 0 ? EVIDENCE_TO_COMPRESS : 0);
         best_knee = likelihood > best_likelihood ? knees[k] : best_knee;
         best_likelihood = fmax(best_likelihood, likelihood);
     }

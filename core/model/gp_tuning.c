@@ -25,6 +25,10 @@
 #define CATEGORY_LENGTH 3.5
 #define COARSE_NOISE 0.01
 #define COARSE_PRIOR_WIDTH 0.8
+// A process that explains expects some noise, but allows for any, up to nothing else.
+#define EXPLAINED_NOISE 0.01
+#define EXPLAINED_NOISE_WIDTH 3.0
+#define MOST_EXPLAINED_NOISE 100.0
 
 // Resilient gradient ascent (Riedmiller and Braun 1993), on logarithms. A step grows while the
 // gradient keeps its sign, and halves when that turns. The noise has many more decades to cross.
@@ -54,18 +58,31 @@ static void find_prior(const struct gp *gp, const struct dataset *data, double *
                          ? COARSE_LENGTH * space_axis_parameter(data->space, i)->sigma0
                          : SMOOTH_LENGTH * sqrt((double)gp->width) * spread_along(gp, data, i);
         }
-        prior[i] = log(length);
+        prior[i] = log(length * (gp->explains ? 1.0 : 1));
     }
     prior[gp->width] = log(gp->is_coarse ? COARSE_NOISE : FIRST_NOISE);
+    if (gp->explains) {
+        prior[gp->width] = log(EXPLAINED_NOISE);
+    }
+}
+
+static double prior_width(const struct gp *gp, size_t parameter) {
+    if (parameter < gp->width) {
+        return gp->explains ? 1.0 : gp->is_coarse ? COARSE_PRIOR_WIDTH : SMOOTH_PRIOR_WIDTH;
+    }
+    if (gp->explains) {
+        return EXPLAINED_NOISE_WIDTH;
+    }
+    return gp->is_coarse ? COARSE_PRIOR_WIDTH : INFINITY;
 }
 
 // Sets the gradient to that of the log prior, and returns the log prior.
 static double weigh_by_prior(const struct gp *gp, const double *prior, const double *parameters,
                              double *gradient) {
-    double width = gp->is_coarse ? COARSE_PRIOR_WIDTH : SMOOTH_PRIOR_WIDTH;
     double log_prior = 0;
     for (size_t i = 0; i <= gp->width; i++) {
-        double gap = i < gp->width || gp->is_coarse ? prior[i] - parameters[i] : 0;
+        double width = prior_width(gp, i);
+        double gap = prior[i] - parameters[i];
         gradient[i] = gap / (width * width);
         log_prior -= gradient[i] * gap / 2;
     }
@@ -104,7 +121,8 @@ static void take_step(const struct gp *gp, const double *gradient, double *moves
         moves[i] = copysign(fmin(size, LONGEST_STEP * first), gradient[i]);
         parameters[i] += moves[i];
     }
-    parameters[width] = vector_clamp(parameters[width], log(LEAST_NOISE), log(MOST_NOISE));
+    parameters[width] = vector_clamp(parameters[width], log(LEAST_NOISE),
+                                     log(gp->explains ? MOST_EXPLAINED_NOISE : MOST_NOISE));
 }
 
 bool gp_tune(struct gp *gp, const struct dataset *data, double *parameters, size_t steps,

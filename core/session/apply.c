@@ -74,6 +74,7 @@ bool apply_new_event(struct session *session, struct event *event, struct fault 
     if (record->run.revision == 0 || event->kind == EVENT_RESTART) {
         event->revision = record->run.revision = record->spec.method->revision;
     }
+    answers_note_event(session->answers, event);
     if (!record_carry_over(session, fault) || !apply(session, event, false, fault)) {
         return false;
     }

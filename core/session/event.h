@@ -23,6 +23,8 @@ enum event_kind {
     EVENT_KIND_COUNT,
 };
 
+struct ask_request;
+
 // By kind; ends with NULL. The names are stored.
 extern const char *const event_kind_names[];
 
@@ -59,8 +61,10 @@ struct event {
         struct {
             size_t count;
             uint64_t lease;
-            const char *worker;             // live
-            const struct trial_slot *slots; // live
+            const char *worker;                 // live
+            const struct trial_slot *slots;     // live
+            const struct ask_request *steering; // live: the request, if it gives or shares settings
+            bool is_booking;                    // live: it gives them all
         } ask;
         struct result_event tell;   // also an expiry, an unasked trial or a correction
         struct search_event search; // of a relearning or a carry-over

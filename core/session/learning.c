@@ -104,7 +104,7 @@ static bool hand_over_batch(struct search *search, const struct fitness *fitness
     size_t dimension = search->record->spec.space.dimension;
     struct method_result *results = calloc(size, sizeof *results);
     bool ok = results || FAIL_NO_MEMORY(fault);
-    struct method_request request = {0, search->record->generation.first_draw, size};
+    struct method_request request = {0, search->record->generation.first_draw, size, NULL};
     size_t missing = size;
     for (size_t k = 0; ok && k < fitness->count; k++) {
         uint64_t index = fitness->ranked[k].draw - request.first_draw;

@@ -105,7 +105,8 @@ size_t search_generation_size(const struct search *search) {
 bool search_sample(struct search *search, struct trial *trial, struct fault *fault) {
     const struct method *method = search->method;
     const struct generation *generation = &search->record->generation;
-    struct method_request request = {trial->draw, generation->first_draw, generation->population};
+    struct method_request request = {trial->draw, generation->first_draw, generation->population,
+                                     NULL};
     if (method->batch_size && request.draw - request.first_draw >= search_generation_size(search)) {
         return FAIL_DAMAGED(fault, "The record has more trials than their batch has settings.");
     }

@@ -27,6 +27,9 @@ struct ask_request {
     bool whole_generation; // and no more than the generation lacks
     uint64_t lease;        // milliseconds, or 0
     const char *worker;    // or NULL
+    // One per parameter, NaN where it is free. NULL unless there are these or `same`.
+    double *given;
+    bool *same; // one per parameter: all the trials share it. Or NULL.
 };
 
 struct ask_reply {

@@ -1,11 +1,13 @@
 // What a session consists of.
 #pragma once
 
+#include "core/session/answers.h"
 #include "core/session/search.h"
 
 struct session {
     struct record record;
-    struct search *search; // NULL if only the record was loaded
+    struct search *search;   // NULL if only the record was loaded
+    struct answers *answers; // NULL until they are first asked for
 
     // The best of the trials that today's bounds allow, once the best of all is not among them.
     // NULL until it is needed, and whenever it has to be looked for again.

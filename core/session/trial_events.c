@@ -3,6 +3,7 @@
 #include "core/session/corrected_replay.h"
 #include "core/session/learning.h"
 #include "core/session/sampling.h"
+#include "core/session/steering.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -55,19 +56,51 @@ static bool hand_out(struct session *session, const struct event *event, struct 
     return !record->spec.handles_noise || plan_repeats(session, trial, fault);
 }
 
+static bool hand_out_recorded(struct session *session, const struct event *event,
+                              struct fault *fault) {
+    bool ok = true;
+    for (size_t i = 0; ok && i < event->ask.count; i++) {
+        struct trial *trial = recorded_trial(&session->record, fault);
+        ok = trial && hand_out(session, event, trial, fault);
+    }
+    return ok;
+}
+
+static bool hand_out_steered(struct session *session, const struct event *event,
+                             struct fault *fault) {
+    struct pins pins = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < event->ask.count; i++) {
+        struct trial *trial = steering_next(session, event->ask.steering, i, &pins, fault);
+        if (trial) {
+            trial->id = session->record.history.next_id;
+        }
+        ok = trial && hand_out(session, event, trial, fault);
+    }
+    pins_free(&pins);
+    return ok;
+}
+
+static bool hand_out_sampled(struct session *session, const struct event *event,
+                             struct fault *fault) {
+    struct sampling sampling;
+    bool ok = sampling_begin(&sampling, session, fault);
+    for (size_t i = 0; ok && i < event->ask.count; i++) {
+        struct trial *trial = sampling_next(&sampling, session, fault);
+        ok = trial && hand_out(session, event, trial, fault);
+    }
+    sampling_end(&sampling);
+    return ok;
+}
+
 bool apply_ask(struct session *session, struct event *event, bool replaying, struct fault *fault) {
     struct record *record = &session->record;
     if (event->trial != record->history.next_id) {
         return FAIL_DAMAGED(fault, "The record skips trial %" PRIu64 ".", record->history.next_id);
     }
-    struct sampling sampling = {0};
-    bool ok = replaying || sampling_begin(&sampling, session, fault);
-    for (size_t i = 0; ok && i < event->ask.count; i++) {
-        struct trial *trial =
-            replaying ? recorded_trial(record, fault) : sampling_next(&sampling, session, fault);
-        ok = trial && hand_out(session, event, trial, fault);
-    }
-    sampling_end(&sampling);
+    bool ok = replaying             ? hand_out_recorded(session, event, fault)
+              : event->ask.steering ? hand_out_steered(session, event, fault)
+                                    : hand_out_sampled(session, event, fault);
     if (ok) {
         const struct trial_list *pending = &record->history.pending;
         lag_note_ask(&record->lag, pending->count);

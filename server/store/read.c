@@ -236,6 +236,11 @@ bool store_read_trials(struct store *store, int64_t session, const struct space 
     struct query query = query_trials(store, session, filter, fault);
     query.ok = query.ok && ((trial && asked) || FAIL_NO_MEMORY(fault));
     while (query_next(&query) && (query.ok = decode_columns(&query, trial))) {
+        // Without a draw, the label tells a booked trial from one that nobody asked for.
+        trial->label = 0;
+        if (trial->draw == 0) {
+            decode_details(&query, trial);
+        }
         struct trial_record record = {
             .trial = trial,
             .asked = has_value(&query, TRIAL_COLUMN_USED) ? asked : NULL,

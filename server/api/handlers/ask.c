@@ -1,5 +1,6 @@
 // Handing out trials.
 #include "server/api/handlers/shared.h"
+#include "server/api/handlers/steering_read.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -26,7 +27,8 @@ static bool read_count(const struct field *field, const struct space *space,
 }
 
 bool ask_read(const struct context *context, const struct field *field) {
-    static const char *const known[] = {"count", "worker", "lease", "wait", "uid", NULL};
+    static const char *const known[] = {"count", "worker", "lease", "wait",
+                                        "uid",   "given",  "same",  NULL};
     struct waiting_ask *ask = context->ask;
     const char *worker = "";
     double wait = 0;
@@ -36,6 +38,9 @@ bool ask_read(const struct context *context, const struct field *field) {
         !read_lease(MEMBER(field, "lease"), &ask->request.lease) ||
         !field_number(MEMBER(field, "wait"), 0, LIMIT_WAIT_SECONDS, &wait)) {
         return false;
+    }
+    if (field_is_given(MEMBER(field, "given")) || field_is_given(MEMBER(field, "same"))) {
+        ask->steering = *field;
     }
     snprintf(ask->worker, sizeof ask->worker, "%s", worker);
     snprintf(ask->uid, sizeof ask->uid, "%s", entry_identity(context->entry)->uid);
@@ -61,6 +66,16 @@ static void write_trials(const struct context *context, const struct ask_reply *
     emit_end_list(out);
 }
 
+static bool hand_out(const struct context *context, struct ask_reply *granted) {
+    const struct waiting_ask *ask = context->ask;
+    struct ask_request request = ask->request;
+    bool ok =
+        (!ask->steering.value || steering_read(&ask->steering, context_space(context), &request)) &&
+        session_ask(context->session, &request, granted, context->fault);
+    steering_release(&request);
+    return ok;
+}
+
 static bool try_ask(struct context *context) {
     struct waiting_ask *ask = context->ask;
     if (strcmp(ask->uid, entry_identity(context->entry)->uid) != 0) {
@@ -68,13 +83,15 @@ static bool try_ask(struct context *context) {
                     "The session was deleted while the ask waited, and another has its name.");
     }
     struct ask_reply granted;
-    if (!session_ask(context->session, &ask->request, &granted, context->fault)) {
+    if (!hand_out(context, &granted)) {
         return false;
     }
     bool must_wait = granted.count == 0 && !session_status(context->session).stop_reasons;
     bool has_waited = ask->resume;
     ask->resume =
-        must_wait && entry_wait(context->entry, context->task, ask->until) ? try_ask : NULL;
+        must_wait && !ask->steering.value && entry_wait(context->entry, context->task, ask->until)
+            ? try_ask
+            : NULL;
     if (ask->request.worker && !(has_waited && ask->resume)) {
         entry_see_worker(context->entry, ask->request.worker);
     }

@@ -17,6 +17,7 @@ struct context;
 // An ask, in a form that outlasts the request's JSON.
 struct waiting_ask {
     struct ask_request request;
+    struct field steering; // its fields, if it has `given` or `same`. It then never waits.
     char worker[LIMIT_LABEL + 1];
     char uid[SESSION_UID_SIZE];
     int64_t until; // uptime
@@ -67,6 +68,8 @@ bool handle_tell(struct context *context);
 bool handle_heartbeat(struct context *context);
 bool handle_restart(struct context *context);
 bool handle_status(struct context *context);
+bool handle_model(struct context *context);
+bool handle_predict(struct context *context);
 bool handle_trials(struct context *context);
 bool handle_trial(struct context *context);
 bool handle_history(struct context *context);

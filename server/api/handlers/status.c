@@ -1,5 +1,7 @@
 // Where the search stands.
 #include "core/base/vector.h"
+#include "core/session/answers.h"
+#include "server/api/handlers/estimate.h"
 #include "server/api/handlers/shared.h"
 
 #include <math.h>
@@ -32,17 +34,50 @@ static void write_best(struct buffer *out, const struct space *space,
     emit_end_object(out);
 }
 
+// Wider bounds might hold better settings. With two levels, either is at a bound.
+static bool is_at_limit(const struct parameter *parameter, double value) {
+    static const double near_share = 0.005;
+    if (parameter->step > 0) {
+        double first = parameter_first_level(parameter);
+        double last = parameter_last_level(parameter);
+        double level = round(parameter_level_number(parameter, value));
+        return last - first > 1 && (level <= first || level >= last);
+    }
+    double low = parameter_to_scale(parameter, parameter->min);
+    double high = parameter_to_scale(parameter, parameter->max);
+    double at = parameter_to_scale(parameter, value);
+    return fmin(at - low, high - at) <=
+           near_share * (isfinite(high - low) ? high - low : parameter->sigma0);
+}
+
+static void write_limits_reached(struct buffer *out, const struct space *space,
+                                 const double *point) {
+    emit_list(out, "at_limits");
+    for (size_t axis = 0; axis < space->numeric; axis++) {
+        if (is_at_limit(space_axis_parameter(space, axis), point[space->axes[axis].parameter])) {
+            emit_text(out, NULL, axis_name(space, axis, &(struct label){0}));
+        }
+    }
+    emit_end_list(out);
+}
+
 static bool write_recommended(struct context *context) {
     const struct space *space = context_space(context);
     double *point = vector_new(space->count);
     if (!point) {
         return FAIL_NO_MEMORY(context->fault);
     }
-    bool ok = session_recommend(context->session, point, context->fault);
+    struct verdict outlook;
+    struct prediction prediction;
+    bool ok = session_recommend(context->session, point, context->fault) &&
+              session_outlook(context->session, point, &outlook, &prediction, context->fault);
     if (ok) {
         emit_object(context->out, "recommended");
         write_point(context->out, space, point);
+        write_estimate(context->out, prediction);
+        write_limits_reached(context->out, space, point);
         emit_end_object(context->out);
+        write_verdict(context->out, "outlook", outlook);
     }
     free(point);
     return ok;
@@ -105,6 +140,7 @@ bool handle_status(struct context *context) {
     if (!write_recommended(context) || !write_workers(context)) {
         return false;
     }
+    emit_text(out, "role", role_names[grant_role_for(context->grant, identity->name) - 1]);
     emit_text(out, "uid", identity->uid);
     emit_time(out, "created_at", identity->created_at);
     emit_time(out, "updated_at", identity->updated_at);

@@ -1,0 +1,149 @@
+#include "core/answers/outlook.h"
+
+#include "core/base/size.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+#define GOOD_QUALITY 0.8
+// Pure noise seldom reaches a quality of this over the root of the results.
+#define CHANCE_QUALITY 1.6
+#define LEAST_QUALITY 0.15
+// A gain is worth going on for if it exceeds the noise times this, and this share of the spread of
+// all the values.
+#define TELLING_NOISE 0.7
+#define TELLING_SPREAD 0.003
+enum {
+    // Fewer results than these, and one more per parameter, say nothing of the course.
+    FEWEST_TO_JUDGE = 8,
+    // Only with so many times as many is a poor model a finding.
+    FEWEST_TIMES_FOR_NO_SIGNAL = 2,
+    // The recent results are one in so many, and at least those that are needed to judge.
+    RESULTS_PER_RECENT = 3,
+    // By chance, the best of pure noise is among the latest one in so many as seldom as that.
+    RESULTS_PER_LATEST = 16,
+};
+
+PRINTF_LIKE(2)
+static struct verdict say(const char *code, const char *format, ...) {
+    struct verdict verdict = {.code = code};
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(verdict.detail, sizeof verdict.detail, format, arguments);
+    va_end(arguments);
+    return verdict;
+}
+
+static bool shows_signal(const struct response *response) {
+    return response->quality >
+           fmax(LEAST_QUALITY, CHANCE_QUALITY / sqrt((double)response->gp->count));
+}
+
+static size_t fewest_to_judge(const struct response *response) {
+    return FEWEST_TO_JUDGE + response->data.space->dimension;
+}
+
+struct verdict outlook_trust(const struct response *response) {
+    double percent = floor(100 * response->quality);
+    if (!shows_signal(response)) {
+        return say("poor",
+                   "Do not rely on this model: it predicts only %.0f%% of the variation in results "
+                   "that it has not seen, which chance can do too.",
+                   percent);
+    }
+    if (response->quality < GOOD_QUALITY || response->gp->count < fewest_to_judge(response)) {
+        return say("fair",
+                   "A rough guide: from %zu results, the model predicts %.0f%% of the variation in "
+                   "those that it has not seen.",
+                   response->gp->count, percent);
+    }
+    return say("good",
+               "The model predicts %.0f%% of the variation in results that it has not seen.",
+               percent);
+}
+
+// The least fitted shortfall among the feasible results before an index of the data.
+static double best_before(const struct response *response, size_t end) {
+    const struct gp *gp = response->gp;
+    double least = INFINITY;
+    for (size_t a = 0; a < gp->count; a++) {
+        if (gp->sources[a] < end &&
+            history_view_is_feasible(response->data.history, response->data.rows[gp->sources[a]])) {
+            double cost = response_fitted_cost(response, a);
+            least = fmin(least, evidence_shortfall(response->evidence, cost));
+        }
+    }
+    return least;
+}
+
+// Fitted values stand in for the results, whose best would only be the luckiest.
+static struct verdict judge_course(const struct response *response, const double *recommended) {
+    const struct dataset *data = &response->data;
+    size_t all = data->history->count;
+    size_t recent =
+        all / RESULTS_PER_RECENT < FEWEST_TO_JUDGE ? FEWEST_TO_JUDGE : all / RESULTS_PER_RECENT;
+    size_t end = 0;
+    while (end < data->count && data->rows[end] + recent < all) {
+        end++;
+    }
+    double now = best_before(response, data->count);
+    if (isinf(now)) {
+        return say("too_early", "No result has met all of the constraints yet.");
+    }
+    now = fmin(now, evidence_shortfall(response->evidence, response_cost(response, recommended)));
+    double gain = best_before(response, end) - now;
+    double noise = response_noise(response, recommended);
+    double least = TELLING_SPREAD * dataset_spread(data, data->count);
+    if (isinf(gain)) {
+        return say("improving", "Only the last %zu results have found settings that work.", recent);
+    }
+    if (gain > fmax(TELLING_NOISE * noise, least)) {
+        return say("improving",
+                   "The last %zu results have gained about %.2g, against noise of about %.2g. More "
+                   "are likely to gain more.",
+                   recent, gain, noise);
+    }
+    if (TELLING_NOISE * noise < least) {
+        return say("settled",
+                   "The last %zu results have gained next to nothing. More are unlikely to gain "
+                   "much within these limits.",
+                   recent);
+    }
+    return say("settled",
+               "The last %zu results have gained less than the noise of about %.2g. More would "
+               "mostly make the answer surer.",
+               recent, noise);
+}
+
+struct verdict outlook_by_response(const struct response *response, const double *recommended) {
+    size_t results = response->gp ? response->gp->count : dataset_count_usable(&response->data);
+    size_t fewest = fewest_to_judge(response);
+    if (results < fewest) {
+        return say("too_early", "It takes about %zu results to tell, and there are %zu.", fewest,
+                   results);
+    }
+    if (response->gp && shows_signal(response)) {
+        return judge_course(response, recommended);
+    }
+    if (results < FEWEST_TIMES_FOR_NO_SIGNAL * fewest) {
+        return say("too_early", "These %zu results show no clear effect of the settings yet.",
+                   results);
+    }
+    return say(
+        "no_signal",
+        response->gp
+            ? "After %zu results, no effect of the settings stands out from the scatter. Widen "
+              "the limits, measure more precisely, or look for a factor that is not listed."
+            : "All %zu results are equal. Widen the limits, or report more digits.",
+        results);
+}
+
+struct verdict outlook_by_best(uint64_t results, uint64_t since_best) {
+    if (results < RESULTS_PER_LATEST || since_best >= results) {
+        return say("too_early", "There are too few results to tell.");
+    }
+    bool is_recent = since_best < results / RESULTS_PER_LATEST;
+    return say(is_recent ? "improving" : "settled",
+               "The best result came %.0f trials ago. There is no model to tell gain from noise.",
+               (double)since_best);
+}

@@ -1,0 +1,16 @@
+// Whether to believe the model, and whether to go on, in words for a person.
+#pragma once
+
+#include "core/answers/response.h"
+
+struct verdict {
+    const char *code;
+    char detail[320];
+};
+
+// "good", "fair" or "poor". The response needs its process.
+struct verdict outlook_trust(const struct response *response);
+// "too_early", "no_signal", "improving" or "settled". `recommended` are that setting's features.
+struct verdict outlook_by_response(const struct response *response, const double *recommended);
+// Where there can be no model: by how many results ago the best one came.
+struct verdict outlook_by_best(uint64_t results, uint64_t since_best);

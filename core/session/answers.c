@@ -1,0 +1,200 @@
+#include "core/session/answers.h"
+
+#include "core/base/size.h"
+#include "core/session/state.h"
+#include "core/space/features.h"
+
+#include <stdlib.h>
+
+enum {
+    // Past so many trials a session is likely to be fast, and a fit after every result would slow
+    // its status. The model then leaves out the latest, under one in LAG_GRAIN.
+    MOST_WITHOUT_LAG = 400,
+    LAG_GRAIN = 16,
+    // Of the latest trials.
+    MOST_READ = 5000,
+};
+
+struct answers {
+    struct tunings tunings;
+    bool is_fitted;
+    bool is_current;
+    struct evidence evidence;
+    struct response response;
+};
+
+static const struct prediction unknown = {NAN, NAN, NAN, NAN, NAN};
+
+static void forget(struct answers *answers) {
+    if (answers->is_fitted) {
+        response_free(&answers->response);
+        evidence_free(&answers->evidence);
+    }
+    answers->is_fitted = answers->is_current = false;
+}
+
+void answers_free(struct answers *answers) {
+    if (answers) {
+        forget(answers);
+    }
+    free(answers);
+}
+
+size_t answers_memory(const struct answers *answers) {
+    if (!answers || !answers->is_fitted) {
+        return answers ? sizeof *answers : 0;
+    }
+    const struct history_view *results = &answers->evidence.results;
+    return sizeof *answers + response_memory(&answers->response) +
+           history_view_footprint(results->space, results->capacity);
+}
+
+void answers_note_event(struct answers *answers, const struct event *event) {
+    if (!answers || !answers->is_fitted) {
+        return;
+    }
+    const struct evidence *evidence = &answers->evidence;
+    bool is_read = event->trial <= evidence->last_id || evidence_is_booked(evidence, event->trial);
+    if ((event_is_result(event) && is_read) || event->kind == EVENT_SPEC_CHANGE ||
+        (event->kind == EVENT_ASK && event->ask.is_booking)) {
+        forget(answers);
+    }
+}
+
+// Results that were brought along are all read, however many: nobody waits for those in a loop.
+static uint64_t last_id_to_read(const struct history *history) {
+    uint64_t asked = history->next_id - 1 - history->unasked;
+    if (asked <= MOST_WITHOUT_LAG) {
+        return UINT64_MAX;
+    }
+    return history->unasked + size_round_down(size_min(asked, SIZE_MAX), LAG_GRAIN);
+}
+
+static bool can_have_model(const struct record *record) {
+    return !record->history.goal.ranks && models_can_fit(&record->spec.space);
+}
+
+static bool fit(struct answers *answers, const struct record *record, struct fault *fault) {
+    const struct history *history = &record->history;
+    uint64_t last_id = last_id_to_read(history);
+    if (answers->is_current && answers->evidence.last_id == last_id) {
+        return true;
+    }
+    forget(answers);
+    answers->is_fitted = true;
+    answers->response = (struct response){0};
+    uint64_t end = size_min(last_id, history->next_id);
+    answers->is_current =
+        (evidence_init(&answers->evidence, &history->goal, last_id, 2 * (size_t)MOST_READ) ||
+         FAIL_NO_MEMORY(fault)) &&
+        (history->counts[TRIAL_COMPLETED] == 0 ||
+         record->journal.scan(record->journal.context, end - size_min(end, MOST_READ), evidence_add,
+                              &answers->evidence, fault)) &&
+        (response_fit(&answers->response, &answers->evidence, false, &answers->tunings) ||
+         FAIL_NO_MEMORY(fault));
+    if (!answers->is_current) {
+        forget(answers);
+    }
+    return answers->is_current;
+}
+
+static struct response *current_response(struct session *session, struct fault *fault) {
+    if (!session->answers && !(session->answers = calloc(1, sizeof *session->answers))) {
+        (void)FAIL_NO_MEMORY(fault);
+        return NULL;
+    }
+    return fit(session->answers, &session->record, fault) ? &session->answers->response : NULL;
+}
+
+#define NO_MODEL(...) (fault_describe(fault, FAULT_CONFLICT, "no_model", __VA_ARGS__), NULL)
+
+struct response *session_response(struct session *session, struct fault *fault) {
+    const struct record *record = &session->record;
+    if (record->history.goal.ranks) {
+        return NO_MODEL("This session takes rankings, which give no values to model.");
+    }
+    if (!can_have_model(record)) {
+        return NO_MODEL("A model is limited to %d free parameters and %d choices, and this session "
+                        "has %zu and %zu.",
+                        MODEL_MAX_DIMENSION, MODEL_MAX_CHOICES, record->spec.space.dimension,
+                        space_choice_count(&record->spec.space));
+    }
+    struct response *response = current_response(session, fault);
+    if (!response || response->gp) {
+        return response;
+    }
+    size_t results = dataset_count_usable(&response->data);
+    size_t fewest = response_fewest_results(&record->spec.space);
+    return results < fewest
+               ? NO_MODEL("There are too few results: a model needs %zu with a value, and there "
+                          "are %zu.",
+                          fewest, results)
+               : NO_MODEL("The results are all equal, so there is nothing to model yet.");
+}
+
+bool session_outlook(struct session *session, const double *recommended, struct verdict *outlook,
+                     struct prediction *prediction, struct fault *fault) {
+    const struct history *history = &session->record.history;
+    *prediction = unknown;
+    if (!can_have_model(&session->record)) {
+        uint64_t told = history->next_id - 1 - history->pending.count;
+        // Every ranking has a new winner, so its age says nothing.
+        *outlook =
+            history->goal.ranks
+                ? (struct verdict){"too_early", "Rankings give no values to judge progress by."}
+                : outlook_by_best(told, told - size_min(told, history->best->id));
+        return true;
+    }
+    const struct response *response = current_response(session, fault);
+    if (!response) {
+        return false;
+    }
+    double features[MODEL_MAX_DIMENSION];
+    features_of_point(&session->record.spec.space, recommended, features);
+    *outlook = outlook_by_response(response, features);
+    if (response->gp) {
+        *prediction = response_predict(response, features, 1);
+    }
+    return true;
+}
+
+// Returns how many have a value.
+static size_t average_booked(const struct evidence *evidence, struct confirmation *confirmation) {
+    size_t valued = 0;
+    double sum = 0;
+    for (size_t i = 0; i < evidence->results.count; i++) {
+        double cost = evidence->results.costs[i];
+        if (evidence_is_booked(evidence, evidence->results.ids[i])) {
+            valued += isfinite(cost) != 0;
+            sum += isfinite(cost) ? cost : 0;
+            confirmation->has_failure |= !isfinite(cost);
+        }
+    }
+    confirmation->mean = valued ? evidence_turn(evidence, sum / (double)valued) : NAN;
+    return valued;
+}
+
+bool session_confirmation(struct session *session, struct confirmation *confirmation,
+                          struct fault *fault) {
+    struct answers *answers = session->answers;
+    const struct evidence *evidence = &answers->evidence;
+    *confirmation = (struct confirmation){.first_id = evidence->first_booked,
+                                          .count = evidence->booked,
+                                          .pending = evidence->booked_pending,
+                                          .point = evidence->booked_point,
+                                          .expected = unknown};
+    if (evidence->booked == 0) {
+        return true;
+    }
+    size_t valued = average_booked(evidence, confirmation);
+    struct response others;
+    bool ok = response_fit(&others, evidence, true, &answers->tunings);
+    if (ok && others.gp) {
+        double features[MODEL_MAX_DIMENSION];
+        features_of_point(evidence->goal.space, evidence->booked_point, features);
+        confirmation->expected =
+            response_predict(&others, features, valued ? valued : evidence->booked);
+    }
+    response_free(&others);
+    return ok || FAIL_NO_MEMORY(fault);
+}
