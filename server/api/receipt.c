@@ -1,4 +1,5 @@
 // Idempotency keys: a POST that is repeated acts once, and gets the same reply.
+#include "server/api/codec/multipart.h"
 #include "server/api/job.h"
 
 #include <string.h>
@@ -20,12 +21,23 @@ bool job_read_key(struct job *job, struct fault *fault) {
 }
 
 // Taken before the body is decoded in place, and in the session's task: the body may be large.
-static uint64_t fingerprint_of(const struct job *job) {
+// A multipart form's boundary can be left out, since curl and browsers draw a new one each time.
+static uint64_t fingerprint_of(const struct job *job, bool with_boundary) {
     const struct request *request = &job->call->request;
     const char *pattern = job->match.route->pattern;
     uint64_t hash = XXH3_64bits(pattern, strlen(pattern));
     hash = XXH3_64bits_withSeed(request->query, strlen(request->query), hash);
-    return XXH3_64bits_withSeed(request->body.data, request->body.size, hash);
+    size_t length = 0;
+    const char *boundary =
+        with_boundary ? NULL : multipart_boundary(request->content_type, &length);
+    const char *rest = request->body.data;
+    size_t size = request->body.size;
+    for (const char *next; boundary && size > 0 && (next = memmem(rest, size, boundary, length));) {
+        hash = XXH3_64bits_withSeed(rest, (size_t)(next - rest), hash);
+        size -= (size_t)(next - rest) + length;
+        rest = next + length;
+    }
+    return XXH3_64bits_withSeed(rest, size, hash);
 }
 
 struct lookup {
@@ -37,7 +49,9 @@ struct lookup {
 // its key.
 static bool repeat_reply(void *context, const struct receipt_record *record, struct fault *fault) {
     const struct lookup *lookup = context;
-    if (record->fingerprint != lookup->job->fingerprint) {
+    // Release 0.1.0 took the boundary in, and its receipts outlast an upgrade.
+    if (record->fingerprint != lookup->job->fingerprint &&
+        record->fingerprint != fingerprint_of(lookup->job, true)) {
         return FAIL(fault, FAULT_CONFLICT, "key_conflict",
                     "This Idempotency-Key was used for a different request. Give each new request "
                     "a new key, and repeat a request with exactly the same body.");
@@ -60,7 +74,7 @@ bool job_find_receipt(struct job *job, struct entry *entry, bool *found, struct 
         return true;
     }
     if (!job->ask.resume) {
-        job->fingerprint = fingerprint_of(job);
+        job->fingerprint = fingerprint_of(job, false);
     }
     return entry_read_receipt(entry, &job->task, repeat_reply, &(struct lookup){job, found}, fault);
 }

@@ -34,6 +34,7 @@ const struct route routes[] = {
     {"GET", SESSION "/trials/{id}", ROLE_VIEWER, SCOPE_RECORD, INPUT_NONE, handle_trial},
     {"PATCH", SESSION "/trials/{id}", ROLE_ADMIN, SCOPE_SESSION, INPUT_FIELDS, handle_correct},
     {"GET", SESSION "/trials.csv", ROLE_VIEWER, SCOPE_RECORD, INPUT_QUERY, handle_export},
+    {"GET", SESSION "/trials.xlsx", ROLE_VIEWER, SCOPE_RECORD, INPUT_QUERY, handle_export_workbook},
     {"POST", SESSION "/relearn", ROLE_ADMIN, SCOPE_SESSION, INPUT_FIELDS, handle_relearn},
     {"GET", SESSION "/history", ROLE_VIEWER, SCOPE_SESSION, INPUT_QUERY, handle_history},
     {"GET", SESSION "/distribution", ROLE_VIEWER, SCOPE_SESSION, INPUT_NONE, handle_distribution},

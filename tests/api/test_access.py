@@ -37,6 +37,7 @@ EXPECTED = {
     ("GET", SESSION + "/status"): (READERS, None),
     ("GET", SESSION + "/trials"): (READERS, None),
     ("GET", SESSION + "/trials.csv"): (READERS, None),
+    ("GET", SESSION + "/trials.xlsx"): (READERS, None),
     ("GET", SESSION + "/trials/{id}"): (READERS, None),
     ("PATCH", SESSION + "/trials/{id}"): (ADMINS, {"value": 5}),
     ("GET", SESSION + "/history"): (READERS, None),

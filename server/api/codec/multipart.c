@@ -52,11 +52,20 @@ static bool is_file(const struct part *part) {
            find_parameter(part->headers, "filename=", &length);
 }
 
+const char *multipart_boundary(const char *content_type, size_t *length) {
+    static const char type[] = "multipart/form-data";
+    if (!content_type || strncasecmp(content_type, type, strlen(type)) != 0) {
+        return NULL;
+    }
+    const char *boundary = find_parameter(content_type, "boundary=", length);
+    return boundary && *length > 0 && *length <= LONGEST_BOUNDARY ? boundary : NULL;
+}
+
 bool multipart_read(const char *content_type, struct buffer *body, const char *const *text_fields,
                     json_t *object, bool *has_file, struct fault *fault) {
     size_t length;
-    const char *boundary = find_parameter(content_type, "boundary=", &length);
-    if (!boundary || length == 0 || length > LONGEST_BOUNDARY) {
+    const char *boundary = multipart_boundary(content_type, &length);
+    if (!boundary) {
         return REFUSE("The Content-Type of a multipart form needs a boundary.");
     }
     char divider[LONGEST_BOUNDARY + 8];

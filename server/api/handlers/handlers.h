@@ -33,6 +33,7 @@ struct export_cursor {
     char uid[SESSION_UID_SIZE];
     struct sheet_layout layout;
     struct buffer metric_names;
+    bool semicolon;
 };
 
 struct context {
@@ -45,7 +46,7 @@ struct context {
     uint64_t trial_id;       // if the path has one
     struct field input;      // the fields of the query and the body
     struct field list;       // the body, if it is a list
-    struct buffer *sheet;    // the body, if it is a worksheet
+    struct buffer *sheet;    // the body, if it is a worksheet or a workbook
     struct waiting_ask *ask;
     struct export_cursor *export;
     struct reply *reply; // its status starts at 200
@@ -77,5 +78,6 @@ bool handle_distribution(struct context *context);
 bool handle_correct(struct context *context);
 bool handle_relearn(struct context *context);
 bool handle_export(struct context *context);
+bool handle_export_workbook(struct context *context);
 // Runs in place of handle_export while the reply has more.
 bool export_next_part(struct context *context);

@@ -4,7 +4,6 @@
 #include "server/api/codec/number.h"
 #include "server/api/request_limits.h"
 #include "server/api/spec/parameter_name.h"
-#include "server/api/worksheet/cell.h"
 #include "server/support/clock.h"
 
 #include <math.h>
@@ -12,98 +11,71 @@
 #include <stdlib.h>
 #include <string.h>
 
-// Some headings are no reserved names, so a parameter that has one keeps it.
-static bool is_free_heading(const struct space *space, const char *heading) {
-    bool is_free = true;
+static bool differs(const char *name, const char *heading) {
+    char *key = name ? parameter_name_key(name) : NULL;
+    bool is_other = !name || (key && strcmp(key, heading) != 0);
+    free(key);
+    return is_other;
+}
+
+// Some headings are no reserved names, so a parameter or a result that has one keeps it.
+static bool is_free_heading(const struct spec *spec, const char *heading) {
+    const struct space *space = &spec->space;
+    bool is_free = differs(spec->objective.name, heading);
     for (size_t i = 0; is_free && space->named && i < space->count; i++) {
-        char *key = parameter_name_key(space->parameters[i].name);
-        is_free = key && strcmp(key, heading) != 0;
-        free(key);
+        is_free = differs(space->parameters[i].name, heading);
+    }
+    for (size_t i = 0; is_free && space->readings && i < space->measured; i++) {
+        is_free = differs(space->readings[i].name, heading);
     }
     return is_free;
 }
 
 struct sheet_layout sheet_lay_out(const struct spec *spec, const struct buffer *metric_names,
-                                  bool semicolon, bool is_worksheet, bool ranks) {
+                                  bool is_worksheet, bool ranks) {
     const struct space *space = &spec->space;
     return (struct sheet_layout){
         .metric_names = metric_names,
-        .semicolon = semicolon,
         .has_history = !is_worksheet,
-        .has_replicates = !is_worksheet && !ranks && is_free_heading(space, "replicates"),
-        .has_rank = !is_worksheet && ranks && is_free_heading(space, "rank"),
-        .has_feasible = !is_worksheet && space->measured > 0 && is_free_heading(space, "feasible"),
-        .has_repeat_of =
-            !is_worksheet && spec->handles_noise && is_free_heading(space, "repeat_of"),
+        .has_replicates = !is_worksheet && !ranks && is_free_heading(spec, "replicates"),
+        .has_rank = !is_worksheet && ranks && is_free_heading(spec, "rank"),
+        .has_feasible = !is_worksheet && space->measured > 0 && is_free_heading(spec, "feasible"),
+        .has_repeat_of = !is_worksheet && spec->handles_noise && is_free_heading(spec, "repeat_of"),
     };
 }
 
-struct line {
-    struct buffer *out;
-    const struct sheet_layout *layout;
-    bool started;
-};
-
-static void begin_cell(struct line *line) {
-    if (line->started) {
-        buffer_append_byte(line->out, line->layout->semicolon ? ';' : ',');
-    }
-    line->started = true;
+static void put_text(struct sheet_sink *sink, const char *text) {
+    sink->text(sink, text ? text : "");
 }
 
-// Either delimiter calls for quotes: a spreadsheet may split at both.
-static void put_text(struct line *line, const char *text) {
-    begin_cell(line);
-    if (!text || !text[0]) {
-        return;
-    }
-    bool quoted = strpbrk(text, ",;\t\"\r\n") || text[0] == ' ' || text[strlen(text) - 1] == ' ';
-    buffer_append_text(line->out, quoted ? "\"" : "");
-    buffer_append_text(line->out, cell_looks_like_formula(text) ? "'" : "");
-    for (; *text; text++) {
-        buffer_append(line->out, *text == '"' ? "\"\"" : text, *text == '"' ? 2 : 1);
-    }
-    buffer_append_text(line->out, quoted ? "\"" : "");
+static void put_number(struct sheet_sink *sink, double value) {
+    sink->number(sink, value, NULL);
 }
 
-static const char *format(const struct line *line, double value, char text[NUMBER_TEXT_SIZE]) {
-    if (!isfinite(value)) {
-        return "";
-    }
-    number_format(value, text);
-    char *point = strchr(text, '.');
-    if (point && line->layout->semicolon) {
-        *point = ',';
-    }
-    return text;
+static void put_heading(struct sheet_sink *sink, const char *name) {
+    sink->heading(sink, name, NULL, false);
 }
 
-static void put_number(struct line *line, double value) {
-    char text[NUMBER_TEXT_SIZE];
-    begin_cell(line);
-    buffer_append_text(line->out, format(line, value, text));
-}
-
-static void put_time(struct line *line, int64_t milliseconds) {
+static void put_time(struct sheet_sink *sink, int64_t milliseconds) {
     char text[CLOCK_TEXT_SIZE];
     clock_format(milliseconds, text);
-    put_text(line, milliseconds ? text : NULL);
+    put_text(sink, milliseconds ? text : NULL);
 }
 
-static void put_setting(struct line *line, const struct parameter *parameter, double value) {
+static void put_setting(struct sheet_sink *sink, const struct parameter *parameter, double value) {
     if (isnan(value)) {
-        put_text(line, NULL);
+        put_text(sink, NULL);
         return;
     }
     if (parameter->type == PARAMETER_BOOLEAN) {
-        put_text(line, value != 0 ? "true" : "false");
+        put_text(sink, value != 0 ? "true" : "false");
         return;
     }
     const struct choice *choice = parameter->choices ? &parameter->choices[(size_t)value] : NULL;
     if (choice && (choice->is_text || !number_parse(choice->label, &value))) {
-        put_text(line, choice->label);
+        put_text(sink, choice->label);
     } else {
-        put_number(line, value);
+        sink->number(sink, value, parameter);
     }
 }
 
@@ -114,40 +86,43 @@ static const char *next_metric(const struct sheet_layout *layout, const char *na
     return at < names->size ? names->data + at : NULL;
 }
 
-void sheet_write_header(struct buffer *out, const struct sheet_layout *layout,
-                        const struct space *space) {
-    struct line line = {out, layout, false};
+void sheet_write_header(struct sheet_sink *sink, const struct sheet_layout *layout,
+                        const struct spec *spec) {
+    const struct space *space = &spec->space;
+    const struct objective *objective = &spec->objective;
     char heading[LIMIT_LABEL + 16];
-    put_text(&line, "id");
+    put_heading(sink, "id");
     for (size_t i = 0; i < space->count; i++) {
+        const struct parameter *parameter = &space->parameters[i];
         snprintf(heading, sizeof heading, "x[%zu]", i);
-        put_text(&line, space->named ? space->parameters[i].name : heading);
+        sink->heading(sink, space->named ? parameter->name : heading, parameter->unit, false);
     }
-    put_text(&line, "value");
+    sink->heading(sink, objective->name ? objective->name : "value", objective->unit, true);
     for (size_t i = 0; i < space->measured; i++) {
+        const struct named_constraint *named = space->readings ? &space->readings[i] : NULL;
         snprintf(heading, sizeof heading, "constraints[%zu]", i);
-        put_text(&line, heading);
+        sink->heading(sink, named ? named->name : heading, named ? named->unit : NULL, true);
     }
-    put_text(&line, "status");
-    put_text(&line, "note");
+    put_heading(sink, "status");
+    put_heading(sink, "note");
     for (const char *name = NULL; (name = next_metric(layout, name));) {
         snprintf(heading, sizeof heading, "metrics.%s", name);
-        put_text(&line, heading);
+        put_heading(sink, heading);
     }
     if (layout->has_replicates || layout->has_rank) {
-        put_text(&line, layout->has_rank ? "rank" : "replicates");
+        put_heading(sink, layout->has_rank ? "rank" : "replicates");
     }
     if (layout->has_feasible) {
-        put_text(&line, "feasible");
+        put_heading(sink, "feasible");
     }
     if (layout->has_repeat_of) {
-        put_text(&line, "repeat_of");
+        put_heading(sink, "repeat_of");
     }
     static const char *const history[] = {"generation", "worker", "asked_at", "told_at"};
     for (size_t i = 0; layout->has_history && i < sizeof history / sizeof *history; i++) {
-        put_text(&line, history[i]);
+        put_heading(sink, history[i]);
     }
-    buffer_append_text(out, "\r\n");
+    sink->end_row(sink);
 }
 
 static bool parse(const char *text, json_t **json, struct fault *fault) {
@@ -156,33 +131,44 @@ static bool parse(const char *text, json_t **json, struct fault *fault) {
     return !text || *json || FAIL_DAMAGED(fault, "A trial's stored readings do not read back.");
 }
 
-static void put_metrics(struct line *line, const json_t *metrics) {
-    for (const char *name = NULL; (name = next_metric(line->layout, name));) {
+static void put_metrics(struct sheet_sink *sink, const struct sheet_layout *layout,
+                        const json_t *metrics) {
+    for (const char *name = NULL; (name = next_metric(layout, name));) {
         const json_t *value = json_object_get(metrics, name);
         if (json_is_number(value)) {
-            put_number(line, json_number_value(value));
+            put_number(sink, json_number_value(value));
         } else if (json_is_boolean(value)) {
-            put_text(line, json_is_true(value) ? "true" : "false");
+            put_text(sink, json_is_true(value) ? "true" : "false");
         } else {
-            put_text(line, json_string_value(value));
+            put_text(sink, json_string_value(value));
         }
     }
 }
 
 // In brackets, so that no spreadsheet takes them for a date or a formula.
-static void put_replicates(struct line *line, const json_t *values) {
-    char text[NUMBER_TEXT_SIZE];
-    begin_cell(line);
+static bool put_replicates(struct sheet_sink *sink, const json_t *values) {
+    if (json_array_size(values) == 0) {
+        put_text(sink, NULL);
+        return true;
+    }
+    struct buffer list = {0};
     for (size_t i = 0; i < json_array_size(values); i++) {
         const json_t *value = json_array_get(values, i);
-        buffer_append_text(line->out, i ? " " : "\"[");
-        buffer_append_text(
-            line->out, json_is_number(value) ? format(line, json_number_value(value), text) : "NA");
+        char text[NUMBER_TEXT_SIZE] = "NA";
+        if (json_is_number(value)) {
+            number_format(json_number_value(value), text);
+        }
+        buffer_append_text(&list, i ? " " : "[");
+        buffer_append_text(&list, text);
     }
-    buffer_append_text(line->out, json_array_size(values) ? "]\"" : "");
+    buffer_append_byte(&list, ']');
+    bool ok = buffer_terminate(&list);
+    sink->numbers(sink, ok ? list.data : "");
+    buffer_free(&list);
+    return ok;
 }
 
-bool sheet_write_row(struct buffer *out, const struct sheet_layout *layout,
+bool sheet_write_row(struct sheet_sink *sink, const struct sheet_layout *layout,
                      const struct space *space, const struct trial_record *record,
                      struct fault *fault) {
     const struct trial *trial = record->trial;
@@ -190,52 +176,38 @@ bool sheet_write_row(struct buffer *out, const struct sheet_layout *layout,
     json_t *replicates = NULL;
     bool ok = parse(record->remarks.metrics, &metrics, fault) &&
               parse(record->remarks.replicates, &replicates, fault);
-    struct line line = {out, layout, false};
-    put_number(&line, (double)trial->id);
+    put_number(sink, (double)trial->id);
     for (size_t i = 0; i < space->count; i++) {
-        put_setting(&line, &space->parameters[i], trial->point[i]);
+        put_setting(sink, &space->parameters[i], trial->point[i]);
     }
-    put_number(&line, record->is_rank ? NAN : trial->value);
+    put_number(sink, record->is_rank ? NAN : trial->value);
     bool completed = trial->status == TRIAL_COMPLETED;
     for (size_t i = 0; i < space->measured; i++) {
-        put_number(&line, completed ? trial->constraints[i] : NAN);
+        put_number(sink, completed ? trial->constraints[i] : NAN);
     }
-    put_text(&line, trial_status_names[trial->status]);
-    put_text(&line, record->remarks.note);
-    put_metrics(&line, metrics);
+    put_text(sink, trial_status_names[trial->status]);
+    put_text(sink, record->remarks.note);
+    put_metrics(sink, layout, metrics);
     if (layout->has_replicates) {
-        put_replicates(&line, replicates);
+        ok = (put_replicates(sink, replicates) || FAIL_NO_MEMORY(fault)) && ok;
     } else if (layout->has_rank) {
-        put_number(&line, trial->value);
+        put_number(sink, trial->value);
     }
     if (layout->has_feasible) {
         const char *verdict = trial_is_feasible(trial, space) ? "true" : "false";
-        put_text(&line, completed ? verdict : NULL);
+        put_text(sink, completed ? verdict : NULL);
     }
     if (layout->has_repeat_of) {
-        put_number(&line, trial->repeat_of ? (double)trial->repeat_of : NAN);
+        put_number(sink, trial->repeat_of ? (double)trial->repeat_of : NAN);
     }
     if (layout->has_history) {
-        put_number(&line, (double)trial->generation);
-        put_text(&line, record->worker);
-        put_time(&line, trial->draw ? record->asked_at : 0);
-        put_time(&line, record->told_at);
+        put_number(sink, (double)trial->generation);
+        put_text(sink, record->worker);
+        put_time(sink, trial->draw ? record->asked_at : 0);
+        put_time(sink, record->told_at);
     }
-    buffer_append_text(out, "\r\n");
+    sink->end_row(sink);
     json_decref(metrics);
     json_decref(replicates);
     return ok;
-}
-
-void sheet_mark_encoding(struct buffer *out) {
-    static const char mark[] = {'\xef', '\xbb', '\xbf'};
-    size_t ascii = 0;
-    while (ascii < out->size && !(out->data[ascii] & 0x80)) {
-        ascii++;
-    }
-    if (ascii < out->size && buffer_reserve(out, sizeof mark)) {
-        memmove(out->data + sizeof mark, out->data, out->size);
-        memcpy(out->data, mark, sizeof mark);
-        out->size += sizeof mark;
-    }
 }

@@ -1,11 +1,10 @@
-// Trials as CSV, which a spreadsheet opens as it is meant, and which reads back.
+// Trials as the rows of a sheet, which reads back.
 #pragma once
 
 #include "server/store/records.h"
 
 struct sheet_layout {
     const struct buffer *metric_names; // each with its NUL
-    bool semicolon;                    // and decimal commas
     bool has_history;                  // generation, worker and times
     bool has_replicates;
     bool has_rank;
@@ -13,13 +12,22 @@ struct sheet_layout {
     bool has_repeat_of;
 };
 
+// A kind of file, which takes one cell after another.
+struct sheet_sink {
+    // The unit may be NULL. A result is what the user fills in.
+    void (*heading)(struct sheet_sink *sink, const char *name, const char *unit, bool is_result);
+    void (*text)(struct sheet_sink *sink, const char *text);
+    // Blank unless it is finite. The parameter is NULL unless it is a setting.
+    void (*number)(struct sheet_sink *sink, double value, const struct parameter *parameter);
+    // Several in one cell, as text such as [1.5 2].
+    void (*numbers)(struct sheet_sink *sink, const char *text);
+    void (*end_row)(struct sheet_sink *sink);
+};
+
 struct sheet_layout sheet_lay_out(const struct spec *spec, const struct buffer *metric_names,
-                                  bool semicolon, bool is_worksheet, bool ranks);
-void sheet_write_header(struct buffer *out, const struct sheet_layout *layout,
-                        const struct space *space);
-bool sheet_write_row(struct buffer *out, const struct sheet_layout *layout,
+                                  bool is_worksheet, bool ranks);
+void sheet_write_header(struct sheet_sink *sink, const struct sheet_layout *layout,
+                        const struct spec *spec);
+bool sheet_write_row(struct sheet_sink *sink, const struct sheet_layout *layout,
                      const struct space *space, const struct trial_record *record,
                      struct fault *fault);
-// Puts a byte-order mark first if Excel would need one to read the text. Plain ASCII gets none,
-// since a mark trips up simple readers.
-void sheet_mark_encoding(struct buffer *out);
