@@ -7,7 +7,7 @@
 
 #define GOOD_QUALITY 0.8
 // Pure noise seldom reaches a quality of this over the root of the results.
-#define CHANCE_QUALITY 1.6
+#define CHANCE_QUALITY 1.9
 #define LEAST_QUALITY 0.15
 // A gain is worth going on for if it exceeds the noise times this, and this share of the spread of
 // all the values.
@@ -92,7 +92,7 @@ static struct verdict judge_course(const struct response *response, const double
     }
     now = fmin(now, evidence_shortfall(response->evidence, response_cost(response, recommended)));
     double gain = best_before(response, end) - now;
-    double noise = response_noise(response, recommended);
+    double noise = response->noise;
     double least = TELLING_SPREAD * dataset_spread(data, data->count);
     if (isinf(gain)) {
         return say("improving", "Only the last %zu results have found settings that work.", recent);

@@ -8,6 +8,9 @@
 
 // Nine in ten normal numbers lie within this of their mean.
 #define NINETY_PERCENT 1.645
+// A smooth model misses a little that the noise hides, and a recommended setting is one where such
+// errors flatter. So the true value is unsure by at least this share of the noise.
+#define HIDDEN_ERROR 0.25
 // A result is examined if it lies so many deviations from its prediction, or the square root of the
 // results times this share, since one outlier among few inflates the deviations.
 #define EXAMINED_DEVIATIONS 3.5
@@ -136,6 +139,16 @@ static double explained_share(const struct response *response) {
     return fmax(0, 1 - unexplained);
 }
 
+// Noise is taken to be the same everywhere. The process saw it shrunk by the slope of its
+// compression at each result.
+static double noise_in_values(const struct gp *gp) {
+    double squared_slope = 0;
+    for (size_t a = 0; a < gp->count; a++) {
+        squared_slope += exp(-2 * fabs(gp->targets[a])) / (double)gp->count;
+    }
+    return gp->knee * sqrt(gp->noise * gp->variance / squared_slope);
+}
+
 static bool select_data(struct response *response, bool without_booked) {
     const struct evidence *evidence = response->evidence;
     if (!dataset_init(&response->data, &evidence->results,
@@ -163,7 +176,10 @@ bool response_fit(struct response *response, const struct evidence *evidence, bo
         size_t candidate = response->suspect_count == k ? find_candidate(response) : SIZE_MAX;
         ok = candidate >= response->data.count || examine(response, candidate, tunings);
     }
-    response->quality = ok && response->gp ? explained_share(response) : 0;
+    if (ok && response->gp) {
+        response->quality = explained_share(response);
+        response->noise = noise_in_values(response->gp);
+    }
     return ok;
 }
 
@@ -189,15 +205,15 @@ double response_fitted_cost(const struct response *response, size_t index) {
 
 // The process takes its tuned parameters for certain. Intervals widen for each that few results had
 // to fix, much as Student's do.
-static double half_width(const struct gp *gp) {
-    return NINETY_PERCENT * 1 * (1 + 1 * (double)(gp->width + 3) / (double)gp->count);
+static double deviations_of_interval(const struct gp *gp) {
+    return NINETY_PERCENT * (1 + 0.7 * (double)(gp->width + 3) / (double)gp->count);
 }
 
-static void find_interval(const struct response *response, double middle, double deviation,
-                          double *low, double *high) {
-    double reach = half_width(response->gp) * deviation;
-    double one = evidence_turn(response->evidence, gp_expand(response->gp, middle - reach));
-    double other = evidence_turn(response->evidence, gp_expand(response->gp, middle + reach));
+// `below` and `above` are distances in cost.
+static void set_interval(const struct response *response, double cost, double below, double above,
+                         double *low, double *high) {
+    double one = evidence_turn(response->evidence, cost - below);
+    double other = evidence_turn(response->evidence, cost + above);
     *low = fmin(one, other);
     *high = fmax(one, other);
 }
@@ -206,20 +222,17 @@ struct prediction response_predict(const struct response *response, const double
                                    size_t measurements) {
     struct gp *gp = response->gp;
     struct gp_prediction at = gp_predict(gp, features, false);
-    struct prediction prediction = {.value =
-                                        evidence_turn(response->evidence, gp_expand(gp, at.mean))};
-    double noise = sqrt(gp->noise * gp->variance / (double)measurements);
-    find_interval(response, at.mean, at.deviation, &prediction.low, &prediction.high);
-    find_interval(response, at.mean, hypot(at.deviation, noise), &prediction.result_low,
-                  &prediction.result_high);
+    double deviations = deviations_of_interval(gp);
+    double cost = gp_expand(gp, at.mean);
+    double hidden = deviations * HIDDEN_ERROR * response->noise;
+    double below = hypot(cost - gp_expand(gp, at.mean - deviations * at.deviation), hidden);
+    double above = hypot(gp_expand(gp, at.mean + deviations * at.deviation) - cost, hidden);
+    double scatter = deviations * response->noise / sqrt((double)measurements);
+    struct prediction prediction = {.value = evidence_turn(response->evidence, cost)};
+    set_interval(response, cost, below, above, &prediction.low, &prediction.high);
+    set_interval(response, cost, hypot(below, scatter), hypot(above, scatter),
+                 &prediction.result_low, &prediction.result_high);
     return prediction;
-}
-
-double response_noise(const struct response *response, const double *features) {
-    struct gp *gp = response->gp;
-    double mean = gp_mean(gp, features);
-    double noise = sqrt(gp->noise * gp->variance);
-    return (gp_expand(gp, mean + noise) - gp_expand(gp, mean - noise)) / 2;
 }
 
 bool response_failure_chance(struct response *response, const double *features, double *chance) {

@@ -31,6 +31,7 @@ struct response {
     struct suspect suspects[RESPONSE_MOST_SUSPECTS];
     size_t suspect_count;
     double quality; // the share of the variance that it explains in results that it has not seen
+    double noise;   // the standard deviation of a measurement
 
     // From the first call of response_failure_chance on.
     struct dataset outcomes;
@@ -63,7 +64,5 @@ double response_cost(const struct response *response, const double *features);
 double response_fitted_cost(const struct response *response, size_t index);
 struct prediction response_predict(const struct response *response, const double *features,
                                    size_t measurements);
-// The standard deviation of a measurement there.
-double response_noise(const struct response *response, const double *features);
 // False if there is no memory.
 bool response_failure_chance(struct response *response, const double *features, double *chance);

@@ -26,7 +26,7 @@
 #define COARSE_NOISE 0.01
 #define COARSE_PRIOR_WIDTH 0.8
 // A process that explains expects some noise, but allows for any, up to nothing else.
-#define EXPLAINED_NOISE 0.01
+#define EXPLAINED_NOISE 0.03
 #define EXPLAINED_NOISE_WIDTH 3.0
 #define MOST_EXPLAINED_NOISE 100.0
 
@@ -58,7 +58,7 @@ static void find_prior(const struct gp *gp, const struct dataset *data, double *
                          ? COARSE_LENGTH * space_axis_parameter(data->space, i)->sigma0
                          : SMOOTH_LENGTH * sqrt((double)gp->width) * spread_along(gp, data, i);
         }
-        prior[i] = log(length * (gp->explains ? 1.0 : 1));
+        prior[i] = log(length);
     }
     prior[gp->width] = log(gp->is_coarse ? COARSE_NOISE : FIRST_NOISE);
     if (gp->explains) {
@@ -68,7 +68,7 @@ static void find_prior(const struct gp *gp, const struct dataset *data, double *
 
 static double prior_width(const struct gp *gp, size_t parameter) {
     if (parameter < gp->width) {
-        return gp->explains ? 1.0 : gp->is_coarse ? COARSE_PRIOR_WIDTH : SMOOTH_PRIOR_WIDTH;
+        return gp->is_coarse && !gp->explains ? COARSE_PRIOR_WIDTH : SMOOTH_PRIOR_WIDTH;
     }
     if (gp->explains) {
         return EXPLAINED_NOISE_WIDTH;

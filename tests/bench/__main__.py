@@ -9,7 +9,7 @@ from pathlib import Path
 
 from bench import comparison, report
 
-TUNABLE = ["designs", "failures", "noise", "plates", "tables"]
+TUNABLE = ["answers", "designs", "failures", "noise", "plates", "tables"]
 
 
 def parse_arguments():

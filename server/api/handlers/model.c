@@ -117,13 +117,11 @@ static bool write_confirmation(const struct context *context) {
 static bool write_model(const struct context *context, const struct response *response,
                         const double *recommended) {
     struct buffer *out = context->out;
-    double features[MODEL_MAX_DIMENSION];
-    features_of_point(context_space(context), recommended, features);
     emit_object(out, NULL);
     emit_count(out, "results", response->gp->count + response->suspect_count);
     emit_number(out, "quality", response->quality);
     write_verdict(out, "trust", outlook_trust(response));
-    emit_number(out, "noise", response_noise(response, features));
+    emit_number(out, "noise", response->noise);
     write_suspects(out, response);
     bool ok = write_effects(context, response, recommended) && write_confirmation(context);
     emit_end_object(out);
