@@ -33,6 +33,15 @@ static struct category next_category(const struct space *space, struct category 
     return category_at(space, category.axis + 1, category.first + category.choices);
 }
 
+static bool is_dropped(const struct space *space, struct category category, double choice) {
+    return parameter_has_dropped(space_axis_parameter(space, category.axis), choice);
+}
+
+static double count_offered(const struct space *space, struct category category) {
+    return (double)choices_offered(space_axis_parameter(space, category.axis)->choices,
+                                   category.choices);
+}
+
 bool categories_init(struct categories *categories, const struct space *space,
                      const double *start) {
     size_t size = space_choice_count(space);
@@ -45,10 +54,13 @@ bool categories_init(struct categories *categories, const struct space *space,
         return false;
     }
     for (struct category c = first_category(space); c.choices; c = next_category(space, c)) {
-        double favour = isnan(start[c.axis]) ? 0 : INITIAL_CHOICE_FAVOUR;
+        double favour =
+            isnan(start[c.axis]) || is_dropped(space, c, start[c.axis]) ? 0 : INITIAL_CHOICE_FAVOUR;
+        double share = (1 - favour) / count_offered(space, c);
         for (size_t k = 0; k < c.choices; k++) {
             double extra = start[c.axis] == (double)k ? favour : 0;
-            categories->probabilities[c.first + k] = (1 - favour) / (double)c.choices + extra;
+            categories->probabilities[c.first + k] =
+                is_dropped(space, c, (double)k) ? 0 : share + extra;
         }
     }
     return true;
@@ -91,12 +103,23 @@ void categories_most_likely(const struct categories *categories, double *search)
     }
 }
 
-// Adds a share of each result's weight to the sums of the choices that it made.
-static void add_frequencies(const struct space *space, const struct method_result *ranked,
+// Adds a share of each result's weight to the sums of the choices that it made. A dropped choice
+// says nothing about the others, so they share its weight as they stand. `sums` may be the
+// probabilities themselves.
+static void add_frequencies(const struct categories *categories, const struct method_result *ranked,
                             const double *weights, size_t count, double share, double *sums) {
+    const struct space *space = categories->space;
     for (struct category c = first_category(space); c.choices; c = next_category(space, c)) {
+        double dropped = 0;
         for (size_t r = 0; r < count; r++) {
-            sums[c.first + (size_t)ranked[r].search[c.axis]] += share * weights[r];
+            if (is_dropped(space, c, ranked[r].search[c.axis])) {
+                dropped += share * weights[r];
+            } else {
+                sums[c.first + (size_t)ranked[r].search[c.axis]] += share * weights[r];
+            }
+        }
+        for (size_t k = c.first; dropped > 0 && k < c.first + c.choices; k++) {
+            sums[k] += dropped * categories->probabilities[k];
         }
     }
 }
@@ -106,14 +129,16 @@ static void keep_margin(struct categories *categories) {
     const struct space *space = categories->space;
     for (struct category c = first_category(space); c.choices; c = next_category(space, c)) {
         double *probabilities = categories->probabilities + c.first;
-        double least = margin_probability(space) / (double)(c.choices - 1);
+        double offered = count_offered(space, c);
+        double least = offered > 1 ? margin_probability(space) / (offered - 1) : 0;
         double above = 0;
         for (size_t k = 0; k < c.choices; k++) {
             probabilities[k] = fmax(0, probabilities[k] - least);
             above += probabilities[k];
         }
         for (size_t k = 0; k < c.choices; k++) {
-            probabilities[k] = least + probabilities[k] / above * (1 - least * (double)c.choices);
+            double raised = least + probabilities[k] / above * (1 - least * offered);
+            probabilities[k] = is_dropped(space, c, (double)k) ? 0 : raised;
         }
     }
 }
@@ -126,10 +151,12 @@ static double natural_gradient(const struct categories *categories,
     for (size_t k = 0; k < categories->size; k++) {
         gradient[k] = -categories->probabilities[k];
     }
-    add_frequencies(categories->space, ranked, weights, count, 1, gradient);
+    add_frequencies(categories, ranked, weights, count, 1, gradient);
     double squared_length = 0;
     for (size_t k = 0; k < categories->size; k++) {
-        squared_length += gradient[k] * gradient[k] / categories->probabilities[k];
+        if (categories->probabilities[k] != 0) {
+            squared_length += gradient[k] * gradient[k] / categories->probabilities[k];
+        }
     }
     return sqrt(squared_length);
 }
@@ -158,6 +185,9 @@ void categories_update(struct categories *categories, const struct method_result
     }
     double rate = fmin(1, categories->step_length / longest_step(categories)); // the paper's β
     for (size_t k = 0; k < categories->size; k++) {
+        if (categories->probabilities[k] == 0) {
+            continue;
+        }
         double direction = gradient[k] / length;
         categories->path[k] =
             (1 - rate) * categories->path[k] +
@@ -173,6 +203,6 @@ void categories_blend(struct categories *categories, const struct method_result 
     for (size_t k = 0; k < categories->size; k++) {
         categories->probabilities[k] *= 1 - share;
     }
-    add_frequencies(categories->space, ranked, weights, count, share, categories->probabilities);
+    add_frequencies(categories, ranked, weights, count, share, categories->probabilities);
     keep_margin(categories);
 }

@@ -1,7 +1,8 @@
 // The probabilities of the choices of categorical parameters, as in CatCMA (Hamano and others 2024,
 // arXiv 2405.09962). They take a natural-gradient step toward the choices of the better half. Its
 // length adapts to how steadily the steps agree, much as sigma does. A margin under every
-// probability keeps any choice from being lost for good.
+// probability keeps any choice from being lost for good. Only a dropped choice has the probability
+// 0.
 #pragma once
 
 #include "core/base/random.h"

@@ -95,7 +95,7 @@ static void sample_nearby(struct climb *climb, double reach) {
         double uniform = candidate[i];
         if (i >= space->numeric) {
             candidate[i] = uniform < jump_chance
-                               ? floor(uniform / jump_chance * (double)parameter->choice_count)
+                               ? parameter_pick_choice(parameter, uniform / jump_chance)
                                : climb->best[i];
             continue;
         }

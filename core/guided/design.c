@@ -34,7 +34,7 @@ void design_scatter(const struct space *space, struct random_key key, double *fe
         const struct parameter *parameter = space_axis_parameter(space, i);
         double uniform = features[i];
         if (i >= space->numeric) {
-            features[i] = floor(uniform * (double)parameter->choice_count);
+            features[i] = parameter_pick_choice(parameter, uniform);
         } else if (!(scaled_range(parameter) <= WIDEST_COVERED_RANGE * parameter->sigma0)) {
             features[i] = parameter_to_scale(parameter, parameter_start(parameter)) +
                           parameter->sigma0 * random_normal_quantile(uniform);

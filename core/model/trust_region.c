@@ -104,11 +104,13 @@ static bool hold_at_bounds(const struct region *region, const double *features) 
 static void pick_choices(const struct quadratic *model, double *features) {
     const double *offsets = model->offsets;
     for (size_t i = model->space->numeric; i < model->space->dimension; i++) {
-        size_t choices = space_axis_parameter(model->space, i)->choice_count;
-        for (size_t k = 0; k < choices; k++) {
-            features[i] = offsets[k] < offsets[(size_t)features[i]] ? (double)k : features[i];
+        const struct parameter *category = space_axis_parameter(model->space, i);
+        for (size_t k = 0; k < category->choice_count; k++) {
+            bool is_better = offsets[k] < offsets[(size_t)features[i]] ||
+                             parameter_has_dropped(category, features[i]);
+            features[i] = is_better && !category->choices[k].is_dropped ? (double)k : features[i];
         }
-        offsets += choices;
+        offsets += category->choice_count;
     }
 }
 

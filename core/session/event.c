@@ -102,6 +102,7 @@ void event_release_unpacked(struct event *event) {
     } else if (event->kind == EVENT_SPEC_CHANGE) {
         free(event->change.description);
         free(event->change.bounds);
+        choice_change_free(&event->change.choices);
     } else if (event_is_result(event)) {
         free(event->tell.point);
         free(event->tell.constraints);

@@ -27,7 +27,7 @@ struct record {
     struct run run;
     struct restart_ledger restarts;
     struct lag lag;
-    uint64_t first_id_in_bounds; // trials before it were asked under other bounds
+    uint64_t first_id_in_bounds; // trials before it were asked under other bounds or choices
     bool can_relearn;            // this run or an earlier one learned from a result since corrected
 };
 
@@ -54,7 +54,8 @@ bool record_find_best(const struct record *record,
 
 // Whether it was handed out under today's bounds.
 bool record_was_asked_in_bounds(const struct record *record, const struct trial *trial);
-// Whether today's bounds and linear constraints allow its setting, but for an error of measurement.
+// Whether today's bounds, choices and linear constraints allow its setting, but for an error of
+// measurement.
 bool record_is_valid_today(const struct record *record, const struct trial *trial);
 
 // Those of the session and of the run.

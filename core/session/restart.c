@@ -88,6 +88,7 @@ bool session_restart(struct session *session, const struct restart_request *requ
     if (!request->stop) {
         return true;
     }
-    struct spec_change change = {*request->stop, record->spec.changeable.description, NULL};
+    struct spec_change change = {.stop = *request->stop,
+                                 .description = record->spec.changeable.description};
     return session_change_spec(session, &change, fault);
 }

@@ -104,27 +104,39 @@ static void place_again(const struct trial_list *list, const struct space *space
 }
 
 // Coordinates mean something else under new bounds, so all that are held are worked out again.
-static bool change_bounds(struct session *session, const double *bounds, struct fault *fault) {
+static void follow_space(struct session *session, const struct axis *old_axes,
+                         const double *estimates) {
     struct record *record = &session->record;
+    const struct space *space = &record->spec.space;
+    place_again(&record->history.pending, space, false);
+    place_again(&record->generation.waiting, space, false);
+    place_again(&record->generation.returned, space, true);
+    record->generation.repeats_owed = 0;
+    record->first_id_in_bounds = record->history.next_id;
+    session_forget_best_valid(session);
+    if (session->search && search_change_bounds(session->search, old_axes, estimates)) {
+        reopen_generation(record);
+    }
+}
+
+// Takes either bounds or choices, and NULL for the other.
+static bool change_space(struct session *session, const double *bounds,
+                         const struct choice_change *choices, struct fault *fault) {
     struct search *search = session->search;
-    struct space *space = &record->spec.space;
+    struct space *space = &session->record.spec.space;
+    bool renews = search && choices;
     struct axis *old_axes = malloc(space->dimension * sizeof *old_axes);
     double *estimates = search ? search_hold_estimates(search) : NULL;
     bool ok = (old_axes && (estimates || !search)) || FAIL_NO_MEMORY(fault);
     if (ok) {
         memcpy(old_axes, space->axes, space->dimension * sizeof *old_axes);
-        ok = space_set_bounds(space, bounds, fault);
+        ok = (bounds ? space_set_bounds(space, bounds, fault)
+                     : space_set_choices(space, choices, fault)) &&
+             (!renews || search_renew_state(search, estimates, fault));
     }
     if (ok) {
-        place_again(&record->history.pending, space, false);
-        place_again(&record->generation.waiting, space, false);
-        place_again(&record->generation.returned, space, true);
-        record->generation.repeats_owed = 0;
-        record->first_id_in_bounds = record->history.next_id;
-        session_forget_best_valid(session);
-        if (search && search_change_bounds(search, old_axes, estimates)) {
-            reopen_generation(record);
-        }
+        follow_space(session, old_axes, estimates);
+        ok = !renews || learn_history_anew(search, fault);
     }
     free(old_axes);
     free(estimates);
@@ -133,7 +145,8 @@ static bool change_bounds(struct session *session, const double *bounds, struct 
 
 bool apply_spec_change(struct session *session, const struct spec_change *change,
                        struct fault *fault) {
-    if (change->bounds && !change_bounds(session, change->bounds, fault)) {
+    if ((change->bounds && !change_space(session, change->bounds, NULL, fault)) ||
+        (change->choices.count > 0 && !change_space(session, NULL, &change->choices, fault))) {
         return false;
     }
     struct spec_change *current = &session->record.spec.changeable;

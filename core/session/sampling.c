@@ -156,6 +156,12 @@ static struct trial *next_trial(struct sampling *sampling, struct session *sessi
         struct trial *trial =
             trial_list_swap_out(&generation->returned, generation->returned.count - 1);
         trial->attempt++;
+        // It may have been out while its bounds or its choice went.
+        const struct space *space = &session->record.spec.space;
+        if (trial->id < session->record.first_id_in_bounds && !space_allows(space, trial->point)) {
+            space_make_valid(space, trial->point);
+            trial_place(trial, space, trial->point);
+        }
         return trial;
     }
     return generation->repeats_owed > 0 ? repeat_lead(&session->record, fault)

@@ -51,7 +51,8 @@ void search_end_run(struct search *search) {
     estimates_end_run(&search->estimates, &run);
 }
 
-bool search_begin_run(struct search *search, struct fault *fault) {
+// For the record's run. NULL if there is no memory.
+static void *create_state(struct search *search, const double *start) {
     const struct record *record = search->record;
     const struct run_plan *plan = &record->run.plan;
     struct method_setup setup = {
@@ -60,14 +61,18 @@ bool search_begin_run(struct search *search, struct fault *fault) {
         .seed = record->spec.seed,
         .run = record->restarts.count,
         .population = plan->population,
-        .start = plan->start,
+        .start = start,
         .sigma0 = plan->sigma0,
         .history = &search->view,
         .first_trial = record->run.first_id,
         .starts_afresh = plan->starts_afresh,
     };
+    return search->method->create(&setup);
+}
+
+bool search_begin_run(struct search *search, struct fault *fault) {
     search->method->free(search->state);
-    search->state = search->method->create(&setup);
+    search->state = create_state(search, search->record->run.plan.start);
     progress_reset(&search->progress);
     noise_reset(&search->noise);
     lagrangian_reset(&search->lagrangian);
@@ -113,10 +118,16 @@ bool search_sample(struct search *search, struct trial *trial, struct fault *fau
     bool ok = method->propose
                   ? method->propose(search->state, &request, trial->search, &trial->label, fault)
                   : method->ask(search->state, &request, trial->search, fault);
-    if (ok) {
-        space_to_point(&search->record->spec.space, trial->search, trial->point);
+    if (!ok) {
+        return false;
     }
-    return ok;
+    const struct space *space = &search->record->spec.space;
+    space_to_point(space, trial->search, trial->point);
+    // Another choice may have stood in for a dropped one, and the result will be of that.
+    for (size_t i = space->numeric; i < space->dimension; i++) {
+        trial->search[i] = trial->point[space->axes[i].parameter];
+    }
+    return true;
 }
 
 void search_note_sample(struct search *search, const struct trial *trial) {
@@ -188,6 +199,28 @@ bool search_change_bounds(struct search *search, const struct axis *old_axes,
             fold_transfer(&old_axes[i].fold, &space->axes[i].fold, estimates->earlier_centre[i]);
     }
     return search->method->change_bounds(search->state, old_axes);
+}
+
+bool search_renew_state(struct search *search, const double *held_estimates, struct fault *fault) {
+    const struct space *space = &search->record->spec.space;
+    double *start = vector_new(space->dimension);
+    if (start) {
+        space_to_search(space, held_estimates, start);
+    }
+    // Before the first ask, no choice has earned any favour.
+    bool has_drawn = generation_has_drawn(&search->record->generation);
+    for (size_t i = space->numeric; start && !has_drawn && i < space->dimension; i++) {
+        start[i] = space->axes[i].start;
+    }
+    void *state = start ? create_state(search, start) : NULL;
+    free(start);
+    if (!state) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    search->method->free(search->state);
+    search->state = state;
+    search->late_below = search->record->history.next_id;
+    return true;
 }
 
 void search_describe(struct search *search, struct history_row *row, double *mean) {

@@ -58,6 +58,10 @@ double *search_hold_estimates(const struct search *search);
 // After it. Returns whether the method gives up the batch that is out.
 bool search_change_bounds(struct search *search, const struct axis *old_axes,
                           const double *held_estimates);
+// After a change of choices, which the method's state is sized by. The new state starts from the
+// old one's estimate with the run's first step sizes, since another choice may have its optimum
+// elsewhere.
+bool search_renew_state(struct search *search, const double *held_estimates, struct fault *fault);
 
 // Takes a report, and fills in the distribution's part of a row. `mean` is room for its mean.
 void search_describe(struct search *search, struct history_row *row, double *mean);

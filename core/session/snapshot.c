@@ -35,7 +35,8 @@ static void spec_fields(void *state, struct tagged *fields) {
         change->description = NULL;
     } else if (snapshot->record->first_id_in_bounds) {
         change->bounds = vector_new(2 * spec->space.count);
-        fields->out->failed |= !change->bounds;
+        fields->out->failed |=
+            !change->bounds || !space_get_choices(&spec->space, &change->choices);
         if (change->bounds) {
             space_get_bounds(&spec->space, change->bounds);
         }
@@ -44,6 +45,10 @@ static void spec_fields(void *state, struct tagged *fields) {
     if (is_reading_well(fields) && change->bounds) {
         check(snapshot, fields, space_set_bounds(&spec->space, change->bounds, snapshot->fault));
     }
+    if (is_reading_well(fields)) {
+        check(snapshot, fields, space_set_choices(&spec->space, &change->choices, snapshot->fault));
+    }
+    choice_change_free(&change->choices);
     free(change->bounds);
     change->bounds = NULL;
 }

@@ -91,4 +91,5 @@ void spec_change_walk(struct spec_change *change, const struct space *space,
     if (tagged_is_reading(fields) && change->bounds) {
         tagged_require(fields, space_can_take_bounds(space, change->bounds));
     }
+    choice_change_walk(&change->choices, space, fields, 4);
 }

@@ -2,12 +2,14 @@
 #pragma once
 
 #include "core/policy/restarts.h"
+#include "core/space/choices.h"
 
 // The part of a spec that may change during a session.
 struct spec_change {
     struct stop_rules stop;
     char *description; // or NULL
     double *bounds;    // as for space_set_bounds; NULL in a spec, and where they stay as they are
+    struct choice_change choices; // empty in a spec
 };
 
 // The results that a spec's memory allows for, in the history that models read.
@@ -55,5 +57,6 @@ size_t spec_search_footprint(const struct spec *spec);
 // About the most bytes that a session takes with this population and so many trials in play.
 uint64_t spec_memory(const struct spec *spec, size_t population, size_t trials);
 
-// Reading allocates the description and the bounds, which must be NULL, for the caller to free.
+// Reading allocates the description, the bounds and the choices, which must be zeroed, for the
+// caller to free.
 void spec_change_walk(struct spec_change *change, const struct space *space, struct tagged *fields);

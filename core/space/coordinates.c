@@ -44,7 +44,8 @@ bool space_has_choices(const struct space *space, const double *search) {
 
 bool space_allows(const struct space *space, const double *point) {
     for (size_t i = 0; i < space->count; i++) {
-        if (!(point[i] >= space->parameters[i].min && point[i] <= space->parameters[i].max)) {
+        if (!(point[i] >= space->parameters[i].min && point[i] <= space->parameters[i].max) ||
+            parameter_has_dropped(&space->parameters[i], point[i])) {
             return false;
         }
     }
@@ -56,6 +57,9 @@ bool space_allows(const struct space *space, const double *point) {
 
 // The error is a share of the bound, or of the range if that is smaller.
 static bool is_nearly_within_bounds(const struct parameter *parameter, double value) {
+    if (parameter_has_dropped(parameter, value)) {
+        return false;
+    }
     double nearest = vector_clamp(value, parameter->min, parameter->max);
     double range = parameter->max - parameter->min;
     double size = range > 0 ? fmin(fabs(nearest), range) : fabs(nearest);
@@ -86,10 +90,15 @@ bool space_nearly_allows(const struct space *space, const double *point) {
     return ok || space_allows(space, point);
 }
 
-// Whatever state it came from, a setting is a number, and a choice can be an index.
+// Whatever state it came from, a setting is a number, and a choice can be an index. The next
+// choice on offer stands in for a dropped one.
 static double valid_setting(const struct parameter *parameter, double value) {
     value = isnan(value) ? 0 : vector_clamp(value, -DBL_MAX, DBL_MAX);
-    return vector_clamp(parameter_nearest(parameter, value), -DBL_MAX, DBL_MAX);
+    value = vector_clamp(parameter_nearest(parameter, value), -DBL_MAX, DBL_MAX);
+    while (parameter_has_dropped(parameter, value)) {
+        value = value < parameter->max ? value + 1 : 0;
+    }
+    return value;
 }
 
 void space_make_valid(const struct space *space, double *point) {
@@ -160,7 +169,7 @@ void space_scatter_around(const struct space *space, const double *start, const 
         const struct parameter *parameter = space_axis_parameter(space, i);
         double width = axis->fold.high - axis->fold.low;
         if (i >= space->numeric) {
-            values[i] = floor(values[i] * (double)parameter->choice_count);
+            values[i] = parameter_pick_choice(parameter, values[i]);
         } else if (isfinite(width)) {
             values[i] = fold_invert(&axis->fold, axis->fold.low + values[i] * width);
         } else {

@@ -127,6 +127,19 @@ static void move_one(const struct space *space, const double *spread, double rea
     }
 }
 
+// To the next level or choice on offer. Returns whether it had to start over from the first.
+static bool advance_level(const struct parameter *parameter, double *value) {
+    bool has_wrapped = false;
+    do {
+        double number = round(parameter_level_number(parameter, *value));
+        bool wraps = number >= parameter_last_level(parameter);
+        *value = parameter_level(parameter, wraps ? parameter_first_level(parameter) : number + 1);
+        *value = parameter_nearest(parameter, *value);
+        has_wrapped |= wraps;
+    } while (parameter_has_dropped(parameter, *value));
+    return has_wrapped;
+}
+
 void grid_advance(const struct space *space, double *point) {
     for (size_t axis = 0; axis < space->dimension; axis++) {
         const struct parameter *parameter = space_axis_parameter(space, axis);
@@ -134,11 +147,7 @@ void grid_advance(const struct space *space, double *point) {
         if (parameter->step == 0) {
             continue;
         }
-        double number = round(parameter_level_number(parameter, *value));
-        bool wraps = number >= parameter_last_level(parameter);
-        *value = parameter_level(parameter, wraps ? parameter_first_level(parameter) : number + 1);
-        *value = parameter_nearest(parameter, *value);
-        if (!wraps) {
+        if (!advance_level(parameter, value)) {
             return;
         }
     }
@@ -148,7 +157,9 @@ double grid_size(const struct space *space) {
     double size = 1;
     for (size_t axis = 0; axis < space->dimension; axis++) {
         const struct parameter *parameter = space_axis_parameter(space, axis);
-        if (parameter->step > 0) {
+        if (parameter->choices) {
+            size *= (double)choices_offered(parameter->choices, parameter->choice_count);
+        } else if (parameter->step > 0) {
             size *= parameter_last_level(parameter) - parameter_first_level(parameter) + 1;
         }
     }

@@ -11,11 +11,42 @@
 // Powers of ten up to this one are exact doubles.
 enum { MOST_DECIMALS = 22 };
 
-void parameter_free(struct parameter *parameter) {
-    for (size_t i = 0; i < parameter->choice_count; i++) {
-        free(parameter->choices[i].label);
+void choices_free(struct choice *choices, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        free(choices[i].label);
     }
-    free(parameter->choices);
+    free(choices);
+}
+
+size_t choices_offered(const struct choice *choices, size_t count) {
+    size_t offered = 0;
+    for (size_t i = 0; i < count; i++) {
+        offered += !choices[i].is_dropped;
+    }
+    return offered;
+}
+
+bool parameter_has_dropped(const struct parameter *parameter, double value) {
+    return parameter->has_changed_choices && value >= 0 && value <= parameter->max &&
+           parameter->choices[(size_t)value].is_dropped;
+}
+
+double parameter_pick_choice(const struct parameter *parameter, double uniform) {
+    if (!parameter->has_changed_choices) {
+        return floor(uniform * (double)parameter->choice_count);
+    }
+    size_t offered = choices_offered(parameter->choices, parameter->choice_count);
+    size_t skipped = (size_t)(uniform * (double)offered);
+    size_t index = 0;
+    while (index + 1 < parameter->choice_count &&
+           (parameter->choices[index].is_dropped || skipped-- > 0)) {
+        index++;
+    }
+    return (double)index;
+}
+
+void parameter_free(struct parameter *parameter) {
+    choices_free(parameter->choices, parameter->choice_count);
     free(parameter->name);
     free(parameter->unit);
 }
@@ -77,6 +108,9 @@ double parameter_level_at_or_above(const struct parameter *parameter, double val
 }
 
 bool parameter_is_fixed(const struct parameter *parameter) {
+    if (parameter->has_changed_choices) {
+        return choices_offered(parameter->choices, parameter->choice_count) == 1;
+    }
     return parameter->step > 0 ? parameter_first_level(parameter) == parameter_last_level(parameter)
                                : parameter->min == parameter->max;
 }

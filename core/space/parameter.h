@@ -14,7 +14,8 @@ enum parameter_type { PARAMETER_REAL, PARAMETER_INTEGER, PARAMETER_BOOLEAN, PARA
 
 struct choice {
     char *label;
-    bool is_text; // otherwise the label spells a number, true or false
+    bool is_text;    // otherwise the label spells a number, true or false
+    bool is_dropped; // results may have it, but it is not handed out
 };
 
 struct parameter {
@@ -28,7 +29,8 @@ struct parameter {
     double sigma0;  // NaN until space_complete; in decades on a log scale
     bool log_scale;
     struct choice *choices;
-    size_t choice_count;
+    size_t choice_count;      // with the dropped ones
+    bool has_changed_choices; // since the first spec
 
     double first_initial; // before any change of bounds moved it
 
@@ -46,6 +48,14 @@ void parameter_lay_grid(struct parameter *parameter);
 bool parameter_is_fixed(const struct parameter *parameter);
 // Its initial value. Where none is favoured: the middle of a boolean, and NaN for a category.
 double parameter_start(const struct parameter *parameter);
+
+void choices_free(struct choice *choices, size_t count);
+// How many are not dropped.
+size_t choices_offered(const struct choice *choices, size_t count);
+// Whether a setting, which may be any number, is a choice that was dropped.
+bool parameter_has_dropped(const struct parameter *parameter, double value);
+// One of the choices on offer, by a uniform random number below 1.
+double parameter_pick_choice(const struct parameter *parameter, double uniform);
 
 // Levels, for a parameter with a step. Their numbers are doubles, and infinite without a bound.
 double parameter_level(const struct parameter *parameter, double number);

@@ -231,7 +231,7 @@ bool space_can_take_bounds(const struct space *space, const double *bounds) {
         bool fits = has_axis && parameter->type < PARAMETER_BOOLEAN
                         ? min <= max && min < INFINITY && max > -INFINITY
                         : min == parameter->min && max == parameter->max;
-        if (!fits) {
+        if (!fits && !parameter->choices) {
             return false;
         }
     }
@@ -246,6 +246,9 @@ bool space_set_bounds(struct space *space, const double *bounds, struct fault *f
     for (size_t i = 0; i < space->count; i++) {
         struct parameter *parameter = &space->parameters[i];
         before[i] = *parameter;
+        if (parameter->choices) {
+            continue;
+        }
         parameter->min = bounds[2 * i];
         parameter->max = bounds[2 * i + 1];
         parameter->initial = vector_clamp(parameter->first_initial, parameter->min, parameter->max);

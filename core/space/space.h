@@ -70,7 +70,8 @@ double parameter_usual_start(const struct parameter *parameter);
 bool space_complete(struct space *space, struct fault *fault);
 void space_free(struct space *space);
 
-// `bounds` holds a min and a max per parameter. The grids and the axes stay.
+// `bounds` holds a min and a max per parameter. The grids and the axes stay. Those of a category
+// count for nothing: its range follows from its choices.
 void space_get_bounds(const struct space *space, double *bounds);
 // Whether they are in order, and differ from today's only for numbers that have an axis.
 bool space_can_take_bounds(const struct space *space, const double *bounds);
@@ -78,7 +79,7 @@ bool space_can_take_bounds(const struct space *space, const double *bounds);
 bool space_set_bounds(struct space *space, const double *bounds, struct fault *fault);
 
 bool space_is_discrete(const struct space *space);
-// Of all the free categories together.
+// Of all the free categories together, with the dropped ones.
 size_t space_choice_count(const struct space *space);
 
 void space_to_point(const struct space *space, const double *search, double *point);
@@ -88,7 +89,8 @@ void space_to_search(const struct space *space, const double *point, double *sea
 bool space_can_hold(const struct space *space, const double *point);
 // Whether the choices in these search coordinates exist.
 bool space_has_choices(const struct space *space, const double *search);
-// Whether a point lies within today's bounds and linear constraints. It may lie between steps.
+// Whether a point lies within today's bounds, choices and linear constraints. It may lie between
+// steps.
 bool space_allows(const struct space *space, const double *point);
 // The same for a setting that was measured, and so misses a limit or a sum by a little.
 bool space_nearly_allows(const struct space *space, const double *point);

@@ -106,6 +106,10 @@ static bool note_damage(struct stored_session *stored, const struct session_reco
     }
     *stored->damage = *fault;
     stored->blank = begin_session(stored, record->spec, RECOVER_RECORD, fault);
+    // Trials may have choices that were added after the first spec.
+    if (stored->blank) {
+        store_read_spec_changes(stored->store, record->key, replay_into, stored->blank, fault);
+    }
     return true;
 }
 

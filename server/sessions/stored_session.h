@@ -37,7 +37,7 @@ struct stored_session {
     int64_t key;             // in the file; 0 if the name has no session
     struct session *session; // NULL if there is none, or it is damaged
     struct fault *damage;    // why it did not load, or NULL
-    struct session *blank; // if damaged: one from its first spec alone, to read trials by; or NULL
+    struct session *blank;   // if damaged: one from its specs alone, to read trials by; or NULL
     struct budget_share memory;
     bool stale;                   // memory may differ from the file
     bool is_dry_run;              // `session` is a copy that will be dropped

@@ -197,8 +197,18 @@ static void decode_details(const struct query *query, struct trial *trial) {
     }
 }
 
+// A replay meets the trial as it is today. If it was told anew since, it may have a choice that the
+// space has yet to get. The event of that result will bring the right point.
+static void hide_later_choices(const struct space *space, double *point) {
+    for (size_t i = space->numeric; i < space->dimension; i++) {
+        double *choice = &point[space->axes[i].parameter];
+        *choice = *choice > space_axis_parameter(space, i)->max ? 0 : *choice;
+    }
+}
+
 // Replaces the asked point with the one that was used, if they differ.
-static bool decode_used(const struct query *query, const struct space *space, struct trial *trial) {
+static bool decode_used(const struct query *query, const struct space *space, bool may_replay,
+                        struct trial *trial) {
     struct unpacker numbers;
     trial->changed = has_value(query, TRIAL_COLUMN_USED);
     if (!trial->changed) {
@@ -208,6 +218,9 @@ static bool decode_used(const struct query *query, const struct space *space, st
         return false;
     }
     unpack_doubles(&numbers, trial->point, space->count);
+    if (may_replay) {
+        hide_later_choices(space, trial->point);
+    }
     return check_point(query, space, trial, &numbers);
 }
 
@@ -259,7 +272,7 @@ bool store_read_trials(struct store *store, int64_t session, const struct space 
             vector_fill(trial->constraints, space->measured, NAN);
         }
         vector_copy(asked, trial->point, space->count);
-        if (!decode_used(&query, space, trial)) {
+        if (!decode_used(&query, space, false, trial)) {
             vector_fill(trial->point, space->count, NAN);
         }
         query.ok = visit(context, &record, fault);
@@ -275,7 +288,7 @@ bool store_read_trial(struct store *store, int64_t session, const struct space *
     struct query query = query_trials(store, session, &filter, fault);
     if (query_next(&query) && column_count(&query, TRIAL_COLUMN_ID) == trial->id) {
         query.ok = decode_columns(&query, trial) && decode_point(&query, space, trial) &&
-                   (as_asked || decode_used(&query, space, trial));
+                   (as_asked || decode_used(&query, space, true, trial));
         decode_details(&query, trial);
     } else if (query.ok) {
         query.ok = FAIL_DAMAGED(fault, "Trial %" PRIu64 " is missing from the file.", trial->id);
@@ -310,9 +323,7 @@ bool store_read_metric_names(struct store *store, int64_t session, struct buffer
     return query_close(&query) && (!names->failed || FAIL_NO_MEMORY(fault));
 }
 
-bool store_read_events(struct store *store, int64_t session, uint64_t after, event_visitor *visit,
-                       void *context, struct fault *fault) {
-    struct query query = query_session(store, SQL_EVENTS, session, fault);
+static bool visit_events(struct query query, uint64_t after, event_visitor *visit, void *context) {
     query_bind(&query, 2, after);
     while (query_next(&query)) {
         struct event_record record = {column_stamp(&query, EVENT_COLUMN_SEQUENCE, EVENT_COLUMN_AT),
@@ -323,9 +334,19 @@ bool store_read_events(struct store *store, int64_t session, uint64_t after, eve
                    column_any_blob(&query, EVENT_COLUMN_DATA, "event", &record.data, &layout);
         record.is_format_1 = layout == BLOB_BARE;
         record.kind = (enum event_kind)kind;
-        query.ok = query.ok && visit(context, &record, fault);
+        query.ok = query.ok && visit(context, &record, query.fault);
     }
     return query_close(&query);
+}
+
+bool store_read_events(struct store *store, int64_t session, uint64_t after, event_visitor *visit,
+                       void *context, struct fault *fault) {
+    return visit_events(query_session(store, SQL_EVENTS, session, fault), after, visit, context);
+}
+
+bool store_read_spec_changes(struct store *store, int64_t session, event_visitor *visit,
+                             void *context, struct fault *fault) {
+    return visit_events(query_session(store, SQL_SPEC_CHANGES, session, fault), 0, visit, context);
 }
 
 static void append_column(const struct query *query, int column, struct buffer *out) {

@@ -141,6 +141,9 @@ bool store_read_metric_names(struct store *store, int64_t session, struct buffer
                              struct fault *fault);
 bool store_read_events(struct store *store, int64_t session, uint64_t after, event_visitor *visit,
                        void *context, struct fault *fault);
+// Only the events that changed the spec.
+bool store_read_spec_changes(struct store *store, int64_t session, event_visitor *visit,
+                             void *context, struct fault *fault);
 bool store_read_snapshot(struct store *store, int64_t session, snapshot_visitor *visit,
                          void *context, struct fault *fault);
 bool store_read_generation(struct store *store, int64_t session, uint64_t generation,

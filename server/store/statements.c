@@ -72,6 +72,8 @@ static const char *const sql[SQL_COUNT] = {
         SELECT_TRIALS "INDEXED BY trials_unsuccessful WHERE status = ?4 AND "
                       "status <> 'completed' AND status <> 'pending' AND " TRIAL_PAGE,
     [SQL_EVENTS] = SELECT_COLUMNS(EVENT_COLUMNS) "FROM events WHERE " AFTER_KEY " ORDER BY key",
+    [SQL_SPEC_CHANGES] = SELECT_COLUMNS(EVENT_COLUMNS) "FROM events WHERE " AFTER_KEY
+                                                       " AND kind = 'revision' ORDER BY key",
     [SQL_SNAPSHOT] = SELECT_COLUMNS(SNAPSHOT_COLUMNS) "FROM snapshots WHERE session = ?",
     [SQL_SNAPSHOT_PARTS] = "SELECT bytes FROM snapshot_parts "
                            "WHERE session = ? AND slot = ? AND number < ? ORDER BY number",

@@ -79,7 +79,7 @@ static void act(struct driver *driver, uint64_t step) {
         struct restart_request request = {.origin = ORIGIN_RANDOM, .population = 5};
         assert_true(session_restart(driver->session, &request, &fault));
     } else if (dice[0] < 0.105) {
-        struct spec_change change = {stop_rules_default(), "revised", NULL};
+        struct spec_change change = {.stop = stop_rules_default(), .description = "revised"};
         change.stop.tol_x = dice[1] / 10;
         assert_true(session_change_spec(driver->session, &change, &fault));
     } else if (dice[0] < 0.13) {

@@ -1,6 +1,7 @@
 // Creating, reading, changing and deleting a session.
 #include "server/api/handlers/handlers.h"
 #include "server/api/spec/bounds_read.h"
+#include "server/api/spec/choices_read.h"
 #include "server/api/spec/spec_compare.h"
 #include "server/api/spec/spec_read.h"
 #include "server/api/spec/spec_stored.h"
@@ -60,8 +61,8 @@ static bool check_changeable(const struct field *patch) {
         if (names_find(spec_field_names, key) >= 0 && names_find(changeable, key) < 0) {
             return field_refuse(
                 MEMBER(patch, key),
-                "cannot change once a session exists; only stop, description and bounds "
-                "can. Restart the session, or create another.");
+                "cannot change once a session exists; only stop, description, bounds and "
+                "choices can. Restart the session, or create another.");
         }
     }
     return field_object(patch, changeable);
@@ -69,17 +70,18 @@ static bool check_changeable(const struct field *patch) {
 
 bool handle_patch(struct context *context) {
     const struct field *patch = &context->input;
-    struct spec_change change = session_spec(context->session)->changeable;
+    const struct spec *spec = session_spec(context->session);
+    struct spec_change change = spec->changeable;
     struct field description = field_member(patch, "description");
     const char *text = description.value ? NULL : change.description;
-    if (!check_changeable(patch) || !spec_read_stop(MEMBER(patch, "stop"), &change.stop) ||
-        !field_text(&description, LIMIT_DESCRIPTION, &text) ||
-        !bounds_read(patch, &session_spec(context->session)->space, &change.bounds)) {
-        return false;
-    }
+    bool ok = check_changeable(patch) && spec_read_stop(MEMBER(patch, "stop"), &change.stop) &&
+              field_text(&description, LIMIT_DESCRIPTION, &text) &&
+              choices_read(patch, spec, &change.choices) &&
+              bounds_read(patch, &spec->space, &change.choices, &change.bounds);
     change.description = (char *)text;
-    bool ok = session_change_spec(context->session, &change, context->fault);
+    ok = ok && session_change_spec(context->session, &change, context->fault);
     free(change.bounds);
+    choice_change_free(&change.choices);
     return ok && handle_get_spec(context);
 }
 

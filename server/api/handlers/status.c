@@ -170,7 +170,13 @@ static void write_probabilities(struct buffer *out, const struct space *space,
     emit_object(out, "probabilities");
     for (size_t i = space->numeric; i < space->dimension; i++) {
         const struct parameter *parameter = space_axis_parameter(space, i);
-        emit_numbers(out, parameter->name, probabilities, parameter->choice_count);
+        emit_list(out, parameter->name);
+        for (size_t k = 0; k < parameter->choice_count; k++) {
+            if (!parameter->choices[k].is_dropped) {
+                emit_number(out, NULL, probabilities[k]);
+            }
+        }
+        emit_end_list(out);
         probabilities += parameter->choice_count;
     }
     emit_end_object(out);

@@ -72,7 +72,7 @@ static bool check_form(const struct field *patch, const struct space *space) {
 }
 
 static bool patch_all(const struct field *patch, const struct space *space, double *bounds) {
-    static const char *const known[] = {"min", "max", NULL};
+    static const char *const known[] = {"min", "max", "choices", NULL};
     struct field named = field_member(patch, "parameters");
     struct field lower = field_member(patch, "lower");
     struct field upper = field_member(patch, "upper");
@@ -95,9 +95,14 @@ static bool patch_all(const struct field *patch, const struct space *space, doub
 }
 
 static bool check_something_free(const struct field *patch, const struct space *space,
-                                 const double *bounds) {
-    for (size_t i = 0; i < space->count; i++) {
+                                 const double *bounds, const struct choice_change *choices) {
+    for (size_t i = 0, next = 0; i < space->count; i++) {
         struct parameter patched = space->parameters[i];
+        if (next < choices->count && choices->lists[next].parameter == i) {
+            patched.choices = choices->lists[next].choices;
+            patched.choice_count = choices->lists[next++].count;
+            patched.has_changed_choices = true;
+        }
         patched.min = bounds[2 * i];
         patched.max = bounds[2 * i + 1];
         if (!parameter_is_fixed(&patched)) {
@@ -107,7 +112,8 @@ static bool check_something_free(const struct field *patch, const struct space *
     return field_refuse(patch, "would fix every variable, and leave nothing to search.");
 }
 
-bool bounds_read(const struct field *patch, const struct space *space, double **bounds) {
+bool bounds_read(const struct field *patch, const struct space *space,
+                 const struct choice_change *choices, double **bounds) {
     size_t size = 2 * space->count;
     *bounds = vector_new(2 * size);
     if (!*bounds) {
@@ -116,7 +122,7 @@ bool bounds_read(const struct field *patch, const struct space *space, double **
     space_get_bounds(space, *bounds);
     space_get_bounds(space, *bounds + size);
     bool ok = check_form(patch, space) && patch_all(patch, space, *bounds) &&
-              check_something_free(patch, space, *bounds);
+              check_something_free(patch, space, *bounds, choices);
     if (!ok || vector_equal(*bounds, *bounds + size, size)) {
         free(*bounds);
         *bounds = NULL;

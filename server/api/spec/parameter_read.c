@@ -84,7 +84,10 @@ bool parameter_read_bound(const struct field *field, const struct parameter *par
 bool parameter_read_start(const struct field *field, const struct parameter *parameter,
                           double *value) {
     if (parameter->type >= PARAMETER_BOOLEAN) {
-        return parameter_read_used(field, parameter, value);
+        return parameter_read_used(field, parameter, value) &&
+               (!field_is_given(field) || !parameter_has_dropped(parameter, *value) ||
+                field_refuse(field,
+                             "is a choice that was dropped. PATCH the session to have it back."));
     }
     double least = parameter->log_scale ? SPACE_SMALLEST : -SPACE_LARGEST;
     return field_number(field, fmax(parameter->min, least), fmin(parameter->max, SPACE_LARGEST),
@@ -123,7 +126,7 @@ bool parameter_read_numbers(const struct parameter_fields *fields, struct parame
            parameter_read_sigma0(&fields->sigma0, parameter, &parameter->sigma0);
 }
 
-static bool read_choices(const struct field *list, struct parameter *parameter) {
+bool parameter_read_choices(const struct field *list, struct parameter *parameter) {
     size_t count = field_length(list);
     if (!field_require(list)) {
         return false;
@@ -148,7 +151,7 @@ static bool read_choices(const struct field *list, struct parameter *parameter) 
             }
         }
         parameter->choices[parameter->choice_count++] =
-            (struct choice){strdup(label), json_is_string(field_scalar(&item))};
+            (struct choice){.label = strdup(label), .is_text = json_is_string(field_scalar(&item))};
         if (!parameter->choices[i].label) {
             return FAIL_NO_MEMORY(list->fault);
         }
@@ -172,7 +175,7 @@ static bool read_nominal(const struct field *item, struct parameter *parameter) 
                                                  "scale",   "sigma0", NULL};
     bool has_choices = parameter->type == PARAMETER_CATEGORICAL;
     if (!refuse_fields(item, numeric_fields + has_choices, parameter) ||
-        (has_choices && !read_choices(MEMBER(item, "choices"), parameter))) {
+        (has_choices && !parameter_read_choices(MEMBER(item, "choices"), parameter))) {
         return false;
     }
     parameter_make_nominal(parameter);

@@ -20,6 +20,8 @@ struct parameter_fields {
 
 // An item of "parameters". `taken` is as for parameter_name_read.
 bool parameter_read(const struct field *item, json_t *taken, struct parameter *parameter);
+// Into a parameter that has none yet. Free it even on failure.
+bool parameter_read_choices(const struct field *list, struct parameter *parameter);
 bool parameter_read_numbers(const struct parameter_fields *fields, struct parameter *parameter);
 // *bound starts as the infinity of its side.
 bool parameter_read_bound(const struct field *field, const struct parameter *parameter,

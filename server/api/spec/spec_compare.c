@@ -57,6 +57,22 @@ static bool compare_value(const struct field *given, struct versions at) {
            refuse_difference(given);
 }
 
+static bool has_same_entries(const json_t *a, const json_t *b) {
+    size_t shared = 0;
+    for (size_t i = 0; i < json_array_size(a); i++) {
+        for (size_t k = 0; k < json_array_size(b); k++) {
+            shared += json_equal(json_array_get(a, i), json_array_get(b, k)) != 0;
+        }
+    }
+    return shared == json_array_size(a) && shared == json_array_size(b);
+}
+
+// A change of choices does not keep the order in which they were given.
+static bool compare_item_field(const struct field *given, struct versions at) {
+    bool are_new_choices = strcmp(given->key, "choices") == 0 && !is_same(at.first, at.current);
+    return (are_new_choices && has_same_entries(at.wanted, at.current)) || compare_value(given, at);
+}
+
 typedef bool comparison(const struct field *given, struct versions at);
 
 static bool compare_members(const struct field *given, struct versions at, comparison *compare) {
@@ -80,7 +96,7 @@ static bool compare_named_items(const struct field *given, struct versions at) {
         struct field item = field_item(given, i);
         struct versions inside = {json_array_get(at.wanted, i), json_array_get(at.first, i),
                                   json_array_get(at.current, i)};
-        if (!compare_members(&item, inside, compare_value)) {
+        if (!compare_members(&item, inside, compare_item_field)) {
             return false;
         }
     }

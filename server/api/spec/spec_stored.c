@@ -64,7 +64,7 @@ static bool read_choices(const json_t *item, struct parameter *parameter, struct
             return refuse("choices", fault);
         }
         parameter->choices[parameter->choice_count++] =
-            (struct choice){strdup(label), json_is_string(choice)};
+            (struct choice){.label = strdup(label), .is_text = json_is_string(choice)};
         if (!parameter->choices[i].label) {
             return FAIL_NO_MEMORY(fault);
         }

@@ -34,7 +34,9 @@ static void write_nominal(struct buffer *out, const struct parameter *parameter)
     if (parameter->choices) {
         emit_list(out, "choices");
         for (size_t i = 0; i < parameter->choice_count; i++) {
-            setting_write_value(out, NULL, parameter, (double)i);
+            if (!parameter->choices[i].is_dropped) {
+                setting_write_value(out, NULL, parameter, (double)i);
+            }
         }
         emit_end_list(out);
     }
