@@ -62,7 +62,7 @@ void history_count_result(struct history *history, const struct trial *trial,
                           enum trial_status previous) {
     history->counts[previous]--;
     history->counts[trial->status]++;
-    if (trial->draw == 0) {
+    if (trial_is_unasked(trial)) {
         history->unasked += trial_status_is_evaluation(trial->status);
         history->unasked -= trial_status_is_evaluation(previous);
     }

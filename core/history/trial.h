@@ -71,6 +71,11 @@ static inline bool trial_status_is_evaluation(enum trial_status status) {
     return status == TRIAL_COMPLETED || status == TRIAL_FAILED;
 }
 
+// A booked trial has no draw either, but it has a label: a client asked for its very setting.
+static inline bool trial_is_unasked(const struct trial *trial) {
+    return trial->draw == 0 && trial->label == 0;
+}
+
 // The draw of the first trial of its setting. An unasked trial has none, and gets a number beyond
 // all draws.
 static inline uint64_t trial_setting_draw(const struct trial *trial) {

@@ -1,4 +1,5 @@
 // Where a session stands.
+#include "core/session/answers.h"
 #include "core/session/course.h"
 #include "core/session/session.h"
 
@@ -44,7 +45,8 @@ size_t session_footprint(const struct session *session) {
 }
 
 uint64_t session_memory(const struct session *session) {
-    return record_memory(&session->record, session->record.run.plan.population, 0);
+    return record_memory(&session->record, session->record.run.plan.population, 0) +
+           answers_memory(session->answers);
 }
 
 struct session_status session_status(const struct session *session) {

@@ -43,7 +43,7 @@ void write_trial_fields(struct buffer *out, const struct space *space,
     emit_json_if_any(out, "metrics", remarks->metrics);
     emit_text(out, "note", remarks->note && remarks->note[0] ? remarks->note : NULL);
     emit_text(out, "worker", record->worker);
-    emit_time(out, "asked_at", trial->draw ? record->asked_at : 0);
+    emit_time(out, "asked_at", trial_is_unasked(trial) ? 0 : record->asked_at);
     emit_time(out, "told_at", record->told_at);
     emit_json_if_any(out, "corrections", remarks->corrections);
 }
