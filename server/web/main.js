@@ -4,6 +4,7 @@ import { showConnection } from "./lib/notify.js";
 import { signInButton } from "./lib/sign-in.js";
 import { createPage } from "./pages/create.js";
 import { listPage } from "./pages/list.js";
+import { reportPage } from "./pages/report.js";
 import { sessionPage } from "./pages/session.js";
 
 const main = /** @type {HTMLElement} */ (document.getElementById("page"));
@@ -12,9 +13,10 @@ let visit = new AbortController();
 function show() {
   visit.abort();
   visit = new AbortController();
-  const name = /^#\/sessions\/([A-Za-z0-9][\w.-]*)$/.exec(location.hash)?.[1];
+  const [, name, report] =
+    /^#\/sessions\/([A-Za-z0-9][\w.-]*)(\/report)?$/.exec(location.hash) ?? [];
   if (name) {
-    main.replaceChildren(sessionPage(name, visit.signal));
+    main.replaceChildren((report ? reportPage : sessionPage)(name, visit.signal));
   } else {
     main.replaceChildren(location.hash === "#/new" ? createPage() : listPage(visit.signal));
   }
@@ -22,7 +24,7 @@ function show() {
 }
 
 addEventListener("hashchange", () => {
-  document.querySelector("dialog")?.close();
+  document.querySelectorAll("dialog").forEach((dialog) => dialog.close());
   show();
   main.focus();
   scrollTo(0, 0);

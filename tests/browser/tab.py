@@ -16,13 +16,19 @@ class Tab:
         self.errors = []
         self.requests = []
         self.tolerated = []
-        page.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
+        page.on("console", self._note)
         page.on("pageerror", lambda error: self.errors.append(error.stack or str(error)))
         page.on("request", lambda request: self.requests.append(request.url))
         page.add_init_script(
             """addEventListener("securitypolicyviolation", (event) =>
                  console.error(`CSP: ${event.violatedDirective} ${event.blockedURI}`))"""
         )
+
+    def _note(self, line):
+        # A session with few results has no model, and the page asks to learn why.
+        has_no_model = "status of 409" in line.text and line.location["url"].endswith("/model")
+        if line.type == "error" and not has_no_model:
+            self.errors.append(line.text)
 
     def tolerate(self, pattern):
         self.tolerated.append(pattern)
@@ -43,6 +49,13 @@ class Tab:
     def region(self, name):
         return self.page.get_by_role("region", name=name, exact=True)
 
+    def plots(self, region):
+        return self.region(region).locator("canvas:visible, .strips:visible")
+
+    def open_report(self):
+        self.page.get_by_role("link", name="Report", exact=True).click()
+        expect(self.button("Print, or save as PDF")).to_be_enabled()
+
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)
 
@@ -53,7 +66,7 @@ class Tab:
         return self.page.get_by_role("form", name=f"Experiment #{number}", exact=True)
 
     def entry(self, number):
-        return self.page.get_by_label(re.compile(f"^(Result|Place) of #{number}$"))
+        return self.page.get_by_label(re.compile(f" of #{number}$"))
 
     def row(self, number):
         header = self.page.get_by_role("rowheader", name=f"#{number}", exact=True)

@@ -133,7 +133,8 @@ def test_a_whole_experiment_with_a_restart_half_way(open_tab, daemon, client):
         tab.confirm("Restart")
     assert restart.value.post_data_json["uid"] == session.status()["uid"]
     expect(tab.region("Best so far")).to_contain_text("9 in experiment #10")
-    expect(page.locator("canvas:visible")).to_have_count(1 + 6 + 4)
+    expect(tab.plots("Result against each parameter")).to_have_count(6)
+    expect(tab.plots("Inside the search")).to_have_count(4)
 
     trials, status = session.all_trials(), session.status()
     assert [t["value"] for t in trials] == [7.5, 5.2, None, None, 8.25, 1, 2, 3, 4, 9]
@@ -264,25 +265,6 @@ def test_ranking(open_tab, session):
     expect(tab.row(2)).to_contain_text(re.compile("place 1.*smooth"))
 
 
-def test_it_says_whether_the_search_improves(open_tab, client):
-    rising, level = list(range(12)), [3, 5, 2, 4, 6, 1]
-    stories = [
-        ("Too early to tell", "maximize", rising[:8]),
-        ("Still improving", "maximize", rising + [12] * 6),
-        ("Still improving", "minimize", [-value for value in rising]),
-        ("Improving only slightly", "maximize", rising + [11 + i / 1000 for i in range(30)]),
-        ("Levelling off", "maximize", rising + level * 5),
-        ("No longer improving", "maximize", rising + level * 9),
-        ("No longer improving", "minimize", rising + level * 9),
-    ]
-    tab = open_tab()
-    for number, (verdict, direction, results) in enumerate(stories):
-        play(client.create(f"s{number}", dimension=2, direction=direction), results)
-        tab.page.evaluate("(hash) => location.hash = hash", f"#/sessions/s{number}")
-        expect(tab.page.get_by_role("heading", level=1)).to_have_text(f"s{number}")
-        expect(tab.region("How it is going")).to_contain_text(verdict)
-
-
 def test_users_text_stays_text(open_tab, client):
     markup = "<img src=x onerror=alert(1)><b id=made>&amp;"
     parameters = [
@@ -302,9 +284,13 @@ def test_users_text_stays_text(open_tab, client):
     expect(tab.page.locator("b, main img, dialog img")).to_have_count(0)
     tab.confirm("Cancel")
     tab.card(5).get_by_text("Add a note").click()
-    tab.card(5).get_by_label("__proto__").select_option("1")
+    tab.card(5).get_by_label("__proto__").select_option(label="</script>")
     tab.save(5, "1")
     assert session.get("/trials/5")["params"]["__proto__"] == "</script>"
+    tab.open_report()
+    for name in ("Problem and method", "All results", "The spec"):
+        expect(tab.region(name)).to_contain_text(markup)
+    expect(tab.page.locator("b, main img")).to_have_count(0)
 
 
 def test_by_keyboard_alone(open_tab, session):
@@ -348,7 +334,8 @@ def test_a_phone_does_not_scroll_sideways(open_tab, client):
     assert not tab.scrolls_sideways()
     link.click()
     tab.card(16).get_by_text("Add a note").click()
-    expect(tab.page.locator("canvas:visible")).to_have_count(1 + 3 + 4)
+    expect(tab.plots("Result against each parameter")).to_have_count(3)
+    expect(tab.plots("Inside the search")).to_have_count(4)
     assert not tab.scrolls_sideways()
     for opener in ("Limits…", "Add your own…", "Edit #15", "Delete…"):
         tab.click(opener)

@@ -84,7 +84,7 @@ async function exchange(path, request, kind) {
 export const get = (path) => exchange(path, {}, "json");
 
 /**
- * @param {"PUT" | "PATCH" | "DELETE"} method
+ * @param {"PUT" | "PATCH" | "DELETE" | "POST"} method POST only for what changes nothing
  * @param {string} path
  * @param {object} [body]
  */

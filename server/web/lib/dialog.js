@@ -45,3 +45,14 @@ export function openDialog({ title, content, confirm, submit, cancel, draft, dan
   const closed = new Promise((resolve) => dialog.addEventListener("close", resolve));
   return { run, confirmButton, closed };
 }
+
+/**
+ * Asks a question that takes a yes or a no.
+ * @param {{title: string, text: string, confirm: string, cancel?: string}} options
+ */
+export async function agrees({ text, ...options }) {
+  let agreed = false;
+  const submit = () => (agreed = true);
+  await openDialog({ ...options, content: [h("p", {}, text)], submit }).closed;
+  return agreed;
+}

@@ -73,6 +73,23 @@ export const fitsDigits = (value, digits) => rounded(value, digits) === rounded(
  */
 export const formatValue = (value) => rounded(value, fitsDigits(value, 10) ? 10 : 6);
 
+/**
+ * An uncertain number, with about as many digits as its uncertainty leaves meaning to.
+ * @param {number} value
+ * @param {number} uncertainty
+ */
+export function formatWithin(value, uncertainty) {
+  const place = Math.floor(Math.log10(uncertainty / 3));
+  const digits = Math.floor(Math.log10(Math.abs(value))) - place + 1;
+  if (place < 0 && place >= -6 && digits <= 8) {
+    return value.toFixed(-place).replace(/^-(?=[0.]+$)/, "");
+  }
+  return rounded(value, Math.min(Math.max(digits || 0, 2), 8));
+}
+
+/** @param {number} share */
+export const formatPercent = (share) => `${Math.round(100 * share)}%`;
+
 /** @param {number} count */
 export const formatCount = (count) => String(count).replace(/\B(?=(\d{3})+$)/g, "\u202f");
 

@@ -27,18 +27,25 @@
  * @property {{name: string}[]} options
  */
 
+/** @typedef {{min?: number, max?: number}} Limits */
+/** @typedef {Limits & {name: string, unit?: string}} Reading */
+/** @typedef {Limits & {coefficients: Record<string, number> | number[]}} Rule */
+
 /**
  * @typedef {object} Spec
  * @property {string} algorithm
- * @property {{population?: number}} options
+ * @property {{population?: number, surrogate?: boolean}} options
+ * @property {number} seed
  * @property {string} [description]
- * @property {"minimize" | "maximize"} direction
+ * @property {"minimize" | "maximize" | "match"} direction
+ * @property {{name: string, unit?: string, target?: number}[]} [objectives]
+ * @property {Rule[]} [linear_constraints]
  * @property {Parameter[]} [parameters]
  * @property {number} [dimension]
  * @property {Column} [lower]
  * @property {Column} [upper]
  * @property {Column} [sigma0]
- * @property {number} constraints how many are measured with each result
+ * @property {number | Reading[]} constraints those measured with each result, or how many
  * @property {{target?: number, max_evaluations?: number}} stop
  */
 
@@ -47,7 +54,7 @@
  * @property {"pending" | "completed" | "failed" | "skipped" | "expired"} status
  * @property {number | null} value
  * @property {(number | null)[]} [values]
- * @property {number[]} [constraints]
+ * @property {number[] | Record<string, number>} [constraints]
  * @property {boolean} [feasible]
  * @property {number} [rank]
  * @property {string | null} note
@@ -80,8 +87,39 @@
  * @property {number} evaluations
  * @property {number} unasked
  * @property {Record<Outcome["status"], number>} trials
- * @property {(Setting & {id: number, value: number | null}) | null} best
- * @property {Setting} recommended
+ * @property {(Setting & Pick<Trial, "id" | "value" | "constraints">) | null} best
+ * @property {Setting & Estimate & {at_limits: string[]} | Setting & NoEstimate} recommended
+ * @property {Notice} outlook
+ * @property {"viewer" | "worker" | "admin"} [role]
+ * @property {string} created_at
+ * @property {string} updated_at
+ */
+
+/** @typedef {{value: number, low: number, high: number}} Estimate With its 90% interval. */
+/** @typedef {{value: null, at_limits: string[]}} NoEstimate */
+/** @typedef {Estimate & {result_low: number, result_high: number, failure: number}} Prediction */
+
+/**
+ * @typedef {object} Confirmation
+ * @property {number[]} ids
+ * @property {number} pending
+ * @property {number | null} mean
+ * @property {number} expected
+ * @property {number} low
+ * @property {number} high
+ * @property {boolean | null} agrees
+ */
+
+/**
+ * @typedef {object} Model
+ * @property {number} results
+ * @property {number} quality
+ * @property {number} noise
+ * @property {Notice} trust
+ * @property {Record<string, number>} importance
+ * @property {Record<string, (Estimate & {setting: Level})[]>} profiles
+ * @property {{id: number, expected: number, value: number}[]} suspects
+ * @property {(Confirmation & Setting) | null} confirmation
  */
 
 /**

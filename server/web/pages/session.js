@@ -1,4 +1,5 @@
 // One session: puts its parts together, and keeps them current.
+import { explanation } from "../answers/explanation.js";
 import * as api from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { poll } from "../lib/poll.js";
@@ -21,14 +22,25 @@ import { warnings } from "../session/warnings.js";
 function heading(session) {
   const [goal, about] = [h("span", { class: "badge" }), h("p", { class: "muted about" })];
   const title = h("div", { class: "title" }, h("h1", {}, session.name), goal);
+  const manage = manageTools(session);
+  const report = h("a", { class: "button", href: `#/sessions/${session.name}/report` }, "Report");
+  const onPaper = h(
+    "small",
+    { class: "on-paper" },
+    "For every result, print the session’s Report.",
+  );
+  const tools = h("div", { class: "tools" }, report, manage);
   return {
-    element: h("header", { class: "page-head" }, h("div", {}, title, about), manageTools(session)),
+    element: h("header", { class: "page-head" }, h("div", {}, title, about, onPaper), tools),
     update() {
-      fill(goal, session.now.sign > 0 ? "Higher is better" : "Lower is better");
+      fill(goal, session.now.objective.goal);
+      manage.hidden = !session.now.mayManage;
       fill(about, session.now.spec.description);
     },
   };
 }
+
+const PARTS = [heading, warnings, summary, bench, explanation, progress, record, panels];
 
 /**
  * @param {string} name
@@ -42,7 +54,7 @@ export function sessionPage(name, signal) {
   let session;
   /** @type {Part[]} */
   let parts = [];
-  let [seen, settled] = ["", false];
+  let [seen, settled, needsModel] = ["", false, false];
 
   /** @param {boolean} forced */
   async function load(forced) {
@@ -52,15 +64,15 @@ export function sessionPage(name, signal) {
       return;
     }
     settled = false;
-    const now = await loadSnapshot(path, status);
+    const kept = needsModel ? undefined : session?.now;
+    needsModel = false;
+    const now = await loadSnapshot(path, status, kept);
     if (signal.aborted) {
       return;
     }
     if (!session || session.uid !== status.uid) {
       const fresh = (session = { name, uid: status.uid, path, now, refresh, signal });
-      parts = [heading, warnings, summary, bench, progress, record, panels].map((part) =>
-        part(fresh),
-      );
+      parts = PARTS.map((part) => part(fresh));
       body.replaceChildren(...parts.map(({ element }) => element));
     }
     session.now = now;
@@ -80,6 +92,12 @@ export function sessionPage(name, signal) {
     body.hidden = Boolean(error) && !session;
   }
 
-  const refresh = poll(load, report, signal);
+  /** @type {Session["refresh"]} */
+  function refresh({ model = false } = {}) {
+    needsModel ||= model;
+    return reload();
+  }
+
+  const reload = poll(load, report, signal);
   return h("div", { class: "stack" }, problem, body);
 }

@@ -6,7 +6,6 @@ import { rounded } from "../lib/numbers.js";
  * @property {string} [label]
  * @property {boolean} [log]
  * @property {boolean} [whole] ticks at whole numbers only
- * @property {string[]} [names] of the positions 0, 1, 2...
  * @property {(number | undefined)[]} [covers] values to include, whatever the data
  * @property {string} [suffix]
  */
@@ -28,9 +27,6 @@ export function place(axis, value) {
  * @returns {[number, number]}
  */
 export function rangeOf(axis, least, most) {
-  if (axis.names) {
-    return [-0.5, axis.names.length - 0.5];
-  }
   const all = [least, most, ...(axis.covers ?? []).map((value) => place(axis, value))];
   const known = all.filter((position) => position !== null);
   const [low, high] = known.length ? [Math.min(...known), Math.max(...known)] : [0, 1];
@@ -60,10 +56,6 @@ function evenTicks(low, high, count, finest) {
  * @param {number} count
  */
 export function ticksOf(axis, low, high, count) {
-  if (axis.names) {
-    const stride = Math.ceil(axis.names.length / (count + 1));
-    return axis.names.map((_, i) => i).filter((i) => i % stride === 0);
-  }
   if (!axis.log || high - low > 2.2) {
     return evenTicks(low, high, count, axis.log || axis.whole ? 1 : 0);
   }
@@ -81,10 +73,6 @@ export function ticksOf(axis, low, high, count) {
  * @param {number} digits
  */
 export function describe(axis, position, digits) {
-  const name = axis.names?.[Math.round(position)];
-  if (name !== undefined) {
-    return name.length > 12 ? `${name.slice(0, 11)}…` : name;
-  }
   return rounded(axis.log ? 10 ** position : position, digits) + (axis.suffix ?? "");
 }
 

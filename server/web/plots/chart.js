@@ -9,7 +9,8 @@ import { describe, place, rangeOf, ticksOf } from "./axes.js";
  * @typedef {object} Series
  * @property {string} label
  * @property {string} colour the name of a CSS variable
- * @property {"line" | "steps" | "dots" | "mark"} kind
+ * @property {"line" | "steps" | "dots" | "rings" | "mark" | "upper" | "lower"} kind
+ *   a band is filled from an "upper" to the "lower" that follows it
  * @property {(number | null | undefined)[]} values
  */
 
@@ -19,6 +20,7 @@ import { describe, place, rangeOf, ticksOf } from "./axes.js";
  * @property {Axis} y
  * @property {number[]} xs ascending
  * @property {Series[]} series
+ * @property {(number | undefined)[]} [guides] heights of dashed lines
  * @property {boolean} [legend]
  * @property {string} [caption]
  * @property {(index: number) => string} readout what to say of the point under the pointer
@@ -26,8 +28,8 @@ import { describe, place, rangeOf, ticksOf } from "./axes.js";
 
 const scheme = matchMedia("(prefers-color-scheme: dark)");
 
-/** @param {string} name */
-const colourOf = (name) => () => getComputedStyle(document.body).getPropertyValue(`--${name}`);
+/** @type {(name: string) => (plot: uPlot) => string} */
+const colourOf = (name) => (plot) => getComputedStyle(plot.root).getPropertyValue(`--${name}`);
 
 /**
  * @param {Series} series
@@ -36,6 +38,13 @@ const colourOf = (name) => () => getComputedStyle(document.body).getPropertyValu
  */
 function styleOf({ colour, kind }, crowded) {
   const stroke = colourOf(colour);
+  if (kind === "upper" || kind === "lower") {
+    return { stroke, pxAlign: false, width: 0, points: { show: false } };
+  }
+  if (kind === "rings") {
+    const points = { show: true, size: crowded ? 4 : 7, width: 1, fill: "transparent" };
+    return { stroke, paths: () => null, points };
+  }
   if (kind === "dots" || kind === "mark") {
     const size = kind === "mark" ? 11 : crowded ? 4 : 7;
     return { stroke, paths: () => null, points: { show: true, size, width: 0, fill: stroke } };
@@ -44,10 +53,57 @@ function styleOf({ colour, kind }, crowded) {
   return {
     stroke,
     paths,
+    pxAlign: kind === "steps",
     width: 2,
     points: { show: (plot) => plot.data[0].length < 2, fill: stroke },
   };
 }
+
+/**
+ * @param {Series[]} series
+ * @returns {uPlot.Band[]}
+ */
+const bandsOf = (series) =>
+  series.flatMap(({ kind, colour }, i) =>
+    kind === "upper" ? [{ series: [i + 1, i + 2], fill: colourOf(colour) }] : [],
+  );
+
+/**
+ * @param {uPlot} plot
+ * @param {Drawing} drawing
+ */
+function drawGuides(plot, { y, guides = [] }) {
+  const { ctx, bbox } = plot;
+  ctx.save();
+  ctx.strokeStyle = colourOf("muted")(plot);
+  ctx.lineWidth = uPlot.pxRatio;
+  ctx.setLineDash([5 * uPlot.pxRatio, 4 * uPlot.pxRatio]);
+  ctx.beginPath();
+  for (const position of guides.flatMap((value) => place(y, value) ?? [])) {
+    const top = plot.valToPos(position, "y", true);
+    ctx.moveTo(bbox.left, top);
+    ctx.lineTo(bbox.left + bbox.width, top);
+  }
+  ctx.stroke();
+  ctx.restore();
+}
+
+/**
+ * Tells the style sheet where the data begin and end, so that a slider can lie under them.
+ * @param {uPlot} plot
+ * @param {Drawing} drawing
+ */
+function publishExtent(plot, drawing) {
+  const [left, right] = endsOf(drawing).map(
+    (end) => plot.valToPos(end ?? 0, "x", true) / uPlot.pxRatio,
+  );
+  const style = plot.root.closest("figure")?.style;
+  style?.setProperty("--data-left", `${left}px`);
+  style?.setProperty("--data-width", `${right - left}px`);
+}
+
+/** @param {Drawing} drawing */
+const withGuides = ({ y, guides = [] }) => ({ ...y, covers: [...(y.covers ?? []), ...guides] });
 
 /** @param {Series} series */
 function legendItem({ label, colour, kind }) {
@@ -134,11 +190,15 @@ export function chart(title, height, signal) {
       cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
       scales: {
         x: { time: false, range: () => rangeOf(drawing.x, ...endsOf(drawing)) },
-        y: { range: (_, least, most) => rangeOf(drawing.y, least, most) },
+        y: { range: (_, least, most) => rangeOf(withGuides(drawing), least, most) },
       },
       axes: [axisOptions("x"), axisOptions("y")],
       series: [{}, ...series.map((one) => styleOf(one, crowded))],
-      hooks: { setCursor: [showReadout] },
+      bands: bandsOf(series),
+      hooks: {
+        setCursor: [showReadout],
+        draw: [drawGuides, publishExtent].map((hook) => (plot) => hook(plot, drawing)),
+      },
     };
     plot = new uPlot(options, data, box);
   }

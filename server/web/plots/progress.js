@@ -2,28 +2,53 @@
 import { h, section } from "../lib/dom.js";
 import { formatValue } from "../lib/numbers.js";
 import { measuredOf } from "../session/model.js";
+import { describeLimits, isWithin, readingOf } from "../session/objective.js";
 import { choicesOf, formatLevel, labelOf, levelOf } from "../session/space.js";
 import { resultAxis } from "./axes.js";
 import { chart } from "./chart.js";
+import { rareChoices } from "./rare.js";
+import { strips } from "./strips.js";
 
+/** @import { Reading } from "../lib/types.js" */
 /** @import { Session, Snapshot } from "../session/model.js" */
 /** @import { Variable } from "../session/space.js" */
 /** @import { Drawing, Series } from "./chart.js" */
 /** @typedef {ReturnType<typeof measuredOf>} Measured */
 
 const MOST_PLOTS = 12;
+const MOST_DOTS_PER_CHOICE = 60;
+
+/** @param {Measured[number]} trial */
+const readoutOf = ({ id, value }) => `#${id}: ${formatValue(value)}`;
+
+/**
+ * @param {Snapshot} snapshot
+ * @param {Measured} trials
+ */
+const axisOf = ({ objective: { target } }, trials) =>
+  target === undefined ? resultAxis(trials.map(({ value }) => value)) : {};
 
 /**
  * @param {Snapshot} snapshot
  * @param {Measured} trials
  * @returns {Series[]}
  */
-function dots({ status }, trials) {
-  const best = trials.map(({ id, value }) => (id === status.best?.id ? value : null));
-  return [
-    { label: "Result", colour: "dot", kind: "dots", values: trials.map(({ value }) => value) },
-    { label: "Best", colour: "best", kind: "mark", values: best },
+function dots({ status, objective }, trials) {
+  /** @param {(trial: Measured[number]) => boolean} test */
+  const where = (test) => trials.map((trial) => (test(trial) ? trial.value : null));
+  const broken = where(({ feasible }) => feasible === false);
+  /** @type {Series[]} */
+  const series = [
+    {
+      label: objective.name,
+      colour: "dot",
+      kind: "dots",
+      values: where((t) => t.feasible !== false),
+    },
+    { label: "Breaks a constraint", colour: "danger", kind: "rings", values: broken },
+    { label: "Best", colour: "best", kind: "mark", values: where((t) => t.id === status.best?.id) },
   ];
+  return series.filter(({ values }) => values.some((value) => value !== null));
 }
 
 /**
@@ -32,25 +57,53 @@ function dots({ status }, trials) {
  * @returns {Drawing}
  */
 function overTime(snapshot, trials) {
-  const { sign, every } = snapshot;
-  let record = -Infinity;
-  const records = trials.map(({ value }) => sign * (record = Math.max(record, sign * value)));
+  const { objective, every } = snapshot;
+  /** @type {number | null} */
+  let record = null;
+  const records = trials.map(({ value, feasible }) => {
+    const isBetter = record === null || objective.merit(value) > objective.merit(record);
+    return (record = isBetter && feasible !== false ? value : record);
+  });
   const label = every > 1 ? "Best so far of those shown" : "Best so far";
   const captions = [
-    every > 1 && `The plots show one experiment in ${every}, and the best.`,
-    snapshot.spec.constraints > 0 && "Results that break a constraint are left out.",
+    every > 1 && `The plots show one experiment in ${every}, the best, and every choice tried.`,
+    objective.target !== undefined && "The dashed line is the value to match.",
   ];
   return {
     x: { label: "Experiment", whole: true },
-    y: resultAxis(trials.map(({ value }) => value)),
+    y: { ...axisOf(snapshot, trials), label: objective.label },
     xs: trials.map(({ id }) => id),
     series: [
       { label, colour: "accent", kind: "steps", values: records },
       ...dots(snapshot, trials),
     ],
+    guides: [objective.target],
     legend: true,
     caption: captions.filter(Boolean).join(" "),
-    readout: (i) => `#${trials[i].id}: ${formatValue(trials[i].value)}`,
+    readout: (i) => readoutOf(trials[i]),
+  };
+}
+
+/**
+ * @param {Measured} trials
+ * @param {Reading} reading
+ * @returns {Drawing}
+ */
+function readingOverTime(trials, reading) {
+  const values = trials.map((trial) => readingOf(trial, reading) ?? NaN);
+  /** @param {boolean} within */
+  const those = (within) => values.map((v) => (isWithin(reading, v) === within ? v : null));
+  return {
+    x: { label: "Experiment", whole: true },
+    y: {},
+    xs: trials.map(({ id }) => id),
+    series: [
+      { label: "Within", colour: "dot", kind: "dots", values: those(true) },
+      { label: "Outside", colour: "danger", kind: "rings", values: those(false) },
+    ],
+    guides: [reading.min, reading.max],
+    caption: `Limit: ${describeLimits(reading)}`,
+    readout: (i) => `#${trials[i].id}: ${formatValue(values[i])}`,
   };
 }
 
@@ -60,67 +113,109 @@ function overTime(snapshot, trials) {
  * @param {Variable} variable
  * @returns {Drawing}
  */
-function against(snapshot, trials, variable) {
-  const choices = choicesOf(variable);
+function againstNumber(snapshot, trials, variable) {
   const log = variable.scale === "log";
-  const points = trials
-    .map((trial) => {
-      const level = levelOf(trial, variable);
-      // Dots of one choice are spread sideways, each always by the same amount.
-      const nudge = 0.4 * (((trial.id * 0.618) % 1) - 0.5);
-      return { trial, level, x: choices ? choices.indexOf(level) + nudge : Number(level) };
-    })
-    .filter(({ x }) => !log || x > 0)
-    .sort((a, b) => a.x - b.x);
+  /** @param {Measured[number]} trial */
+  const x = (trial) => Number(levelOf(trial, variable));
+  const points = trials.filter((trial) => !log || x(trial) > 0).sort((a, b) => x(a) - x(b));
   return {
-    x: {
-      log,
-      whole: variable.type === "integer",
-      names: choices?.map((choice) => formatLevel(variable, choice)),
-      covers: [variable.min, variable.max],
-    },
-    y: resultAxis(trials.map(({ value }) => value)),
-    xs: points.map(({ x }) => x),
-    series: dots(
-      snapshot,
-      points.map(({ trial }) => trial),
-    ),
-    readout: (i) => `#${points[i].trial.id}: ${formatValue(points[i].trial.value)}`,
+    x: { log, whole: variable.type === "integer", covers: [variable.min, variable.max] },
+    y: axisOf(snapshot, trials),
+    xs: points.map(x),
+    series: dots(snapshot, points),
+    guides: [snapshot.objective.target],
+    readout: (i) => readoutOf(points[i]),
   };
 }
 
+/**
+ * A choice that has been dropped keeps its row while it has results.
+ * @param {Snapshot} snapshot
+ * @param {Measured} trials
+ * @param {Variable} variable
+ */
+function againstChoice(snapshot, trials, variable) {
+  const { status, objective } = snapshot;
+  const offered = choicesOf(variable) ?? [];
+  const choices = new Set([...offered, ...trials.map((trial) => levelOf(trial, variable))]);
+  const rows = [...choices].map((choice) => {
+    const own = trials.filter((trial) => levelOf(trial, variable) === choice);
+    const stride = Math.ceil(own.length / MOST_DOTS_PER_CHOICE);
+    const shown = own.filter(({ id }, i) => i % stride === 0 || id === status.best?.id);
+    return {
+      label: formatLevel(variable, choice) + (offered.includes(choice) ? "" : " (dropped)"),
+      dots: shown.map((trial) => ({
+        value: trial.value,
+        title: readoutOf(trial),
+        kind: trial.id === status.best?.id ? "mark" : trial.feasible === false ? "ring" : "",
+        // Dots of one choice are spread apart, each always by the same amount.
+        nudge: ((trial.id * 0.618) % 1) - 0.5,
+      })),
+    };
+  });
+  const covers = trials.map(({ value }) => value);
+  const axis = { ...axisOf(snapshot, trials), covers, label: objective.label };
+  return { axis, rows, guide: objective.target };
+}
+
+/**
+ * @param {Session} session
+ * @param {Variable} variable
+ */
+function scatter(session, variable) {
+  const current = () => session.now.variables[variable.index];
+  if (choicesOf(variable)) {
+    const { element, draw } = strips(labelOf(variable));
+    return {
+      element,
+      show: (/** @type {Measured} */ t) => draw(againstChoice(session.now, t, current())),
+    };
+  }
+  const { element, draw } = chart(labelOf(variable), 180, session.signal);
+  return {
+    element,
+    show: (/** @type {Measured} */ t) => draw(againstNumber(session.now, t, current())),
+  };
+}
+
+/** @param {{element: HTMLElement}[]} plots */
+const grid = (plots) =>
+  h(
+    "div",
+    { class: "plots" },
+    plots.map(({ element }) => element),
+  );
+
 /** @param {Session} session */
 export function progress(session) {
-  const timeline = chart("Results over time", 260, session.signal);
-  const scatters = session.now.variables
-    .slice(0, MOST_PLOTS)
-    .map((variable) => chart(labelOf(variable), 180, session.signal));
-  const part =
-    session.now.status.dimension > MOST_PLOTS ? ` These are the first ${MOST_PLOTS}.` : "";
+  const { signal, now: first } = session;
+  const timeline = chart("Results over time", 260, signal);
+  const readings = first.readings.slice(0, MOST_PLOTS).map((r) => chart(labelOf(r), 180, signal));
+  const variables = first.variables.slice(0, MOST_PLOTS);
+  const scatters = variables.map((variable) => scatter(session, variable));
+  const findRare = rareChoices(session, variables);
+  const part = first.status.dimension > MOST_PLOTS ? ` These are the first ${MOST_PLOTS}.` : "";
   const caveat = `The other parameters vary too, so read these as hints.${part}`;
   const element = h(
     "div",
     { class: "sections" },
-    section("Progress", [], timeline.element),
+    section("Progress", [], timeline.element, grid(readings)),
     section(
       "Result against each parameter",
       [],
       h("p", { class: "muted" }, caveat),
-      h(
-        "div",
-        { class: "plots" },
-        scatters.map((scatter) => scatter.element),
-      ),
+      grid(scatters),
     ),
   );
   return {
     element,
-    update() {
+    async update() {
       const { now } = session;
-      const trials = measuredOf(now);
+      const trials = measuredOf(now, await findRare());
       element.hidden = trials.length === 0;
       timeline.draw(overTime(now, trials));
-      scatters.forEach((scatter, i) => scatter.draw(against(now, trials, now.variables[i])));
+      readings.forEach((plot, i) => plot.draw(readingOverTime(trials, now.readings[i])));
+      scatters.forEach(({ show }) => show(trials));
     },
   };
 }

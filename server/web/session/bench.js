@@ -1,15 +1,19 @@
 // The experiments to do next.
 import * as api from "../lib/api.js";
+import { agrees } from "../lib/dialog.js";
 import { button, fill, h, keyedList, section } from "../lib/dom.js";
 import { actions, tick } from "../lib/form.js";
 import { toast } from "../lib/notify.js";
 import { counted, formatCount } from "../lib/numbers.js";
 import * as storage from "../lib/storage.js";
 import { card, draftPrefix } from "./card.js";
+import { conditions } from "./conditions.js";
+import { invitation } from "./invitation.js";
 import { loadTrials } from "./model.js";
+import { hasConstraints } from "./objective.js";
 import { REPLICATES_HINT } from "./outcome.js";
 import { readRanking } from "./ranking.js";
-import { MOST_VARIABLES } from "./space.js";
+import { choicesOf, MOST_VARIABLES } from "./space.js";
 import { addUnasked } from "./unasked.js";
 import { worksheetTools } from "./worksheet.js";
 
@@ -20,8 +24,11 @@ import { worksheetTools } from "./worksheet.js";
  * @param {Snapshot} snapshot
  * @param {boolean} ranking
  */
-function guidance({ status, pending }, ranking) {
+function guidance({ status, pending, mayWork }, ranking) {
   const waiting = status.trials.pending;
+  if (!mayWork) {
+    return `${counted(waiting, "experiment")} waiting. Your token lets you look, but not enter results.`;
+  }
   if (waiting === 0) {
     return status.state === "stopped"
       ? "The search has stopped, so it suggests no more experiments."
@@ -32,6 +39,16 @@ function guidance({ status, pending }, ranking) {
     ? `Give each a place: 1 is the best, and equals share a place. A saved ranking is final.${part}`
     : `Do them in any order.${part} ${REPLICATES_HINT}`;
 }
+
+/** @param {number} waiting */
+const wantsAnotherRound = (waiting) =>
+  agrees({
+    title: "Get more before these are done?",
+    text:
+      `${counted(waiting, "experiment")} still ${waiting === 1 ? "waits" : "wait"} for a result. ` +
+      "New ones are added to them, and are aimed better once those results are in.",
+    confirm: "Get more anyway",
+  });
 
 /** @param {Session} session */
 export function bench(session) {
@@ -44,6 +61,8 @@ export function bench(session) {
   const ranker = actions(rankBar);
   const rankBox = h("input", { type: "checkbox", checked: Boolean(storage.load(modeKey)) });
   const mode = tick("I have no number to measure, and will rank the experiments instead", rankBox);
+  const [steering, sheets] = [conditions(session), worksheetTools(session)];
+  const invite = invitation(session, sheets);
   /** @type {Trial[]} */
   let trials = [];
   /** Saved here, but perhaps still pending in a reply that was already under way. */
@@ -58,7 +77,7 @@ export function bench(session) {
   /** @type {ReturnType<typeof keyedList<Trial, ReturnType<typeof card>>>} */
   const cards = keyedList(
     grid,
-    (trial) => `${trial.id} ${isRanking()}`,
+    (trial) => JSON.stringify([trial.id, isRanking(), session.now.variables.map(choicesOf)]),
     (trial) => card(session, trial, { ranking: isRanking(), dismiss, moveOn }),
   );
 
@@ -71,7 +90,7 @@ export function bench(session) {
     }
     const isEmpty = cards.views().length === 0;
     fill(hint, guidance(session.now, isRanking()));
-    rankBar.hidden = !isRanking() || isEmpty;
+    rankBar.hidden = !isRanking() || isEmpty || !session.now.mayWork;
     askRound.classList.toggle("primary", isEmpty);
   }
 
@@ -104,7 +123,7 @@ export function bench(session) {
   /** @param {number | "generation"} count */
   async function ask(count) {
     const origin = document.activeElement;
-    const reply = await api.post(`${path}/ask`, { count, uid });
+    const reply = await api.post(`${path}/ask`, { count, uid, ...steering.read() });
     await session.refresh();
     if (reply.trials.length === 0) {
       const wait = "No more for now: first save or skip the experiments that are waiting.";
@@ -117,7 +136,15 @@ export function bench(session) {
     }
   }
 
-  const askRound = button("Get the next round", () => asking.run(() => ask("generation")));
+  async function askForRound() {
+    const { pending, status } = session.now;
+    const waiting = status.trials.pending - pending.filter(({ id }) => dismissed.has(id)).length;
+    if (waiting === 0 || (await wantsAnotherRound(waiting))) {
+      await ask("generation");
+    }
+  }
+
+  const askRound = button("Get the next round", () => asking.run(askForRound));
   const askOne = button("Get one", () => asking.run(() => ask(1)));
   const own = button("Add your own…", () => addUnasked(session));
   tools.append(askRound, askOne, own);
@@ -132,15 +159,17 @@ export function bench(session) {
     [tools],
     asking.message,
     hint,
+    invite.element,
+    steering.element,
     mode,
     grid,
     rankBar,
-    worksheetTools(session),
+    sheets,
   );
 
   /** A card that has been typed in stays, even if its experiment is no longer pending. */
   async function update() {
-    const { pending, status, spec, supports } = session.now;
+    const { pending, status, spec, supports, mayWork } = session.now;
     const known = new Map(pending.map((trial) => [trial.id, trial]));
     for (;;) {
       const drafts = storage.keysAfter(draftPrefix(session)).map(Number);
@@ -151,7 +180,11 @@ export function bench(session) {
       known.set(id, (await loadTrials(path, `after=${id - 1}&limit=1`))[0]);
     }
     trials = [...known.values()].sort((a, b) => a.id - b.id);
-    mode.hidden = Boolean(status.best) || spec.constraints > 0 || !supports.rankings;
+    const needsNumbers = hasConstraints(spec) || session.now.objective.target !== undefined;
+    mode.hidden = Boolean(status.best) || needsNumbers || !supports.rankings || !mayWork;
+    tools.hidden = sheets.hidden = !mayWork;
+    steering.update();
+    invite.update();
     askRound.hidden = askOne.hidden = status.state === "stopped";
     own.hidden = isRanking() || status.dimension > MOST_VARIABLES;
     show();

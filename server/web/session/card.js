@@ -31,12 +31,13 @@ export const draftPrefix = (session) => `${session.uid}/result/`;
 export function card(session, trial, { ranking, dismiss, moveOn }) {
   const { id } = trial;
   const draft = draftPrefix(session) + id;
-  const label = ranking ? "Place" : "Result";
-  const entry = input(label.toLowerCase(), {
-    placeholder: label,
+  const { objective, mayWork, mayManage } = session.now;
+  const constraints = constraintsBox(session);
+  const label = ranking ? "Place" : objective.label;
+  const entry = input(ranking ? "place" : "result", {
+    placeholder: !constraints.element && label,
     "aria-label": `${label} of #${id}`,
   });
-  const constraints = constraintsBox(session);
   const note = input("note");
   const used = settingEditor(session.now.variables, Boolean(trial.params), trial);
   const overtaken = h("div", { class: "notice", hidden: true });
@@ -62,7 +63,7 @@ export function card(session, trial, { ranking, dismiss, moveOn }) {
    * @param {string} words
    */
   async function tell(outcome, words) {
-    const remarks = { note: note.value.trim() || undefined, ...used.read() };
+    const remarks = { note: note.value.trim() || undefined, ...(await used.read()) };
     const body = { id, uid: session.uid, ...outcome, ...remarks };
     const { results } = await api.post(`${session.path}/tell`, body);
     const noteLost = `#${id} already had this result, with another note. Use Edit to change that.`;
@@ -99,7 +100,7 @@ export function card(session, trial, { ranking, dismiss, moveOn }) {
     h(
       "div",
       { class: "tools" },
-      !ranking && button("Correct it…", replace),
+      !ranking && mayManage && button("Correct it…", replace),
       button("Discard my entry", finish),
     ),
   );
@@ -112,8 +113,12 @@ export function card(session, trial, { ranking, dismiss, moveOn }) {
       trial.worker && h("small", {}, ` with ${trial.worker}`),
     ),
     settingList(session.now.variables, trial),
-    constraints.element || "",
-    h("div", { class: "entry" }, entry, h("button", { class: "primary", hidden: ranking }, "Save")),
+  );
+  const save = h("button", { class: "primary", hidden: ranking }, "Save");
+  const controls = [
+    constraints.element
+      ? h("div", { class: "stack" }, field(label, entry), constraints.element, save)
+      : h("div", { class: "entry" }, entry, save),
     message,
     overtaken,
     h(
@@ -134,7 +139,8 @@ export function card(session, trial, { ranking, dismiss, moveOn }) {
       !ranking && statusButton("Failed", "failed", "This setting is bad: steer away from it"),
       statusButton("Skip", "skipped", "Not done: it counts neither for nor against this setting"),
     ),
-  );
+  ];
+  element.append(...(mayWork ? controls : []));
   keepDraft(element, draft);
 
   return {

@@ -7,6 +7,7 @@ import { toast } from "../lib/notify.js";
 import { formatTime, TypingError } from "../lib/numbers.js";
 import {
   constraintsBox,
+  describeInFull,
   describeOutcome,
   readResult,
   REPLICATES_HINT,
@@ -45,10 +46,13 @@ function offerToUndo(session) {
   });
 }
 
-/** @param {Trial} trial */
-function earlierVersions({ corrections = [] }) {
+/**
+ * @param {Session} session
+ * @param {Trial} trial
+ */
+function earlierVersions({ now }, { corrections = [] }) {
   const items = corrections.map((old) => {
-    const words = `Until ${formatTime(old.corrected_at)}: ${describeOutcome(old)}`;
+    const words = `Until ${formatTime(old.corrected_at)}: ${describeInFull(now.readings, old)}`;
     return h("li", {}, words, old.note && ` (${old.note})`);
   });
   return items.length > 0 && h("ul", { class: "muted", "aria-label": "Earlier versions" }, items);
@@ -60,10 +64,10 @@ function earlierVersions({ corrections = [] }) {
  * @param {{value: string, note: string, finish: () => void}} [proposal] typed elsewhere already
  */
 export function correctTrial(session, trial, proposal) {
-  const { ranks, variables } = session.now;
+  const { ranks, variables, objective } = session.now;
   const status = select("status", OUTCOMES, trial.status === "expired" ? "skipped" : trial.status);
   const result = input("result", { value: typedForm(trial), autofocus: !ranks });
-  const constraints = constraintsBox(session, trial.constraints);
+  const constraints = constraintsBox(session, trial);
   const note = h("textarea", { name: "note", rows: 2 }, trial.note);
   const firstStatus = status.value;
   if (proposal) {
@@ -91,11 +95,11 @@ export function correctTrial(session, trial, proposal) {
     title: `Edit experiment #${trial.id}`,
     content: [
       settingList(variables, trial),
-      !ranks && field("Result", result, REPLICATES_HINT),
+      !ranks && field(objective.label, result, REPLICATES_HINT),
       constraints.element,
       !ranks && field("Outcome", status),
       field("Note", note, "What you replace stays on record."),
-      earlierVersions(trial),
+      earlierVersions(session, trial),
     ],
     confirm: "Save the correction",
     draft: `${session.uid}/correction/${trial.id}`,
@@ -107,7 +111,8 @@ export function correctTrial(session, trial, proposal) {
       });
       learned = reply.learned && session.now.supports.relearn;
       toast(`Corrected #${trial.id}: ${describeOutcome(reply)}`);
-      (proposal?.finish ?? session.refresh)();
+      proposal?.finish();
+      session.refresh({ model: true });
     },
   });
   closed.then(() => learned && offerToUndo(session));

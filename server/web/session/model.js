@@ -1,5 +1,7 @@
 // Loading what the page shows of a session. The amount is bounded, however many trials there are.
+import { loadAnswers } from "../answers/load.js";
 import * as api from "../lib/api.js";
+import { objectiveOf, readingsOf } from "./objective.js";
 import { MOST_VARIABLES, variablesOf } from "./space.js";
 
 /** @import { History, Spec, Status, Trial } from "../lib/types.js" */
@@ -11,7 +13,7 @@ import { MOST_VARIABLES, variablesOf } from "./space.js";
  * @property {string} uid
  * @property {string} path
  * @property {Snapshot} now
- * @property {() => Promise<void>} refresh
+ * @property {(also?: {model?: boolean}) => Promise<void>} refresh
  * @property {AbortSignal} signal aborted when the page is left
  */
 
@@ -21,6 +23,8 @@ const MOST_PENDING = 48;
 const MOST_POINTS = 1000;
 const MOST_ROUNDS = 300;
 const MOST_NUMBERS = 50_000;
+const PAGE_ROWS = 5000;
+const PAGE_NUMBERS = 250_000;
 
 /**
  * @param {string} path
@@ -30,10 +34,27 @@ const MOST_NUMBERS = 50_000;
 export const loadTrials = async (path, query) => (await api.get(`${path}/trials?${query}`)).trials;
 
 /**
+ * The trials after an id, a page at a time.
+ * @param {string} path
+ * @param {number} dimension
+ * @param {number | null} after
+ * @returns {AsyncGenerator<Trial[]>}
+ */
+export async function* pagesOfTrials(path, dimension, after = 0) {
+  const limit = Math.min(PAGE_ROWS, Math.ceil(PAGE_NUMBERS / dimension));
+  while (after !== null) {
+    const reply = await api.get(`${path}/trials?after=${after}&limit=${limit}`);
+    yield reply.trials;
+    after = reply.next;
+  }
+}
+
+/**
  * @param {string} path
  * @param {Status} status
+ * @param {import("../answers/load.js").Answers} [kept] from the last load
  */
-export async function loadSnapshot(path, status) {
+export async function loadSnapshot(path, status, kept) {
   /** @param {number} most */
   const rows = (most) => Math.max(2, Math.min(most, Math.floor(MOST_NUMBERS / status.dimension)));
   const total = Object.values(status.trials).reduce((sum, count) => sum + count, 0);
@@ -54,6 +75,7 @@ export async function loadSnapshot(path, status) {
   /** @type {Record<string, number[]>} */
   const odds = (hasOdds && (await api.get(`${path}/distribution`)).probabilities) || {};
   return {
+    ...(await loadAnswers(path, { status, spec, sample, pending }, kept)),
     status,
     spec,
     supports,
@@ -65,17 +87,21 @@ export async function loadSnapshot(path, status) {
     sample, // one trial in `every`
     every,
     ranks: status.best?.value === null,
-    sign: spec.direction === "maximize" ? 1 : -1, // makes a better value a larger one
+    objective: objectiveOf(spec),
+    readings: readingsOf(spec),
+    mayWork: status.role !== "viewer",
+    mayManage: status.role !== "viewer" && status.role !== "worker",
   };
 }
 
 /**
- * The sampled trials that have a value and break no constraint, and the best one, in order.
+ * The sampled trials that have a value, and the best one, in order.
  * @param {Snapshot} snapshot
+ * @param {Trial[]} [extras] more to include
  */
-export function measuredOf({ sample, status: { best } }) {
-  const others = sample.filter(({ id, feasible }) => id !== best?.id && feasible !== false);
-  return [...others, ...(best ? [best] : [])]
+export function measuredOf({ sample, status: { best } }, extras = []) {
+  const all = [...(best ? [{ ...best, feasible: true }] : []), ...extras, ...sample];
+  return [...new Map(all.map((trial) => [trial.id, trial])).values()]
     .flatMap((trial) => (trial.value === null ? [] : [{ ...trial, value: trial.value }]))
     .sort((a, b) => a.id - b.id);
 }

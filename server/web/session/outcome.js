@@ -1,8 +1,11 @@
 // What came of an experiment: typing it, and putting it in words.
+import { h } from "../lib/dom.js";
 import { field, input, read } from "../lib/form.js";
 import { formatValue, median, parseNumber, parseReplicates, TypingError } from "../lib/numbers.js";
+import { describeLimits, readingOf } from "./objective.js";
+import { labelOf } from "./space.js";
 
-/** @import { Outcome } from "../lib/types.js" */
+/** @import { Outcome, Reading } from "../lib/types.js" */
 
 export const REPLICATES_HINT = "Replicates go in one box: 5.1; 5.3; 5.2";
 
@@ -16,12 +19,41 @@ export function readResult(control) {
 }
 
 /**
- * A box for the measured constraints, in a session that has any.
- * @param {import("./model.js").Session} session
- * @param {number[]} [recorded]
+ * One box for each named reading.
+ * @param {Reading[]} readings
+ * @param {Pick<Outcome, "constraints">} recorded
  */
-export function constraintsBox(session, recorded = []) {
-  const count = session.now.spec.constraints;
+function namedBoxes(readings, recorded) {
+  const controls = readings.map((reading, i) =>
+    input(`reading-${i}`, { value: readingOf(recorded, reading) }),
+  );
+  const fields = readings.map((reading, i) =>
+    field(labelOf(reading), controls[i], `Limit: ${describeLimits(reading)}`),
+  );
+  const typed = () => readings.map(({ name }, i) => [name, read(controls[i], parseNumber)]);
+  return {
+    element: h("div", { class: "fields readings" }, fields),
+    read: () => ({ constraints: Object.fromEntries(typed()) }),
+  };
+}
+
+/**
+ * The boxes for the measured constraints, in a session that has any.
+ * @param {import("./model.js").Session} session
+ * @param {Pick<Outcome, "constraints">} [recorded]
+ */
+export function constraintsBox(session, recorded = {}) {
+  const { constraints } = session.now.spec;
+  return Array.isArray(constraints)
+    ? namedBoxes(constraints, recorded)
+    : unnamedBox(constraints, Object.values(recorded.constraints ?? []));
+}
+
+/**
+ * @param {number} count
+ * @param {number[]} recorded
+ */
+function unnamedBox(count, recorded) {
   const control = input("constraints", { value: recorded.join("; ") });
   const wanted = count > 1 ? `${count} numbers, with semicolons between` : "one number";
 
@@ -62,3 +94,22 @@ export function describeOutcome({ status, value, rank, feasible }) {
   }
   return formatValue(value) + (feasible === false ? " (breaks a constraint)" : "");
 }
+
+/**
+ * With its replicates and readings, any of which a correction may have changed.
+ * @param {Reading[]} readings
+ * @param {Outcome} outcome
+ */
+export function describeInFull(readings, outcome) {
+  const { constraints = [] } = outcome;
+  const measured = Array.isArray(constraints)
+    ? [constraints.length > 0 && `constraints ${constraints.map(formatValue).join("; ")}`]
+    : readings.map((reading) => `${reading.name} ${formatValue(constraints[reading.name])}`);
+  return [describeOutcome(outcome), describeReplicates(outcome), ...measured]
+    .filter(Boolean)
+    .join(", ");
+}
+
+/** @param {Outcome} outcome */
+export const describeReplicates = ({ values }) =>
+  values && `replicates ${values.map((v) => (v === null ? "failed" : formatValue(v))).join("; ")}`;

@@ -1,80 +1,107 @@
-// The table of experiments, a page at a time, the newest first.
-import { button, fill, h, headings, keyedList, section, table } from "../lib/dom.js";
+// The table of experiments, a page at a time.
+import { doubts } from "../answers/doubts.js";
+import { button, fill, h, keyedList, section, table } from "../lib/dom.js";
 import { actions, form, input, read } from "../lib/form.js";
-import { formatCount, formatValue, parseNumber, TypingError } from "../lib/numbers.js";
+import { parseNumber, TypingError } from "../lib/numbers.js";
+import { levelColumn, notesColumn, numberColumn, readingColumn, resultColumn } from "./columns.js";
 import { correctTrial } from "./correct.js";
-import { loadTrials } from "./model.js";
-import { describeOutcome } from "./outcome.js";
-import { formatLevel, labelOf, levelOf } from "./space.js";
+import { byColumn, newestFirst } from "./paging.js";
 import { downloadCsv } from "./worksheet.js";
 
 /** @import { Trial } from "../lib/types.js" */
-/** @import { Session } from "./model.js" */
-/** @import { Variable } from "./space.js" */
+/** @import { Session, Snapshot } from "./model.js" */
 
-const PAGE = 12;
 const MOST_COLUMNS = 12;
 
-/** @param {Trial} trial */
-function remarksOn(trial) {
-  const replicates = trial.values?.map((value) => (value === null ? "failed" : formatValue(value)));
-  const old = trial.corrections
-    ?.map(describeOutcome)
-    .filter((was) => was !== describeOutcome(trial));
-  const facts = [
-    replicates && `replicates ${replicates.join("; ")}`,
-    ...Object.entries(trial.metrics ?? {}).map(([name, value]) => `${name} ${value ?? "missing"}`),
-    old?.length && `corrected from ${old.at(-1)}`,
-    !trial.asked_at && "your own",
-  ];
-  return [
-    trial.note && h("div", {}, trial.note),
-    h("small", {}, facts.filter(Boolean).join(" · ")),
-  ];
-}
+/** @param {Snapshot} snapshot */
+const columnsOf = (snapshot) => [
+  numberColumn,
+  resultColumn(snapshot),
+  ...snapshot.readings.slice(0, MOST_COLUMNS).map(readingColumn),
+  ...snapshot.variables.slice(0, MOST_COLUMNS).map(levelColumn),
+  notesColumn(snapshot),
+];
 
 /**
- * @param {Trial} trial
- * @param {Variable} variable
+ * Edit stands beside the result, where a phone shows it without scrolling.
+ * @param {HTMLElement[]} cells
+ * @param {HTMLElement} edit
  */
-function levelContent(trial, variable) {
-  const { asked } = trial;
-  const level = levelOf(trial, variable);
-  const wanted = asked
-    ? levelOf(Array.isArray(asked) ? { x: asked } : { params: asked }, variable)
-    : level;
-  const change = wanted !== level && h("small", {}, `asked ${formatLevel(variable, wanted)}`);
-  return [formatLevel(variable, level), change];
-}
+const line = (cells, edit) => h("tr", {}, cells.slice(0, 2), edit, cells.slice(2));
 
 /**
  * @param {Session} session
  * @param {Trial} trial
  */
 function row(session, trial) {
-  const columns = () => session.now.variables.slice(0, MOST_COLUMNS);
   const edit = button("Edit", () => correctTrial(session, trial), {
     class: "quiet",
     "aria-label": `Edit #${trial.id}`,
   });
-  const [result, remarks] = [h("td", { class: "result" }), h("td", { class: "remarks" })];
-  const levels = columns().map(() => h("td"));
-  const name = h("th", { scope: "row" }, `#${trial.id}`);
-  const element = h("tr", {}, name, result, h("td", { class: "edit" }, edit), levels, remarks);
+  const cells = columnsOf(session.now).map(({ kind }, i) =>
+    i === 0 ? h("th", { scope: "row" }) : h("td", { class: kind }),
+  );
+  const element = line(cells, h("td", { class: "edit" }, edit));
   return {
     element,
     id: trial.id,
     /** @param {Trial} current */
     update(current) {
       trial = current;
-      const isBest = trial.id === session.now.status.best?.id;
       element.dataset.status = trial.status;
-      edit.hidden = trial.status === "pending";
-      fill(result, describeOutcome(trial), isBest && h("span", { class: "badge best" }, "best"));
-      columns().forEach((variable, i) => fill(levels[i], levelContent(trial, variable)));
-      fill(remarks, remarksOn(trial));
+      edit.hidden = trial.status === "pending" || !session.now.mayManage;
+      columnsOf(session.now).forEach(({ content }, i) => fill(cells[i], content(trial)));
     },
   };
+}
+
+/**
+ * The headings, each a button that sorts by its column, and the other way at a second click.
+ * @param {Session} session
+ * @param {(paging: Promise<import("./paging.js").Paging>) => Promise<void>} adopt
+ * @param {(action: () => unknown) => unknown} run
+ */
+function sortingHead(session, adopt, run) {
+  const cells = columnsOf(session.now).map(({ label }, i) => {
+    const control = button(label, () => run(() => sortBy(i)), { class: "sort" });
+    return h("th", { scope: "col", "aria-sort": i === 0 && "descending" }, control);
+  });
+
+  /** @param {number} index */
+  async function sortBy(index) {
+    const column = columnsOf(session.now)[index];
+    const before = cells[index].ariaSort;
+    const descending = before ? before === "ascending" : Boolean(column.descends);
+    const isUsual = index === 0 && descending;
+    await adopt(
+      isUsual ? Promise.resolve(newestFirst(session)) : byColumn(session, column, descending),
+    );
+    cells.forEach((cell) => cell.removeAttribute("aria-sort"));
+    cells[index].ariaSort = descending ? "descending" : "ascending";
+  }
+
+  return line(cells, h("th", { scope: "col" }, h("span", { class: "unseen" }, "Edit")));
+}
+
+/**
+ * @param {Session} session
+ * @param {(id: number) => unknown} goTo
+ */
+function jumpForm(session, goTo) {
+  const wanted = input("wanted", {
+    placeholder: "Go to #",
+    "aria-label": "Go to experiment number",
+  });
+  const jump = form({ class: "jump" }, () => {
+    const id = read(wanted, (text) => parseNumber(text.replace("#", "")));
+    if (!Number.isInteger(id) || id < 1 || id > session.now.total) {
+      throw new TypingError(`The experiments are numbered 1 to ${session.now.total}.`, wanted);
+    }
+    goTo(id);
+    return session.refresh();
+  });
+  jump.element.append(wanted);
+  return jump;
 }
 
 /** @param {Session} session */
@@ -85,48 +112,39 @@ export function record(session) {
     (/** @type {Trial} */ trial) => trial.id,
     (trial) => row(session, trial),
   );
-  /** The id at the top of the page; Infinity follows the newest. */
-  let top = Infinity;
+  let paging = newestFirst(session);
 
-  /** The last experiment that is not waiting. */
-  function newest() {
-    const waiting = new Set(session.now.pending.map(({ id }) => id));
-    let id = session.now.total;
-    while (waiting.has(id)) {
-      id--;
-    }
-    return id;
+  const [back, on] = [-1, 1].map((pages) => {
+    const control = button("", () => {
+      if (control.ariaDisabled !== "true") {
+        control.ariaDisabled = "true";
+        paging.turn(pages);
+        session.refresh();
+      }
+    });
+    return control;
+  });
+  const sorting = actions(head);
+
+  /** @param {Promise<typeof paging>} next */
+  async function adopt(next) {
+    paging = await next;
+    await session.refresh();
   }
 
-  /** @param {number} id */
-  function turnTo(id) {
-    top = id >= newest() ? Infinity : Math.max(id, 1);
-    return session.refresh();
-  }
-
-  const shownTop = () => Math.min(top, newest());
-  const newer = button("Newer", () => turnTo(shownTop() + PAGE));
-  const older = button("Older", () => shownTop() > PAGE && turnTo(shownTop() - PAGE));
-  const wanted = input("wanted", {
-    placeholder: "Go to #",
-    "aria-label": "Go to experiment number",
-  });
-  const jump = form({ class: "jump" }, () => {
-    const id = read(wanted, (text) => parseNumber(text.replace("#", "")));
-    if (!Number.isInteger(id) || id < 1 || id > session.now.total) {
-      throw new TypingError(`The experiments are numbered 1 to ${session.now.total}.`, wanted);
-    }
-    return turnTo(id);
-  });
-  jump.element.append(wanted);
-  const pager = h("div", { class: "tools" }, newer, older, jump.element, range);
+  head.append(sortingHead(session, adopt, sorting.run));
+  const jump = jumpForm(session, (id) => paging.goTo(id));
+  const pager = h("div", { class: "tools pager" }, back, on, jump.element, range);
   const tools = h("div");
   const { message, run } = actions(tools);
   tools.append(button("Download all as CSV", () => run(() => downloadCsv(session, "trials"))));
+  const doubtful = doubts(session);
   const element = section(
     "Results",
     [tools],
     message,
+    doubtful.element,
+    sorting.message,
     table("Results", head, body),
     pager,
     jump.message,
@@ -134,21 +152,15 @@ export function record(session) {
 
   async function update() {
     const focused = rows.views().find((view) => view.element.contains(document.activeElement));
-    // The row that has the focus is not pushed off the page by new results.
-    const last = Math.min(shownTop(), focused ? focused.id + PAGE - 1 : Infinity);
-    const after = Math.max(0, last - PAGE);
-    const trials = last
-      ? await loadTrials(session.path, `after=${after}&limit=${last - after}`)
-      : [];
-    const labels = session.now.variables.slice(0, MOST_COLUMNS).map(labelOf);
-    const editing = h("span", { class: "unseen" }, "Edit");
-    fill(head, headings(["No.", "Result", editing, ...labels, "Notes"]));
-    rows.show(trials.reverse());
-    fill(range, `#${after + 1} to #${last} of ${formatCount(session.now.total)}`);
-    newer.ariaDisabled = String(last >= newest());
-    older.ariaDisabled = String(after === 0);
-    pager.hidden = newest() <= PAGE && top === Infinity;
-    element.hidden = last === 0;
+    const page = await paging.load(focused?.id);
+    rows.show(page.trials);
+    doubtful.update();
+    fill(range, page.range);
+    [back, on].forEach((control, i) => fill(control, paging.labels[i]));
+    back.ariaDisabled = String(page.isFirst);
+    on.ariaDisabled = String(page.isLast);
+    pager.hidden = page.isFirst && page.isLast;
+    element.hidden = page.trials.length === 0;
   }
 
   return { element, update };

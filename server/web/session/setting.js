@@ -1,11 +1,16 @@
 // Showing a setting, and typing one.
+import { agrees } from "../lib/dialog.js";
 import { h } from "../lib/dom.js";
 import { field, input, read, select } from "../lib/form.js";
 import { counted, parseNumber, TypingError } from "../lib/numbers.js";
+import { describeLimits, withUnit } from "./objective.js";
 import { choicesOf, formatLevel, labelOf, levelOf, shareOf } from "./space.js";
 
 /** @import { Level, Setting } from "../lib/types.js" */
 /** @import { Variable } from "./space.js" */
+
+/** A level further beyond a limit than this share of the range is more likely a slip. */
+const FAR = 0.25;
 
 /**
  * Where a level lies between its bounds.
@@ -45,19 +50,66 @@ export function settingList(variables, setting, { gauges = false } = {}) {
 }
 
 /**
- * @param {Variable} variable
- * @param {Level | undefined} asked
+ * A setting in one line.
+ * @param {Variable[]} variables
+ * @param {Setting} setting
  */
-function levelControl(variable, asked) {
+export const describeSetting = (variables, setting) =>
+  variables.map((v) => `${v.name} ${withUnit(formatLevel(v, levelOf(setting, v)), v)}`).join(", ");
+
+/**
+ * @param {Variable} variable
+ * @param {string} blank what to show until something is entered
+ */
+export function levelControl(variable, blank) {
   const name = `level-${variable.index}`;
-  const shown = asked === undefined ? "" : formatLevel(variable, asked);
   const choices = choicesOf(variable);
   if (!choices) {
-    return input(name, { placeholder: shown });
+    return input(name, { placeholder: blank });
   }
+  // Not by position: a draft may outlast a change of the choices.
   /** @type {[string, string][]} */
-  const options = choices.map((choice, i) => [String(i), formatLevel(variable, choice)]);
-  return select(name, [["", shown ? "as asked" : "Choose…"], ...options]);
+  const options = choices.map((choice) => [JSON.stringify(choice), formatLevel(variable, choice)]);
+  return select(name, [["", blank || "Choose…"], ...options]);
+}
+
+/**
+ * @param {HTMLInputElement | HTMLSelectElement} control
+ * @returns {Level}
+ */
+export const readLevel = (control) =>
+  read(control, control instanceof HTMLSelectElement ? JSON.parse : parseNumber);
+
+/**
+ * @param {Variable} variable
+ * @param {number} level
+ */
+function isFarOutside(variable, level) {
+  const { min = -Infinity, max = Infinity, sigma0 = 0 } = variable;
+  const share = shareOf(variable, level);
+  return Number.isFinite(share)
+    ? share < -FAR || share > 1 + FAR
+    : level < min - sigma0 || level > max + sigma0;
+}
+
+/**
+ * @param {Variable} variable
+ * @param {Level} level
+ * @param {HTMLElement} control
+ */
+async function questionIfFar(variable, level, control) {
+  if (choicesOf(variable) || !isFarOutside(variable, Number(level))) {
+    return;
+  }
+  const isMeant = await agrees({
+    title: `Was ${variable.name} really ${withUnit(String(level), variable)}?`,
+    text: `That is far outside its limits: ${describeLimits(variable)}. A slip would mislead the search.`,
+    confirm: "Yes, save it",
+    cancel: "No, go back",
+  });
+  if (!isMeant) {
+    throw new TypingError(`Nothing is saved yet. Check ${variable.name}.`, control);
+  }
 }
 
 /**
@@ -67,30 +119,38 @@ function levelControl(variable, asked) {
  * @param {Setting} [asked]
  */
 export function settingEditor(variables, named, asked) {
-  const controls = variables.map((v) => levelControl(v, asked && levelOf(asked, v)));
-  const fields = controls.map((control, i) => field(labelOf(variables[i]), control));
+  /** @param {Variable} v */
+  const blank = (v) =>
+    !asked ? "" : choicesOf(v) ? "as asked" : formatLevel(v, levelOf(asked, v));
+  const rows = variables.map((variable) => ({
+    variable,
+    control: levelControl(variable, blank(variable)),
+  }));
+  const fields = rows.map(({ variable, control }) => field(labelOf(variable), control));
 
-  /** @returns {Setting} empty if all was as asked */
-  function readSetting() {
-    /** @type {[Variable, Level][]} */
-    const typed = [];
-    variables.forEach((variable, i) => {
-      const control = controls[i];
-      if (control.value.trim()) {
-        const choice = choicesOf(variable)?.[Number(control.value)];
-        typed.push([variable, choice ?? read(control, parseNumber)]);
-      } else if (!asked) {
+  function readLevels() {
+    return rows.flatMap(({ variable, control }) => {
+      if (!control.value.trim() && !asked) {
         throw new TypingError(`Say what ${variable.name} was.`, control);
       }
+      return control.value.trim() ? [{ variable, control, level: readLevel(control) }] : [];
     });
+  }
+
+  /** @returns {Promise<Setting>} empty if all was as asked */
+  async function readSetting() {
+    const typed = readLevels();
+    for (const { variable, level, control } of typed) {
+      await questionIfFar(variable, level, control);
+    }
     if (typed.length === 0) {
       return {};
     }
     if (named) {
-      return { params: Object.fromEntries(typed.map(([{ name }, level]) => [name, level])) };
+      return { params: Object.fromEntries(typed.map((row) => [row.variable.name, row.level])) };
     }
     const x = [...(asked?.x ?? [])];
-    typed.forEach(([{ index }, level]) => (x[index] = Number(level)));
+    typed.forEach(({ variable, level }) => (x[variable.index] = Number(level)));
     return { x };
   }
 

@@ -52,7 +52,7 @@ export const levelOf = (setting, variable) =>
 export const choicesOf = (variable) =>
   variable.type === "boolean" ? [false, true] : variable.choices;
 
-/** @param {Variable} variable */
+/** @param {{name: string, unit?: string}} quantity */
 export const labelOf = ({ name, unit }) => (unit ? `${name} (${unit})` : name);
 
 /**

@@ -1,34 +1,31 @@
-// The top of a session's page: the best result, the recommended setting, and how it is going.
+// The top of a session's page: the recommended setting, the best result, and how it is going.
+import { confirmation } from "../answers/confirmation.js";
+import { figureLine } from "../answers/estimate.js";
+import { recommended } from "../answers/recommended.js";
 import { button, fill, h } from "../lib/dom.js";
 import { counted, formatCount, formatValue } from "../lib/numbers.js";
 import { editBudget } from "./manage.js";
+import { hasConstraints, readingOf, withUnit } from "./objective.js";
 import { settingList } from "./setting.js";
 import { judge } from "./verdict.js";
 
 /** @import { Session, Snapshot } from "./model.js" */
 
 /** @param {Snapshot} snapshot */
-function bestContent({ status: { best }, variables, spec }) {
+function bestContent({ status: { best }, variables, spec, objective, readings }) {
   if (!best) {
-    const which = spec.constraints > 0 ? " that meets the constraints" : "";
+    const which = hasConstraints(spec) ? " that meets the constraints" : "";
     return [h("p", { class: "muted" }, `It appears here once you have saved a result${which}.`)];
   }
-  const figure = best.value === null ? `#${best.id}` : formatValue(best.value);
-  const origin = best.value === null ? "won the latest ranking" : `in experiment #${best.id}`;
+  const met = readings.map(
+    (r) => `${r.name} ${withUnit(formatValue(readingOf(best, r) ?? NaN), r)}`,
+  );
   return [
-    h("p", { class: "lead" }, h("strong", { class: "figure" }, figure), " ", h("span", {}, origin)),
+    best.value === null
+      ? figureLine(`#${best.id}`, {}, "won the latest ranking")
+      : figureLine(formatValue(best.value), objective, `in experiment #${best.id}`),
     settingList(variables, best, { gauges: true }),
-  ];
-}
-
-/** @param {Snapshot} snapshot */
-function recommendedContent({ status, variables }) {
-  const text = status.generation
-    ? "The search’s estimate of the optimum. One lucky result does not sway it."
-    : "Only a starting point so far. It moves after each round of results.";
-  return [
-    h("p", { class: "lead" }, text),
-    settingList(variables, status.recommended, { gauges: true }),
+    met.length > 0 && h("small", { class: "readings-met" }, `With ${met.join(", ")}`),
   ];
 }
 
@@ -46,7 +43,8 @@ function tallyContent({ status, spec }) {
 
 /** @param {Session} session */
 export function summary(session) {
-  const [best, recommended, words, tally] = [h("div"), h("div"), h("div"), h("div")];
+  const [best, words, tally] = [h("div"), h("div"), h("div")];
+  const [advice, runs] = [recommended(session), confirmation(session)];
   const extend = button("Raise the budget…", () => editBudget(session), { class: "primary" });
   /** @type {(title: string, kind: string, ...content: Node[]) => HTMLElement} */
   const card = (title, kind, ...content) =>
@@ -57,18 +55,21 @@ export function summary(session) {
     element: h(
       "div",
       { class: "summary" },
+      card("Recommended setting", "recommended", ...advice.elements),
       card("Best so far", "best", best),
-      card("Recommended setting", "recommended", recommended),
       trend,
+      runs.element,
     ),
     update() {
       const { tone, title, text } = judge(session.now);
       fill(best, bestContent(session.now));
-      fill(recommended, recommendedContent(session.now));
+      advice.update();
+      runs.update();
       fill(words, h("p", { class: "headline" }, title), h("p", {}, text));
       fill(tally, tallyContent(session.now));
       trend.dataset.tone = tone;
-      extend.hidden = session.now.status.stop_reasons[0]?.code !== "max_evaluations";
+      const { status, mayManage } = session.now;
+      extend.hidden = status.stop_reasons[0]?.code !== "max_evaluations" || !mayManage;
     },
   };
 }

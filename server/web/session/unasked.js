@@ -19,7 +19,7 @@ export function addUnasked(session) {
     content: [
       h("p", { class: "muted" }, "The search learns from it too, and it costs none of the budget."),
       setting.element,
-      field("Result", result, REPLICATES_HINT),
+      field(session.now.objective.label, result, REPLICATES_HINT),
       constraints.element,
       tick("It failed, and gave no result", failed),
       field("Note", note),
@@ -31,8 +31,10 @@ export function addUnasked(session) {
         throw new TypingError("A failed experiment has no result. Clear one of the two.", result);
       }
       const { results } = await api.post(`${session.path}/tell`, {
-        ...setting.read(),
-        ...(failed.checked ? { status: "failed" } : { ...readResult(result), ...constraints.read() }),
+        ...(failed.checked
+          ? { status: "failed" }
+          : { ...readResult(result), ...constraints.read() }),
+        ...(await setting.read()),
         note: note.value.trim() || undefined,
         uid: session.uid,
       });

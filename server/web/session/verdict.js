@@ -1,24 +1,19 @@
-// Whether the search is still improving, in plain words.
+// How it is going: the server’s outlook or its reason to stop, under a headline.
 import { counted, formatValue, median } from "../lib/numbers.js";
-import { measuredOf } from "./model.js";
 
 /** @import { Snapshot } from "./model.js" */
 /** @typedef {{tone: "good" | "neutral" | "caution", title: string, text: string}} Verdict */
 
-/** A search can go this many rounds without a new best and still be on its way. */
-const PATIENT_ROUNDS = 4;
-/** A gain below this share of all that has been gained is slight. */
-const SLIGHT = 0.01;
+/** @type {Map<string, [Verdict["tone"], string]>} */
+const OUTLOOKS = new Map([
+  ["too_early", ["neutral", "Too early to tell"]],
+  ["improving", ["good", "Still improving"]],
+  ["settled", ["good", "Levelled off"]],
+  ["no_signal", ["caution", "No clear effect"]],
+]);
 
 /** @type {(tone: Verdict["tone"], title: string, text: string) => Verdict} */
 const verdict = (tone, title, text) => ({ tone, title, text });
-
-/**
- * A method without a population has rounds as short as one experiment, too few to judge by.
- * @param {Snapshot} snapshot
- */
-const judgedRound = ({ status, spec }) =>
-  spec.options.population === undefined ? 2 * status.dimension + 2 : status.population;
 
 /** @param {Snapshot} snapshot */
 function whyStopped({ status, spec }) {
@@ -60,40 +55,9 @@ function judgeRankings({ variables }) {
     : verdict("neutral", "Still exploring", advice);
 }
 
-/**
- * Whether each of the last three rounds beat each of the three before: 1 in 20 by chance alone.
- * @param {Snapshot} snapshot
- */
-function typicalImproves({ history, sign }) {
-  const medians = history.generations.slice(-6).map((row) => sign * (row.median ?? NaN));
-  return medians.length === 6 && Math.min(...medians.slice(3)) > Math.max(...medians.slice(0, 3));
-}
-
-/**
- * @param {Snapshot} snapshot
- * @param {number} recent how many results count as recent
- */
-function gainIsSlight(snapshot, recent) {
-  const { sign, every } = snapshot;
-  const scores = measuredOf(snapshot).map(({ value }) => sign * value);
-  const earlier = scores.slice(0, -Math.ceil(recent / every));
-  const best = Math.max(...scores);
-  const start = median(scores.slice(0, judgedRound(snapshot)));
-  return best - Math.max(...earlier) < SLIGHT * (best - start);
-}
-
-/**
- * @param {Snapshot} snapshot
- * @param {number} bestId
- */
-function resultsSince({ sample, every, total, status }, bestId) {
-  const told = sample.filter((t) => t.id > bestId && ["completed", "failed"].includes(t.status));
-  return every === 1 ? told.length : Math.max(0, total - bestId - status.trials.pending);
-}
-
 /** @param {Snapshot} snapshot */
 function judgeTrend(snapshot) {
-  const { status, history, ranks } = snapshot;
+  const { status, ranks } = snapshot;
   const round = counted(status.population, "experiment");
   if (!status.best) {
     const title = status.trials.completed > 0 ? "Nothing feasible yet" : "No results yet";
@@ -102,33 +66,9 @@ function judgeTrend(snapshot) {
   if (ranks) {
     return judgeRankings(snapshot);
   }
-  if (status.generation < 2) {
-    const text = `The first rounds only explore. Give it two rounds of ${round} each.`;
-    return verdict("neutral", "Too early to tell", text);
-  }
-  const patience = PATIENT_ROUNDS * judgedRound(snapshot);
-  const since = resultsSince(snapshot, status.best.id);
-  const age = since
-    ? `The best result came ${counted(since, "experiment")} ago.`
-    : "The latest result is the best so far.";
-  // A best that has stood since the first round is no sign of progress.
-  if (since < patience && status.best.id > status.population) {
-    const slight = "The last rounds added less than 1% to what has been gained.";
-    return gainIsSlight(snapshot, patience)
-      ? verdict("neutral", "Improving only slightly", `${age} ${slight}`)
-      : verdict("good", "Still improving", `${age} It is worth going on.`);
-  }
-  if (typicalImproves(snapshot)) {
-    return verdict("good", "Still improving", `${age} Typical results are still getting better.`);
-  }
-  const run = history.generations.find(({ restarts }) => restarts === status.restarts);
-  if (status.generation - (run?.generation ?? status.generation) < PATIENT_ROUNDS) {
-    const title = status.restarts ? "Exploring again" : "Too early to tell";
-    return verdict("neutral", title, `${age} The search needs a few more rounds.`);
-  }
-  return since < 2 * patience
-    ? verdict("neutral", "Levelling off", `${age} A few more rounds will show if that is all.`)
-    : verdict("caution", "No longer improving", `${age} Consider stopping, or restart the search.`);
+  const { code, detail } = status.outlook;
+  const [tone, title] = OUTLOOKS.get(code) ?? ["neutral", "Outlook"];
+  return verdict(tone, title, detail);
 }
 
 /**
@@ -140,7 +80,6 @@ export function judge(snapshot) {
   if (reason !== "max_evaluations") {
     return reason ? whyStopped(snapshot) : judgeTrend(snapshot);
   }
-  const trend = judgeTrend(snapshot).title.toLowerCase();
-  const text = `At the end: ${trend}. Raise the budget to go on from here.`;
-  return verdict("caution", "Budget used up", text);
+  const { title, text } = judgeTrend(snapshot);
+  return verdict("caution", "Budget used up", `At the end: ${title.toLowerCase()}. ${text}`);
 }

@@ -29,6 +29,7 @@ export function warnings(session) {
         shown.map(({ code, detail }) => h("p", {}, REWORDED.get(code) ?? detail)),
       );
       undo.hidden =
+        !session.now.mayManage ||
         !session.now.supports.relearn ||
         !shown.some(({ code }) => code === "learned_before_correction");
       element.hidden = shown.length === 0;
