@@ -1,6 +1,7 @@
 // Taking results: as JSON, as a ranking, or as a worksheet.
 #include "server/api/handlers/shared.h"
 #include "server/api/results/result_read.h"
+#include "server/api/workbook/workbook.h"
 #include "server/api/worksheet/sheet_read.h"
 
 #include <inttypes.h>
@@ -18,7 +19,9 @@ struct tell {
     struct result_list list;
     struct field source; // of the results, in JSON
     bool is_ranking;
-    struct sheet_summary sheet;
+    struct sheet_options options;
+    struct sheet_report report;
+    struct workbook_choice choice;
 };
 
 static bool read_items(struct tell *tell) {
@@ -38,14 +41,41 @@ static bool read_items(struct tell *tell) {
     return true;
 }
 
+static int judge_sheet(void *argument, struct buffer *csv) {
+    const struct tell *tell = argument;
+    return sheet_judge(csv, session_spec(tell->context->session), &tell->options);
+}
+
+// Turns a workbook into the text of one of its sheets.
+static bool choose_sheet(struct tell *tell, const struct field *wanted) {
+    const struct context *context = tell->context;
+    if (!workbook_is_file(context->sheet)) {
+        return !wanted->value ||
+               field_refuse(wanted, "names a sheet of a workbook, but this file is plain text.");
+    }
+    tell->choice = (struct workbook_choice){.wanted = wanted,
+                                            .judge = judge_sheet,
+                                            .context = tell,
+                                            .refusal = &context->reply->refusal};
+    return workbook_to_csv(context->sheet, &tell->choice);
+}
+
+static bool read_sheet(struct tell *tell) {
+    static const char *const known[] = {"uid", "dry_run", "sheet", SHEET_OPTION_FIELDS, NULL};
+    const struct context *context = tell->context;
+    return field_object(&context->input, known) &&
+           sheet_options_read(&context->input, &tell->options) &&
+           choose_sheet(tell, MEMBER(&context->input, "sheet")) &&
+           sheet_read(context->sheet, &tell->options, context->entry, &tell->list, &tell->report,
+                      context->fault);
+}
+
 // The results are a worksheet, the body as a list, one of its members, or the body's one object.
 static bool read_results(struct tell *tell) {
     const struct context *context = tell->context;
     const struct field *input = &context->input;
     if (context->sheet) {
-        return field_object(input, (const char *[]){"uid", "dry_run", "decimal", NULL}) &&
-               sheet_read(context->sheet, MEMBER(input, "decimal"), context->entry, &tell->list,
-                          &tell->sheet);
+        return read_sheet(tell);
     }
     if (context->list.value) {
         tell->source = context->list;
@@ -111,7 +141,7 @@ static bool is_news(const char *given, const char *recorded) {
 
 static bool compare_remarks(struct result_extra *extra, uint64_t id,
                             const struct trial_remarks *kept, struct fault *fault) {
-    extra->differs =
+    extra->differs |=
         is_news(extra->remarks.note, kept->note) || is_news(extra->remarks.metrics, kept->metrics);
     return !is_news(extra->remarks.replicates, kept->replicates) ||
            FAIL(fault, FAULT_CONFLICT, "result_conflict",
@@ -171,6 +201,12 @@ static bool record_results(struct tell *tell) {
     return true;
 }
 
+static void write_sheet_name(const struct tell *tell, struct buffer *out) {
+    if (tell->choice.name[0]) {
+        emit_text(out, "sheet", tell->choice.name);
+    }
+}
+
 static void write_results(const struct tell *tell) {
     struct buffer *out = tell->context->out;
     emit_list(out, "results");
@@ -184,6 +220,9 @@ static void write_results(const struct tell *tell) {
             emit_count(out, "row", extra->row);
             emit_number(out, "value", result->value);
         }
+        if (tell->context->sheet && extra->remarks.replicates) {
+            emit_json(out, "values", extra->remarks.replicates);
+        }
         if (tell->context->sheet && result->point && !result->duplicate) {
             write_point(out, context_space(tell->context), result->point);
         }
@@ -192,15 +231,26 @@ static void write_results(const struct tell *tell) {
         }
         if (extra->differs) {
             emit_text(out, "detail",
-                      "Its note or metrics differ from the recorded ones, which stay. A correction "
-                      "changes them.");
+                      tell->context->sheet ? "Its note, metrics or replicates differ from the "
+                                             "recorded ones, which stay. A correction changes them."
+                                           : "Its note or metrics differ from the recorded ones, "
+                                             "which stay. A correction changes them.");
         }
         emit_end_object(out);
     }
     emit_end_list(out);
     if (tell->context->sheet) {
-        emit_count(out, "blank_rows", tell->sheet.blank_rows);
-        emit_json(out, "ignored_columns", tell->sheet.ignored_columns);
+        sheet_report_write(out, &tell->report);
+        write_sheet_name(tell, out);
+    }
+}
+
+// The server's own trouble is not the sheet's.
+static void write_refusal(struct tell *tell) {
+    const struct context *context = tell->context;
+    if (context->sheet && context->fault->kind < FAULT_DAMAGED) {
+        sheet_report_write_refusal(&context->reply->refusal, &tell->report, context->fault);
+        write_sheet_name(tell, &context->reply->refusal);
     }
 }
 
@@ -231,7 +281,11 @@ bool handle_tell(struct context *context) {
     if (ok) {
         emit_object(context->out, NULL);
         write_results(&tell);
+    } else {
+        write_refusal(&tell);
     }
+    sheet_options_free(&tell.options);
+    sheet_report_free(&tell.report);
     result_list_free(&tell.list);
     // Trials from a dry run would look real to whoever gets them.
     if (ok && field_is_given(&ask) && !dry_run) {

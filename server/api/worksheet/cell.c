@@ -4,7 +4,9 @@
 #include "server/api/worksheet/table.h"
 
 #include <ctype.h>
+#include <float.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -47,14 +49,19 @@ bool cell_looks_like_date(const char *text) {
     size_t separators = 0;
     bool has_month = false;
     bool has_decimals = false;
+    bool has_slash = false;
     for (const char *at = text; *at; at++) {
-        separators += at > text && strchr("-/.:", *at) && isalnum((unsigned char)at[-1]) && at[1];
+        bool is_separator = at > text && strchr("-/.:", *at) && isalnum((unsigned char)at[-1]) &&
+                            at[1] &&
+                            (isdigit((unsigned char)at[-1]) || isdigit((unsigned char)at[1]));
+        separators += is_separator;
+        has_slash |= is_separator && strchr("/:", *at);
         has_decimals |= at[0] == '.' && isdigit((unsigned char)at[1]);
         has_month |= isalpha((unsigned char)at[0]) && isalpha((unsigned char)at[1]) &&
                      isalpha((unsigned char)at[2]);
     }
-    return strpbrk(text, DIGITS) &&
-           (separators > 1 || strpbrk(text, "/:") ||
+    return !strpbrk(text, "<>=~#%;[(") && !strstr(text, "±") &&
+           (separators > 1 || has_slash ||
             (separators > 0 && !has_decimals && (has_month || !strchr(text, '.'))));
 }
 
@@ -148,6 +155,99 @@ bool cell_read_number(const char *text, struct cell_number *number) {
     }
     number->value += 0.0;
     return true;
+}
+
+// Cuts the ending off if the text has it, along with the spaces before it.
+static bool cut_ending(char *text, const char *ending) {
+    size_t size = strlen(text);
+    const char *start = table_trim(text, &size);
+    bool has_it = size >= strlen(ending) &&
+                  strncmp(start + size - strlen(ending), ending, strlen(ending)) == 0;
+    size -= has_it ? strlen(ending) : 0;
+    start = table_trim(start, &size);
+    memmove(text, start, size);
+    text[size] = '\0';
+    return has_it;
+}
+
+// Cuts off a spread such as "± 0.4". False if what follows the sign is no number.
+static bool cut_spread(char *text, bool *has_spread) {
+    static const char *const signs[] = {"±", "+/-", "+/−", "+-"};
+    for (size_t i = 0; i < sizeof signs / sizeof *signs; i++) {
+        char *sign = strstr(text, signs[i]);
+        if (sign) {
+            struct cell_number spread;
+            char *rest = sign + strlen(signs[i]);
+            *sign = '\0';
+            *has_spread = true;
+            cut_ending(rest, "%");
+            return cell_read_number(rest, &spread);
+        }
+    }
+    return true;
+}
+
+bool cell_read_measurement(const char *text, struct cell_number *number) {
+    if (cell_read_number(text, number)) {
+        return true;
+    }
+    char copy[LONGEST_NUMBER];
+    if (strnlen(text, sizeof copy) == sizeof copy) {
+        return false;
+    }
+    snprintf(copy, sizeof copy, "%s", cell_unescape(text));
+    // As in (85 ± 2) %. Without a spread, brackets are an accountant's minus.
+    bool is_bracketed = copy[0] == '(';
+    bool is_percent = is_bracketed && cut_ending(copy, "%");
+    bool has_spread = false;
+    if ((is_bracketed && !cut_ending(copy, ")")) || !cut_spread(copy, &has_spread) ||
+        (is_bracketed && !has_spread)) {
+        return false;
+    }
+    is_percent |= cut_ending(copy + is_bracketed, "%");
+    bool ok = cell_read_number(copy + is_bracketed, number);
+    number->is_percent = is_percent;
+    number->has_spread = has_spread;
+    return ok;
+}
+
+bool cell_is_code(const char *text) {
+    size_t digits = strspn(text, DIGITS);
+    bool is_inexact = !text[digits] && digits > DBL_DIG && strtod(text, NULL) > 0x1p53;
+    return (text[0] == '0' && digits > 1) || is_inexact;
+}
+
+bool cell_is_formula_error(const char *text) {
+    return (text[0] == '#' && text[1] && !isdigit((unsigned char)text[1]) && text[1] != '#') ||
+           strncmp(text, "Err:", 4) == 0;
+}
+
+bool cell_open_list(const char *text, struct cell_list *list) {
+    size_t length = strlen(text);
+    bool is_bracketed = text[0] == '[' && text[length - 1] == ']';
+    bool has_semicolon = strchr(text, ';');
+    *list = (struct cell_list){.rest = text + is_bracketed,
+                               .end = text + length - is_bracketed,
+                               .separators = has_semicolon ? ";" : " "};
+    // [45,46] may be one number or two.
+    return has_semicolon || (is_bracketed && (strchr(text, ' ') || !strchr(text, ',')));
+}
+
+bool cell_next_item(struct cell_list *list) {
+    size_t size = 0;
+    const char *item = NULL;
+    while (size == 0 && list->rest < list->end) {
+        size_t length = strcspn(list->rest, list->separators);
+        size = list->rest + length < list->end ? length : (size_t)(list->end - list->rest);
+        item = table_trim(list->rest, &size);
+        size -= size > 0 && item[size - 1] == ',';
+        list->rest += length + (list->rest[length] != '\0');
+    }
+    if (size > 0) {
+        bool fits = size < sizeof list->item;
+        snprintf(list->item, sizeof list->item, "%.*s", fits ? (int)size : 1, fits ? item : "?");
+    }
+    return size > 0;
 }
 
 bool cell_shows_number(const struct cell_number *number, double known, int place) {

@@ -11,15 +11,36 @@ struct cell_number {
     bool doubtful;          // as in 1,234: the mark may as well group thousands
     int last_place;         // the power of ten of its last digit
     int digits;             // significant ones
+    bool is_percent;        // it is followed by %
+    bool has_spread;        // it is followed by ± and another number
 };
 
 // False if it is no finite number in any usual spelling.
 bool cell_read_number(const char *text, struct cell_number *number);
+// The same, but it may also be written as 85 % or as 12.3 ± 0.4.
+bool cell_read_measurement(const char *text, struct cell_number *number);
+// Digits that are a label, which a number would not keep: 00417, or more than a double holds.
+bool cell_is_code(const char *text);
+// Such as #DIV/0!, in any language.
+bool cell_is_formula_error(const char *text);
 // Blank, or a word for "not measured".
 bool cell_is_blank(const char *text);
 bool cell_looks_like_date(const char *text);
 // -1 if it is neither.
 int cell_read_boolean(const char *text);
+
+// Replicates in one cell, as "5.1; 5.3" or "[5.1 5.3]".
+struct cell_list {
+    const char *rest;
+    const char *end;
+    const char *separators;
+    char item[64]; // "?" if it is too long
+};
+
+// False if the text is no list.
+bool cell_open_list(const char *text, struct cell_list *list);
+// Moves to the next item that is not empty. False at the end.
+bool cell_next_item(struct cell_list *list);
 
 // Whether the number is the known one, rounded at this power of ten.
 bool cell_shows_number(const struct cell_number *number, double known, int place);

@@ -28,17 +28,6 @@ bool identity_reserve(struct reading *reading, uint64_t id) {
     return tally(reading, 't', id, true) || FAIL_NO_MEMORY(reading->sheet.fault);
 }
 
-static void measure_leeway(const struct sheet *sheet, double *leeway) {
-    for (size_t i = 0; i < sheet->space->count; i++) {
-        const struct parameter *parameter = &sheet->space->parameters[i];
-        const char *text = sheet_text(sheet, sheet->columns.places[COLUMN_FIRST_PARAMETER + i]);
-        struct cell_number number;
-        leeway[i] = parameter->type < PARAMETER_BOOLEAN && cell_read_number(text, &number)
-                        ? rounding_leeway(&number, parameter)
-                        : 0;
-    }
-}
-
 static bool is_match(struct reading *reading, const struct trial *trial, const double *point,
                      const double *leeway) {
     size_t count = reading->sheet.space->count;
@@ -51,15 +40,14 @@ static bool is_match(struct reading *reading, const struct trial *trial, const d
     return trial && i == count && !tally(reading, 't', trial->id, false);
 }
 
-// The sheet may be our own, less its ids. Round numbers match only exactly: they are more likely an
-// experiment of the user's own that lies near a trial by chance.
+// The sheet may be our own, less its ids.
 static bool match_pending(struct reading *reading, struct told_result *result) {
     const struct trial_list *pending = session_pending(reading->session);
     double *leeway = vector_new(reading->sheet.space->count);
     if (!leeway) {
         return FAIL_NO_MEMORY(reading->sheet.fault);
     }
-    measure_leeway(&reading->sheet, leeway);
+    leeway_measure(&reading->sheet, result->point, pending->used, leeway);
     for (size_t i = 0;
          i < pending->used && !result->id && (i == 0 || reading->comparisons < MOST_COMPARISONS);
          i++) {

@@ -13,6 +13,18 @@ struct reading {
     json_t *metrics;    // the session's names by their folded form; null where several share it
     size_t next_slot;   // of the pending trials: the one after the last that a row was matched to
     size_t comparisons; // of numbers, spent on such matches
+    struct {
+        double weight;        // above 0 if the settings speak for the ids being the trials'
+        size_t far_cells;     // settings that are nowhere near their trial's
+        size_t far_parameter; // that of the latest of them
+        bool has_several_far; // parameters
+        size_t first_row;     // that has one
+    } ids;
+    struct {
+        bool is_examined;
+        size_t place;
+        bool holds_labels;
+    } summaries; // of the first column in which a word such as "Mean" was met
 };
 
 // What one row says.
@@ -30,6 +42,46 @@ bool survey_sheet(struct reading *reading);
 // shape.c: sets `is_data` unless the row is a comment or the header again, and refuses a row whose
 // cells may not be under their headings.
 bool shape_check(const struct sheet *sheet, bool *is_data);
+// Whether the row holds the columns' units. It lists an error for each that is not the session's.
+bool shape_take_units(const struct sheet *sheet);
+
+// summaries.c: whether the row is a mean, a maximum or the like of the rows above it.
+bool summaries_is_one(struct reading *reading);
+// The word that says so.
+const char *summaries_label(const struct sheet *sheet);
+
+// outcome.c: the row's status, value and constraints.
+bool outcome_read(const struct reading *reading, struct row *row);
+// NaN for "failed", an infinity and their like.
+bool outcome_read_number(const struct sheet *sheet, size_t place, const char *text, double known,
+                         double *value);
+
+// replicates.c
+// Whether all cells that could give the row a value are blank.
+bool replicates_are_blank(const struct sheet *sheet);
+// Whether the row's value is to be the median of a list, or of several cells.
+bool replicates_give_value(const struct sheet *sheet);
+// Sets the value, which is NaN if all of them failed.
+bool replicates_read(const struct reading *reading, struct row *row);
+// Keeps those of the column "replicates", if the value that has been read is their median.
+bool replicates_read_beside_value(const struct reading *reading, struct row *row);
+
+// own_ids.c: ids that are the user's own numbers, and only happen to be those of trials.
+// Weighs a row's setting against that of the trial that its id names.
+void own_ids_weigh(struct reading *reading, const struct trial *trial, const double *point);
+// Lists an error if the rows together speak against their ids.
+void own_ids_judge(struct reading *reading);
+
+// leeway.c: how far each setting of a row without an id may be from that of the trial that it
+// stands for, if there are so many that it could be.
+void leeway_measure(const struct sheet *sheet, const double *point, size_t candidates,
+                    double *leeway);
+
+// mended.c: rows that differ from what is recorded, perhaps because a typo was mended.
+// Lists a row whose trial has another result.
+void mended_note_conflict(const struct reading *reading, const struct row *row);
+// Compares the rows that nobody asked for with the results that the sheet no longer has.
+bool mended_find(struct reading *reading);
 
 // identity.c: rows without an id.
 // Keeps them from being matched to a trial that has a row of its own.

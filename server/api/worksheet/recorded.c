@@ -78,7 +78,7 @@ static bool has_other_metrics(const struct reading *reading, const json_t *metri
     const struct columns *columns = &sheet->columns;
     for (size_t place = 0; place < columns->header.count && place < sheet->row.count; place++) {
         const char *text = sheet_text(sheet, place);
-        if (columns->kinds[place] == HEADING_METRIC && !cell_is_blank(text) &&
+        if (columns->headings[place].kind == HEADING_METRIC && !cell_is_blank(text) &&
             !shows_metric(text, json_object_get(metrics, remarks_metric_name(reading, place)))) {
             return true;
         }
@@ -90,10 +90,15 @@ static bool compare(void *argument, const struct trial_record *record, struct fa
     const struct reading *reading = ((struct comparison *)argument)->reading;
     const struct sheet *sheet = &reading->sheet;
     struct row *row = ((struct comparison *)argument)->row;
-    const char *note = sheet_text(sheet, sheet->columns.places[COLUMN_NOTE]);
+    struct trial_remarks *remarks = &row->extra.remarks;
+    const char *kept = record->remarks.replicates;
+    const char *note = sheet_text(sheet, sheet_place(sheet, COLUMN_NOTE));
     if (record->remarks.note && cell_shows_text(note, record->remarks.note)) {
-        row->extra.remarks.note = NULL;
+        remarks->note = NULL;
     }
+    bool has_other_replicates = remarks->replicates && recorded_has_result(reading, row) &&
+                                !record->remarks.corrections &&
+                                !(kept && strcmp(kept, remarks->replicates) == 0);
     json_t *corrections = NULL;
     json_t *metrics = NULL;
     bool ok = true;
@@ -103,7 +108,8 @@ static bool compare(void *argument, const struct trial_record *record, struct fa
     }
     if (ok && recorded_has_result(reading, row)) {
         ok = parse(record->remarks.metrics, &metrics, fault);
-        row->extra.differs = has_other_metrics(reading, metrics);
+        row->extra.differs = has_other_replicates || has_other_metrics(reading, metrics);
+        remarks->replicates = NULL;
     }
     json_decref(corrections);
     json_decref(metrics);

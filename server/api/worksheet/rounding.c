@@ -3,8 +3,6 @@
 #include <math.h>
 
 enum { CONVINCING_DIGITS = 3, CONVINCING_ROWS = 2 };
-// Of a range. With enough digits in agreement, this would not matter even if it were meant.
-#define NEGLIGIBLE_SHARE 0.01
 
 static bool could_be_rounded(const struct cell_number *number, double known) {
     return number->value != known && cell_shows_number(number, known, number->last_place);
@@ -15,7 +13,16 @@ void precision_add(struct precision *column, const struct cell_number *number, d
         column->last_place = number->last_place;
     }
     column->digits = number->digits > column->digits ? number->digits : column->digits;
+    column->has_percent |= number->is_percent;
+    column->largest_plain =
+        fmax(column->largest_plain, number->is_percent ? 0 : fabs(number->value));
     column->rounded += could_be_rounded(number, known);
+}
+
+double rounding_range(const struct parameter *parameter) {
+    double range = parameter_to_scale(parameter, parameter->max) -
+                   parameter_to_scale(parameter, parameter->min);
+    return isfinite(range) ? range : 4 * parameter->sigma0;
 }
 
 double rounding_leeway(const struct cell_number *number, const struct parameter *parameter) {

@@ -13,13 +13,22 @@
 // Spreadsheets keep a date as its day number: these are the years from 1982 to 2064.
 enum { FIRST_LIKELY_DAY = 30000, LAST_LIKELY_DAY = 60000 };
 
-bool sheet_open(struct sheet *sheet, struct buffer *text) {
-    if (!columns_find(&sheet->columns, text, sheet->space, sheet->fault)) {
+bool sheet_open(struct sheet *sheet, const struct spec *spec, const struct sheet_options *options,
+                struct buffer *text) {
+    sheet->space = &spec->space;
+    sheet->columns = (struct columns){.spec = spec, .options = options};
+    if (columns_find(&sheet->columns, text, &sheet->report->errors, sheet->fault) != GOOD_HEADER) {
         return false;
     }
     sheet->precisions = calloc(sheet->columns.header.count, sizeof *sheet->precisions);
     sheet->choices = (json_t **)calloc(sheet->space->count, sizeof *sheet->choices);
-    return (sheet->precisions && sheet->choices) || FAIL_NO_MEMORY(sheet->fault);
+    bool ok = sheet->precisions && sheet->choices;
+    for (size_t i = 0; ok && i < sheet->space->count; i++) {
+        const struct parameter *parameter = &sheet->space->parameters[i];
+        ok = !parameter->choices || sheet_place(sheet, COLUMN_FIRST_PARAMETER + i) == NO_COLUMN ||
+             (sheet->choices[i] = choices_index(parameter));
+    }
+    return ok || FAIL_NO_MEMORY(sheet->fault);
 }
 
 void sheet_close(struct sheet *sheet) {
@@ -31,11 +40,31 @@ void sheet_close(struct sheet *sheet) {
     columns_free(&sheet->columns);
 }
 
-const char *sheet_text(const struct sheet *sheet, size_t place) {
+size_t sheet_place(const struct sheet *sheet, size_t column) {
+    return sheet->columns.places[column];
+}
+
+const char *sheet_written_text(const struct sheet *sheet, size_t place) {
     return table_cell(&sheet->columns.table, sheet->row, place);
 }
 
-bool sheet_refuse(const struct sheet *sheet, size_t place, const char *format, ...) {
+const char *sheet_text(const struct sheet *sheet, size_t place) {
+    const struct columns *columns = &sheet->columns;
+    const char *text = sheet_written_text(sheet, place);
+    const char *settled = columns->options->cells && place != NO_COLUMN
+                              ? sheet_options_settle(columns->options, sheet->row.number,
+                                                     columns_heading(columns, place), text)
+                              : NULL;
+    return settled ? settled : text;
+}
+
+bool sheet_is_settled(const struct sheet *sheet, size_t place) {
+    return sheet->columns.options->cells &&
+           sheet_text(sheet, place) != sheet_written_text(sheet, place);
+}
+
+bool sheet_refuse(const struct sheet *sheet, const char *code, size_t place, const char *format,
+                  ...) {
     char complaint[sizeof sheet->fault->detail];
     va_list arguments;
     va_start(arguments, format);
@@ -46,46 +75,29 @@ bool sheet_refuse(const struct sheet *sheet, size_t place, const char *format, .
                    sheet->row.number, heading, complaint);
     fault_locate(sheet->fault, "%s", heading);
     sheet->fault->row = sheet->row.number;
-    return false;
+    struct finding finding = {.code = code,
+                              .row = sheet->row.number,
+                              .column = heading,
+                              .text = sheet_written_text(sheet, place)};
+    return sheet_report_error(sheet->report, finding, sheet->fault);
 }
 
-static bool settle_doubt(const struct sheet *sheet, size_t place, struct cell_number *number) {
-    if (!number->doubtful || sheet->mark == number->mark) {
-        return true;
+void sheet_warn(const struct sheet *sheet, const char *code, size_t place, const char *format,
+                ...) {
+    char remark[sizeof sheet->fault->detail];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(remark, sizeof remark, format, arguments);
+    va_end(arguments);
+    struct finding finding = {.code = code, .row = sheet->row.number};
+    if (place == NO_COLUMN) {
+        findings_add(&sheet->report->warnings, finding, "Row %zu: %s", finding.row, remark);
+        return;
     }
-    if (sheet->mark_is_stated) {
-        *number = cell_as_thousands(*number);
-        return true;
-    }
-    return sheet_refuse(sheet, place,
-                        "\"%s\" could mean %.3f or %.0f. Write it without a separator of "
-                        "thousands, or with a fourth decimal, or say which mark is the decimal one "
-                        "with ?decimal=point or ?decimal=comma.",
-                        sheet_text(sheet, place), number->value, number->value * 1000);
-}
-
-bool sheet_read_number(const struct sheet *sheet, size_t place, double known,
-                       const struct parameter *parameter, double *value) {
-    const char *text = sheet_text(sheet, place);
-    struct cell_number number;
-    if (!cell_read_number(text, &number)) {
-        return sheet_refuse(sheet, place,
-                            cell_looks_like_date(text)
-                                ? "\"%.60s\" looks like a date, which a spreadsheet may have made "
-                                  "of a number. Format the column as numbers, and type it again."
-                                : "\"%.60s\" is not a number. Give the number alone, without a "
-                                  "unit or a sign such as %%.",
-                            text);
-    }
-    struct cell_number thousands = cell_as_thousands(number);
-    if (rounding_explains(&number, known, &sheet->precisions[place], parameter) ||
-        (number.doubtful && cell_shows_number(&thousands, known, 0))) {
-        *value = known;
-        return true;
-    }
-    bool ok = settle_doubt(sheet, place, &number);
-    *value = number.value;
-    return ok;
+    finding.column = columns_heading(&sheet->columns, place);
+    finding.text = sheet_written_text(sheet, place);
+    findings_add(&sheet->report->warnings, finding, "Row %zu, column \"%.100s\": %s", finding.row,
+                 finding.column, remark);
 }
 
 bool sheet_read_id(const struct sheet *sheet, uint64_t *id) {
@@ -97,35 +109,40 @@ bool sheet_read_id(const struct sheet *sheet, uint64_t *id) {
     return ok;
 }
 
-static bool read_choice(const struct sheet *sheet, size_t place, size_t index, double known,
-                        double *value) {
-    const struct parameter *parameter = &sheet->space->parameters[index];
-    const char *text = sheet_text(sheet, place);
-    json_t **choices = &sheet->choices[index];
-    if (parameter->choices && !*choices && !(*choices = choices_index(parameter))) {
-        return FAIL_NO_MEMORY(sheet->fault);
-    }
-    *value = *choices ? choices_find(*choices, parameter, text, known) : cell_read_boolean(text);
-    if (*value >= 0) {
-        return true;
-    }
+int sheet_find_choice(const struct sheet *sheet, size_t index, double known) {
+    const char *text = sheet_text(sheet, sheet_place(sheet, COLUMN_FIRST_PARAMETER + index));
+    const json_t *choices = sheet->choices[index];
+    return choices ? choices_find(choices, &sheet->space->parameters[index], text, known)
+                   : cell_read_boolean(text);
+}
+
+static bool refuse_choice(const struct sheet *sheet, size_t place,
+                          const struct parameter *parameter) {
     const char *labels[LIMIT_CHOICES + 1] = {"true", "false"};
-    for (size_t i = 0; parameter->choices && i < parameter->choice_count; i++) {
+    for (size_t i = 0; parameter->choices && i < parameter->choice_count && i < LIMIT_CHOICES;
+         i++) {
         labels[i] = parameter->choices[i].label;
         labels[i + 1] = NULL;
     }
     char all[200];
     names_join(labels, all, sizeof all);
-    return sheet_refuse(sheet, place, "\"%.60s\" is not one of %s.", text, all);
+    return sheet_refuse(sheet, "unknown_choice", place,
+                        "\"%.60s\" is not one of %s. Leave the row out with ?skip=%u%s.",
+                        sheet_text(sheet, place), all, sheet->row.number,
+                        parameter->choices ? ", or add the choice to the session" : "");
 }
 
 bool sheet_read_setting(const struct sheet *sheet, size_t index, double known, double *value) {
     const struct parameter *parameter = &sheet->space->parameters[index];
-    size_t place = sheet->columns.places[COLUMN_FIRST_PARAMETER + index];
+    size_t place = sheet_place(sheet, COLUMN_FIRST_PARAMETER + index);
+    const char *text = sheet_text(sheet, place);
     if (parameter->type >= PARAMETER_BOOLEAN) {
-        return read_choice(sheet, place, index, known, value);
+        *value = sheet_find_choice(sheet, index, known);
+        return *value >= 0 ||
+               (cell_is_formula_error(text) ? sheet_read_number(sheet, place, text, NAN, value)
+                                            : refuse_choice(sheet, place, parameter));
     }
-    if (!sheet_read_number(sheet, place, known, parameter, value)) {
+    if (!sheet_read_number(sheet, place, text, known, value)) {
         return false;
     }
     bool is_whole = *value == floor(*value);
@@ -135,13 +152,13 @@ bool sheet_read_setting(const struct sheet *sheet, size_t index, double known, d
     if (fabs(*value) >
             (parameter->type == PARAMETER_INTEGER ? SPACE_LARGEST_INTEGER : SPACE_LARGEST) ||
         (parameter->type == PARAMETER_INTEGER && !is_whole)) {
-        return sheet_refuse(sheet, place,
+        return sheet_refuse(sheet, "bad_setting", place,
                             "\"%.60s\" is too large, or not the whole number that it must be.",
-                            sheet_text(sheet, place));
+                            text);
     }
     return !is_whole || *value < FIRST_LIKELY_DAY || *value > LAST_LIKELY_DAY ||
            *value < 10 * fabs(parameter->max) ||
-           sheet_refuse(sheet, place,
+           sheet_refuse(sheet, "date", place,
                         "%.0f is far outside the bounds, and is how a spreadsheet keeps a date. "
                         "Format the column as numbers, and type it again.",
                         *value);

@@ -4,10 +4,26 @@
 #include <stdlib.h>
 
 static void look_at(struct sheet *sheet, size_t place, double known, bool marks[3]) {
+    const char *text = sheet_text(sheet, place);
     struct cell_number number;
-    if (cell_read_number(sheet_text(sheet, place), &number)) {
+    // What the user settled says nothing about how the file is written.
+    if (text[0] && !sheet_is_settled(sheet, place) &&
+        (sheet->columns.headings[place].metric ? cell_read_number
+                                               : cell_read_measurement)(text, &number)) {
         marks[number.mark] |= !number.doubtful;
         precision_add(&sheet->precisions[place], &number, known);
+    }
+}
+
+static void look_at_values(struct sheet *sheet, size_t place, double known, bool marks[3]) {
+    struct cell_list list;
+    struct cell_number number;
+    look_at(sheet, place, known, marks);
+    bool is_list = cell_open_list(sheet_written_text(sheet, place), &list);
+    while (is_list && cell_next_item(&list)) {
+        if (cell_read_measurement(list.item, &number)) {
+            marks[number.mark] |= !number.doubtful;
+        }
     }
 }
 
@@ -22,7 +38,6 @@ static bool survey_row(struct reading *reading, bool marks[3]) {
         sheet->fault->kind != FAULT_NOT_FOUND) {
         return false;
     }
-    look_at(sheet, columns->places[COLUMN_VALUE], trial ? trial->value : NAN, marks);
     for (size_t i = 0; i < sheet->space->count; i++) {
         if (sheet->space->parameters[i].type < PARAMETER_BOOLEAN) {
             look_at(sheet, columns->places[COLUMN_FIRST_PARAMETER + i],
@@ -30,12 +45,13 @@ static bool survey_row(struct reading *reading, bool marks[3]) {
         }
     }
     for (size_t i = 0; i < sheet->space->measured; i++) {
-        look_at(sheet, columns_constraint_place(columns, sheet->space, i),
-                recorded_constraint(trial, i), marks);
+        look_at(sheet, columns_constraint_place(columns, i), recorded_constraint(trial, i), marks);
     }
     for (size_t place = 0; place < columns->header.count && place < sheet->row.count; place++) {
-        if (columns->kinds[place] == HEADING_METRIC) {
+        if (columns->headings[place].kind == HEADING_METRIC) {
             look_at(sheet, place, NAN, marks);
+        } else if (columns_used_at(columns, place) == COLUMN_VALUE) {
+            look_at_values(sheet, place, trial ? trial->value : NAN, marks);
         }
     }
     bool ok = !trial || trial->status != TRIAL_PENDING || identity_reserve(reading, id);
@@ -55,13 +71,16 @@ static enum decimal_mark decide_mark(const bool marks[3], char delimiter) {
 bool survey_sheet(struct reading *reading) {
     struct sheet *sheet = &reading->sheet;
     const struct table *table = &sheet->columns.table;
+    const struct sheet_options *options = sheet->columns.options;
     bool marks[3] = {false};
     for (size_t i = sheet->columns.header_index + 1; i < table_row_count(table); i++) {
         sheet->row = table_row(table, i);
-        if (!survey_row(reading, marks)) {
+        if (!sheet_options_skip(options, sheet->row.number) && !summaries_is_one(reading) &&
+            !survey_row(reading, marks)) {
             return false;
         }
     }
-    sheet->mark = sheet->mark_is_stated ? sheet->mark : decide_mark(marks, table->delimiter);
+    sheet->mark =
+        options->mark == MARK_UNKNOWN ? decide_mark(marks, table->delimiter) : options->mark;
     return true;
 }
