@@ -1,4 +1,5 @@
 // A cell as a number, or the reason why it is none.
+#include "server/api/workbook/workbook.h"
 #include "server/api/worksheet/sheet.h"
 #include "server/api/worksheet/units.h"
 
@@ -9,7 +10,7 @@ static bool refuse_text(const struct sheet *sheet, size_t place, const char *tex
     bool is_setting = meaning_parameter(sheet->space, columns_used_at(&sheet->columns, place));
     const char *advice = is_setting ? "Write the number alone, without a unit."
                                     : "Write a number alone, or \"failed\" if there is no result.";
-    if (strcmp(text, "#UNCALCULATED!") == 0) {
+    if (strcmp(text, WORKBOOK_UNCALCULATED) == 0) {
         return sheet_refuse(sheet, "formula_error", place,
                             "this is a formula whose result is not in the file. Open the workbook "
                             "in a spreadsheet, and save it again.");
