@@ -241,6 +241,12 @@ static void write_results(const struct tell *tell) {
     emit_end_list(out);
     if (tell->context->sheet) {
         sheet_report_write(out, &tell->report);
+        // A workbook has left the names of its sheets there.
+        const struct buffer *sheets = &tell->context->reply->refusal;
+        if (sheets->size > 0) {
+            buffer_append_text(out, ", ");
+            buffer_append(out, sheets->data, sheets->size);
+        }
         write_sheet_name(tell, out);
     }
 }

@@ -123,7 +123,12 @@ void header_refuse(const struct columns *columns, enum header_verdict verdict, s
     } else {
         finding.code = "repeated_column";
         finding.column = columns_heading(columns, repeated);
-        REFUSE("Row %zu has two columns for \"%.100s\". Remove or rename one.%s", finding.row, finding.column, columns->headings[repeated].column == COLUMN_VALUE ? " If they are replicates, give their headings the meaning \"value\" with ?columns=." : "");
+        REFUSE("Row %zu has two columns for \"%.100s\". Remove or rename one.%s", finding.row,
+               finding.column,
+               columns->headings[repeated].column == COLUMN_VALUE
+                   ? " If they are replicates, give their headings the meaning \"value\" with "
+                     "?columns=."
+                   : "");
     }
     findings_add(errors, finding, "%s", fault->detail);
 }

@@ -36,12 +36,15 @@ static bool parse(const char *text, json_t **json, struct fault *fault) {
     return !text || *json || FAIL_DAMAGED(fault, "A trial's stored remarks do not read back.");
 }
 
-static bool has_numbers_of(const struct space *space, const struct told_result *result, const json_t *old) {
+static bool has_numbers_of(const struct space *space, const struct told_result *result,
+                           const json_t *old) {
     const json_t *constraints = json_object_get(old, "constraints");
     bool same = json_number_value(json_object_get(old, "value")) == result->value;
     for (size_t i = 0; same && result->constraints && i < space->measured; i++) {
-const json_t *reading = space->readings ? json_object_get(constraints, space->readings[i].name) : json_array_get(constraints, i);
-same = json_number_value(reading) == result->constraints[i];
+        const json_t *reading = space->readings
+                                    ? json_object_get(constraints, space->readings[i].name)
+                                    : json_array_get(constraints, i);
+        same = json_number_value(reading) == result->constraints[i];
     }
     return same;
 }
@@ -54,7 +57,8 @@ static void follow_corrections(const struct reading *reading, struct row *row,
         const json_t *old = json_array_get(corrections, i);
         const char *status = json_string_value(json_object_get(old, "status"));
         if (status && strcmp(status, trial_status_names[result->status]) == 0 &&
-            (result->status != TRIAL_COMPLETED || has_numbers_of(reading->sheet.space, result, old))) {
+            (result->status != TRIAL_COMPLETED ||
+             has_numbers_of(reading->sheet.space, result, old))) {
             recorded_take_result(reading, row);
             return;
         }
