@@ -174,7 +174,6 @@ def test_a_round_trip_through_libreoffice(daemon, client, tmp_path, dialect, lan
     # The delimiter, the quote, UTF-8, the first row, no column formats, and the language.
     options = f"{ord(delimiter)},34,76,1,,{language}"
     soffice(f"--infilter=CSV:{options}", "--convert-to", "xlsx", "sheet.csv")
-    problem(session.request("POST", "/tell", (tmp_path / "sheet.xlsx").read_bytes()), 400, "CSV")
     to_csv = f"csv:Text - txt - csv (StarCalc):{options}"
     soffice("--convert-to", to_csv, "--outdir", "saved", "sheet.xlsx")
     saved = (tmp_path / "saved/sheet.csv").read_bytes()

@@ -56,7 +56,7 @@ def test_spellings(client, sheet, query, value):
         ("2;;5/7/26", "value", "date"),
         ("2;2026-05-18;5", "Dose", "date"),
         ("2;46160;5", "Dose", "date"),
-        ("2;;75%", "value", "not a number"),
+        ("2;75%;5", "Dose", "not a number"),
         ("2;18 g;5", "Dose", "not a number"),
         ("2;;#DIV/0!", "value", "#DIV/0!"),
         ("2;;=1+1", "value", "not a number"),
@@ -65,7 +65,7 @@ def test_spellings(client, sheet, query, value):
         ("2;;x" + "é" * 40, "value", "not a number"),
         ("2;1e200;5", "Dose", "too large"),
         ("2,5;;5", "id", "not the id"),
-        ("Mean;;5", "id", "not the id"),
+        ("Extra;;5", "id", "not the id"),
         (";18;5", "id", "all of its settings"),
     ],
 )
