@@ -193,7 +193,7 @@ export function progress(session) {
   const readings = first.readings.slice(0, MOST_PLOTS).map((r) => chart(labelOf(r), 180, signal));
   const variables = first.variables.slice(0, MOST_PLOTS);
   const scatters = variables.map((variable) => scatter(session, variable));
-  const findRare = rareChoices(session, variables);
+  const rare = rareChoices(session, variables);
   const part = first.status.dimension > MOST_PLOTS ? ` These are the first ${MOST_PLOTS}.` : "";
   const caveat = `The other parameters vary too, so read these as hints.${part}`;
   const element = h(
@@ -207,15 +207,25 @@ export function progress(session) {
       grid(scatters),
     ),
   );
+
+  function draw() {
+    const { now } = session;
+    const trials = measuredOf(now, rare.found);
+    element.hidden = trials.length === 0;
+    timeline.draw(overTime(now, trials));
+    readings.forEach((plot, i) => plot.draw(readingOverTime(trials, now.readings[i])));
+    scatters.forEach(({ show }) => show(trials));
+  }
+
   return {
     element,
     async update() {
-      const { now } = session;
-      const trials = measuredOf(now, await findRare());
-      element.hidden = trials.length === 0;
-      timeline.draw(overTime(now, trials));
-      readings.forEach((plot, i) => plot.draw(readingOverTime(trials, now.readings[i])));
-      scatters.forEach(({ show }) => show(trials));
+      draw();
+      const known = rare.found.length;
+      await rare.readOn();
+      if (rare.found.length > known) {
+        draw();
+      }
     },
   };
 }

@@ -1,5 +1,5 @@
-// Finding results for the choices that a thinned sample happens to miss.
-import { pagesOfTrials } from "../session/model.js";
+// One result of every choice that was ever tried, since a thinned sample may miss some.
+import { loadTrials, pagesOfTrials } from "../session/model.js";
 import { choicesOf, levelOf } from "../session/space.js";
 
 /** @import { Trial } from "../lib/types.js" */
@@ -7,48 +7,48 @@ import { choicesOf, levelOf } from "../session/space.js";
 /** @import { Variable } from "../session/space.js" */
 
 /**
- * @param {Variable[]} variables
- * @param {Trial[]} trials
- */
-function missingChoices(variables, trials) {
-  const measured = trials.filter(({ value }) => value !== null);
-  return variables.flatMap((variable) => {
-    const seen = new Set(measured.map((trial) => levelOf(trial, variable)));
-    const missing = choicesOf(variable)?.filter((choice) => !seen.has(choice)) ?? [];
-    return missing.map((choice) => ({ variable, choice }));
-  });
-}
-
-/**
- * Reads on through the record from where it last stopped, until every choice has a result.
+ * The record is read once, and from then on only what is new.
  * @param {Session} session
  * @param {Variable[]} variables
  */
 export function rareChoices(session, variables) {
+  const categories = variables.filter(choicesOf);
   /** @type {Trial[]} */
   const found = [];
+  /** For each choice that has no result yet, a trial that may still get one. */
+  const awaited = new Map();
+  const seen = new Set();
   let after = 0;
 
-  return async function find() {
-    const { sample, every, status, pending } = session.now;
-    const current = variables.map(({ index }) => session.now.variables[index]);
-    let missing = every === 1 ? [] : missingChoices(current, [...sample, ...found]);
-    if (missing.length > 0) {
-      for await (const page of pagesOfTrials(session.path, status.dimension, after)) {
-        const measured = page.filter(({ value }) => value !== null);
-        found.push(
-          ...missing.flatMap(
-            ({ variable, choice }) => measured.find((t) => levelOf(t, variable) === choice) ?? [],
-          ),
-        );
-        missing = missingChoices(current, [...sample, ...found]);
-        // A trial that still waits may yet get its result.
-        after = Math.min(page.at(-1)?.id ?? after, (pending[0]?.id ?? Infinity) - 1);
-        if (missing.length === 0) {
-          break;
-        }
+  /** @param {Trial} trial */
+  function consider(trial) {
+    const keys = categories.map((v) => JSON.stringify([v.index, levelOf(trial, v)]));
+    const fresh = keys.filter((key) => !seen.has(key));
+    if (fresh.length > 0 && trial.value !== null) {
+      found.push(trial);
+      fresh.forEach((key) => seen.add(key));
+    } else if (trial.status === "pending") {
+      fresh.forEach((key) => awaited.set(key, awaited.get(key) ?? trial.id));
+    }
+  }
+
+  async function readOn() {
+    const { path, now } = session;
+    if (now.every === 1 || categories.length === 0) {
+      return;
+    }
+    const ids = new Set([...awaited].filter(([key]) => !seen.has(key)).map(([, id]) => id));
+    const trials = await Promise.all([...ids].map((id) => loadTrials(path, `after=${id - 1}&limit=1`)));
+    awaited.clear();
+    trials.flat().forEach(consider);
+    for await (const page of pagesOfTrials(path, now.status.dimension, after)) {
+      page.forEach(consider);
+      after = page.at(-1)?.id ?? after;
+      if (session.signal.aborted) {
+        break;
       }
     }
-    return found;
-  };
+  }
+
+  return { found, readOn };
 }
