@@ -127,4 +127,6 @@ def test_the_chance_of_failure_in_a_vector(open_tab, client):
     expect(tab.region("What if")).to_contain_text("The chance of failure is up to")
     expect(tab.region("What if")).not_to_contain_text("Chance that it fails")
     tab.page.get_by_label("Move x[0]").press("End")
-    expect(tab.region("What if")).to_contain_text(re.compile(r"Chance that it fails: ([6-9]\d|100)%"))
+    expect(tab.region("What if")).to_contain_text(
+        re.compile(r"Chance that it fails: ([6-9]\d|100)%")
+    )

@@ -124,9 +124,8 @@ export function numberProfile(session, variable, move) {
     show(level);
     move(level);
   });
-  typed.element.append(box);
-  plot.element.querySelector("figcaption")?.append(typed.element);
-  plot.element.querySelector(".plot")?.after(slider, typed.message);
+  typed.element.append("Set to", box);
+  plot.element.querySelector(".plot")?.after(slider, typed.element, typed.message);
 
   return {
     element: plot.element,

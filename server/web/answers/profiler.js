@@ -2,6 +2,7 @@
 import * as api from "../lib/api.js";
 import { arrange, button, fill, h, section } from "../lib/dom.js";
 import { formatPercent } from "../lib/numbers.js";
+import { hasConstraints } from "../session/objective.js";
 import { choicesOf, levelOf } from "../session/space.js";
 import { offerBooking } from "./booking.js";
 import { estimateLine, formatInterval, NOTABLE_FAILURE } from "./estimate.js";
@@ -37,7 +38,6 @@ const withLevel = ({ params, x = [] }, { name, index }, level) =>
 function readoutContent(here, { objective, spec }) {
   const single = formatInterval({ low: here.result_low, high: here.result_high }, objective);
   const risk = `Chance that it fails: ${formatPercent(here.failure)}.`;
-  const rules = " The profiler does not hold the parameters to your rules.";
   return [
     estimateLine(here, objective),
     h(
@@ -45,7 +45,8 @@ function readoutContent(here, { objective, spec }) {
       {},
       `One run would probably give ${single}. `,
       here.failure >= NOTABLE_FAILURE && h("strong", { class: "broken" }, risk),
-      Boolean(spec.linear_constraints?.length) && rules,
+      Boolean(spec.linear_constraints?.length) && " This setting is not held to your rules.",
+      hasConstraints(spec) && " This does not say if the other readings stay within their limits.",
     ),
   ];
 }

@@ -38,7 +38,9 @@ export function rareChoices(session, variables) {
       return;
     }
     const ids = new Set([...awaited].filter(([key]) => !seen.has(key)).map(([, id]) => id));
-    const trials = await Promise.all([...ids].map((id) => loadTrials(path, `after=${id - 1}&limit=1`)));
+    const trials = await Promise.all(
+      [...ids].map((id) => loadTrials(path, `after=${id - 1}&limit=1`)),
+    );
     awaited.clear();
     trials.flat().forEach(consider);
     for await (const page of pagesOfTrials(path, now.status.dimension, after)) {

@@ -121,15 +121,15 @@ export async function resultsSections({ now, path }) {
       break;
     }
   }
-  const isPart = trials.length === MOST_ROWS && now.total > MOST_ROWS;
-  const part = `These are the first ${formatCount(MOST_ROWS)} of ${formatCount(now.total)}. The CSV file has them all.`;
+  const isCut = trials.length === MOST_ROWS && now.total > MOST_ROWS;
+  const parts = [
+    isCut && `${formatCount(MOST_ROWS)} experiments of ${formatCount(now.total)}`,
+    now.status.dimension > now.variables.length && `${now.variables.length} parameters`,
+  ].filter(Boolean);
+  const caveat = `These are the first ${parts.join(" and ")}. The CSV file has them all.`;
+  const notice = parts.length > 0 && h("p", { class: "notice" }, caveat);
   return [
-    section(
-      "All results",
-      [],
-      isPart && h("p", { class: "notice" }, part),
-      resultsTable(now, trials),
-    ),
+    section("All results", [], notice, resultsTable(now, trials)),
     section("Corrections", [], correctionsTable(now, trials)),
   ];
 }
