@@ -11,6 +11,9 @@
 // A smooth model misses a little that the noise hides, and a recommended setting is one where such
 // errors flatter. So the true value is unsure by at least this share of the noise.
 #define HIDDEN_ERROR 0.25
+// The logarithm of the stretch is looked for in these steps, under a normal prior.
+#define STRETCH_STEP 0.1
+#define STRETCH_PRIOR_WIDTH 0.6
 // A result is examined if it lies so many deviations from its prediction, or the square root of the
 // results times this share, since one outlier among few inflates the deviations.
 #define EXAMINED_DEVIATIONS 3.5
@@ -22,6 +25,7 @@
 enum {
     FEWEST_RESULTS = 5,
     TUNING_STEPS = 40,
+    STRETCH_STEPS = 10,
     // Tuning reads all of up to twice so many results, and otherwise leaves out under one in so
     // many.
     TUNING_GRAIN = 12,
@@ -149,6 +153,32 @@ static double noise_in_values(const struct gp *gp) {
     return gp->knee * sqrt(gp->noise * gp->variance / squared_slope);
 }
 
+// What goes beyond the noise comes from the kernel's idea of how smooth the response is.
+static double stretch_variance(const struct gp *gp, double variance, double stretch) {
+    double of_noise = fmin(variance, gp->noise * gp->variance);
+    return of_noise + stretch * stretch * (variance - of_noise);
+}
+
+// The factor on that part under which the errors of left-out results are the most likely.
+static double find_stretch(const struct gp *gp) {
+    double noise = gp->noise * gp->variance;
+    double best = 1;
+    double least = INFINITY;
+    for (int k = -STRETCH_STEPS; k <= STRETCH_STEPS; k++) {
+        double logarithm = STRETCH_STEP * k;
+        double misfit = pow(logarithm / STRETCH_PRIOR_WIDTH, 2);
+        for (size_t a = 0; a < gp->count; a++) {
+            double squared_error = pow(gp->targets[a] - gp_left_out(gp, a), 2);
+            double expected = squared_error / (gp->surprises[a] * gp->surprises[a]);
+            double variance = noise + stretch_variance(gp, expected - noise, exp(logarithm));
+            misfit += variance > 0 ? log(variance) + squared_error / variance : 0;
+        }
+        best = misfit < least ? exp(logarithm) : best;
+        least = fmin(least, misfit);
+    }
+    return best;
+}
+
 static bool select_data(struct response *response, bool without_booked) {
     const struct evidence *evidence = response->evidence;
     if (!dataset_init(&response->data, &evidence->results,
@@ -178,6 +208,7 @@ bool response_fit(struct response *response, const struct evidence *evidence, bo
     }
     if (ok && response->gp) {
         response->quality = explained_share(response);
+        response->stretch = find_stretch(response->gp);
         response->noise = noise_in_values(response->gp);
     }
     return ok;
@@ -206,7 +237,7 @@ double response_fitted_cost(const struct response *response, size_t index) {
 // The process takes its tuned parameters for certain. Intervals widen for each that few results had
 // to fix, much as Student's do.
 static double deviations_of_interval(const struct gp *gp) {
-    return NINETY_PERCENT * (1 + 0.7 * (double)(gp->width + 3) / (double)gp->count);
+    return NINETY_PERCENT * (1 + 1.2 * (double)(gp->width + 3) / (double)gp->count);
 }
 
 // `below` and `above` are distances in cost.
@@ -223,6 +254,7 @@ struct prediction response_predict(const struct response *response, const double
     struct gp *gp = response->gp;
     struct gp_prediction at = gp_predict(gp, features, false);
     double deviations = deviations_of_interval(gp);
+    at.deviation = sqrt(stretch_variance(gp, at.deviation * at.deviation, response->stretch));
     double cost = gp_expand(gp, at.mean);
     double hidden = deviations * HIDDEN_ERROR * response->noise;
     double below = hypot(cost - gp_expand(gp, at.mean - deviations * at.deviation), hidden);

@@ -32,6 +32,7 @@ struct response {
     size_t suspect_count;
     double quality; // the share of the variance that it explains in results that it has not seen
     double noise;   // the standard deviation of a measurement
+    double stretch; // of its deviations, to fit the errors that it makes
 
     // From the first call of response_failure_chance on.
     struct dataset outcomes;

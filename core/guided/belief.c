@@ -81,7 +81,9 @@ static size_t results_wanted(const struct belief *belief) {
 }
 
 static bool select_data(struct belief *belief) {
-    bool ok = dataset_select_telling(&belief->data, belief->first_trial, results_wanted(belief));
+    bool ok = belief->looks_everywhere ? dataset_select_scattered(&belief->data, GP_MOST_TUNED)
+                                       : dataset_select_telling(&belief->data, belief->first_trial,
+                                                                results_wanted(belief));
     dataset_drop(&belief->data, belief->doubts.doubted);
     doubts_drop_refuted(&belief->doubts, &belief->data);
     return ok;

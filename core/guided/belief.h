@@ -9,7 +9,8 @@
 
 struct belief {
     const struct space *space;
-    uint64_t first_trial; // that it reads
+    uint64_t first_trial;  // that it reads
+    bool looks_everywhere; // and does not favour the results near the best
 
     // Saved.
     double *parameters;   // of the cost's process, and then of each constraint's

@@ -28,6 +28,7 @@ static bool propose_with_borrowed_belief(struct guided_run *run, uint64_t draw, 
     enum model_kind trusted = surrogate->trusted;
     bool ok = belief_init(&surrogate->belief, surrogate->history, 0);
     surrogate->belief.doubts = own.doubts;
+    surrogate->belief.looks_everywhere = true;
     ok = (ok && belief_learn(&surrogate->belief, 1)) || FAIL_NO_MEMORY(fault);
     surrogate->trusted = ok && surrogate->belief.cost ? MODEL_GP : MODEL_NONE;
     ok = ok && surrogate_look_around(surrogate, 1, fault);

@@ -170,6 +170,37 @@ bool dataset_select_spread(struct dataset *data, size_t central_row) {
     return true;
 }
 
+// Each pick is the result that is furthest from all earlier picks.
+bool dataset_select_scattered(struct dataset *data, size_t most) {
+    const struct history_view *history = data->history;
+    size_t count = history->count;
+    struct candidate *candidates = malloc((count + 1) * sizeof *candidates);
+    if (!candidates) {
+        return false;
+    }
+    for (size_t i = 0; i < count; i++) {
+        candidates[i] = (struct candidate){count - 1 - i, {INFINITY}};
+    }
+    most = size_min(most, count);
+    for (size_t picked = 1; picked < most; picked++) {
+        const double *last = history_view_row(history, candidates[picked - 1].row);
+        size_t furthest = picked;
+        for (size_t i = picked; i < count; i++) {
+            double *gap = &candidates[i].keys[0];
+            *gap =
+                fmin(*gap, features_squared_distance(
+                               history->space, history_view_row(history, candidates[i].row), last));
+            furthest = *gap > candidates[furthest].keys[0] ? i : furthest;
+        }
+        struct candidate pick = candidates[furthest];
+        candidates[furthest] = candidates[picked];
+        candidates[picked] = pick;
+    }
+    sort_by_row(candidates, most);
+    take_candidates(data, candidates, most);
+    return true;
+}
+
 void dataset_drop(struct dataset *data, uint64_t id) {
     size_t kept = 0;
     for (size_t i = 0; i < data->count; i++) {

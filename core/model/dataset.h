@@ -27,6 +27,9 @@ bool dataset_select_telling(struct dataset *data, uint64_t first_id, size_t most
 // All of them, or else as many as fit: a third are the nearest to a row, and the others spread over
 // the history. Unlike a choice by cost, that leaves noise unbiased. False if there is no memory.
 bool dataset_select_spread(struct dataset *data, size_t central_row);
+// All of them, or else `most` that lie far from each other, beginning with the latest. False if
+// there is no memory.
+bool dataset_select_scattered(struct dataset *data, size_t most);
 // Leaves out a trial's result, if it is there.
 void dataset_drop(struct dataset *data, uint64_t id);
 
