@@ -51,11 +51,11 @@ struct verdict outlook_trust(const struct response *response) {
                    "that it has not seen, which chance can do too.",
                    percent);
     }
-    if (response->quality < GOOD_QUALITY || response->gp->count < fewest_to_judge(response)) {
+    if (response->quality < GOOD_QUALITY || response->results < fewest_to_judge(response)) {
         return say("fair",
                    "A rough guide: from %zu results, the model predicts %.0f%% of the variation in "
                    "those that it has not seen.",
-                   response->gp->count, percent);
+                   response->results, percent);
     }
     return say("good",
                "The model predicts %.0f%% of the variation in results that it has not seen.",
@@ -116,7 +116,7 @@ static struct verdict judge_course(const struct response *response, const double
 }
 
 struct verdict outlook_by_response(const struct response *response, const double *recommended) {
-    size_t results = response->gp ? response->gp->count : dataset_count_usable(&response->data);
+    size_t results = response->results;
     size_t fewest = fewest_to_judge(response);
     if (results < fewest) {
         return say("too_early", "It takes about %zu results to tell, and there are %zu.", fewest,

@@ -195,6 +195,9 @@ static bool select_data(struct response *response, bool without_booked) {
 bool response_fit(struct response *response, const struct evidence *evidence, bool without_booked,
                   struct tunings *tunings) {
     *response = (struct response){.evidence = evidence};
+    for (size_t i = 0; i < evidence->results.count; i++) {
+        response->results += isfinite(evidence->results.costs[i]) != 0;
+    }
     if (!select_data(response, without_booked)) {
         return false;
     }

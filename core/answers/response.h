@@ -27,7 +27,8 @@ struct suspect {
 struct response {
     const struct evidence *evidence;
     struct dataset data;
-    struct gp *gp; // NULL if the results allow none
+    size_t results; // of the evidence, that have a value
+    struct gp *gp;  // NULL if the results allow none
     struct suspect suspects[RESPONSE_MOST_SUSPECTS];
     size_t suspect_count;
     double quality; // the share of the variance that it explains in results that it has not seen

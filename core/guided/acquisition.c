@@ -180,7 +180,9 @@ void acquire_improvement_with_pins(struct surrogate *surrogate, const struct cma
     double cost_to_beat = belief->cost_to_beat;
     belief->cost_to_beat = fmax(cost_to_beat, gp_mean(belief->cost, climb.best));
     features_to_search(space, climb.best, cma->mean, surrogate->point, search);
+    belief->is_steered = true;
     acquire_improvement(surrogate, cma, draw, search, search);
+    belief->is_steered = false;
     belief->cost_to_beat = cost_to_beat;
 }
 

@@ -234,16 +234,21 @@ double belief_rank(const struct belief *belief, const double *features) {
 }
 
 // Under noise, a trial where the process is already sure tells it little. The discount is that of
-// Huang, Allen, Notz and Zeng 2006.
+// Huang, Allen, Notz and Zeng 2006. It would send a steered ask to the worst corners.
 static double log_improvement(const struct belief *belief, const double *features) {
     struct gp *gp = belief->cost;
     struct gp_prediction cost = gp_predict(gp, features, true);
     cost.deviation *= gp->is_coarse ? COARSE_CURIOSITY : 1;
     double z = (belief->cost_to_beat - cost.mean) / cost.deviation;
     double noise = sqrt(gp->noise * gp->variance);
-    double discount =
-        gp->is_coarse ? 0 : NOISE_DISCOUNT_POWER * log1p(-noise / hypot(noise, cost.deviation));
-    return log(cost.deviation) + normal_log_improvement(z) + discount;
+    double discount = gp->is_coarse || belief->is_steered
+                          ? 0
+                          : NOISE_DISCOUNT_POWER * log1p(-noise / hypot(noise, cost.deviation));
+    // Only a reading within a narrow band gains, and an unsure one seldom lands there.
+    double most = gp->folds ? 2 * log(belief->cost_to_beat + noise) - log(cost.deviation) +
+                                  normal_log_density(fmin(z, 0))
+                            : INFINITY;
+    return fmin(most, log(cost.deviation) + normal_log_improvement(z)) + discount;
 }
 
 double belief_log_worth(const struct belief *belief, const double *features, double to_beat) {

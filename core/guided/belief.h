@@ -10,6 +10,7 @@
 struct belief {
     const struct space *space;
     uint64_t first_trial;  // that it reads
+    bool is_steered;       // during a proposal with pins
     bool looks_everywhere; // and does not favour the results near the best
 
     // Saved.

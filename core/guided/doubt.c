@@ -96,7 +96,7 @@ bool doubt_contradicts_process(struct gp *others, const struct dataset *data, si
     for (size_t a = 0; a < others->count; a++) {
         if (history_view_is_feasible(history, data->rows[others->sources[a]])) {
             feasible++;
-            better += others->targets[a] < expected.mean;
+            better += gp_fold(others, others->targets[a]) < expected.mean;
         }
     }
     double deviation = hypot(expected.deviation, sqrt(others->noise * others->variance));

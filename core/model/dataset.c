@@ -13,6 +13,9 @@
 #define PENALTY_JUMP 1e5
 // ...or lies further from the best than any real measurement would.
 #define CERTAIN_PENALTY 1e15
+// Results say the same if they are within so many sigma0, and this share of the first ones' range.
+#define SAME_SETTING 0.3
+#define SAME_COST 1e-3
 // Keeps the weight of a result at the very same setting finite.
 #define LEAST_SQUARED_DISTANCE 1e-60
 
@@ -150,23 +153,40 @@ bool dataset_select_telling(struct dataset *data, uint64_t first_id, size_t most
     return true;
 }
 
+// Whether two of the candidates have all but the same setting and cost as a row.
+static bool is_redundant(const struct history_view *history, const struct candidate *candidates,
+                         size_t count, size_t row, double same_cost) {
+    size_t alike = 0;
+    for (size_t k = count; k-- > 0 && alike < 2;) {
+        size_t other = candidates[k].row;
+        alike += fabs(history->costs[other] - history->costs[row]) <= same_cost &&
+                 features_squared_distance(history->space, history_view_row(history, other),
+                                           history_view_row(history, row)) <=
+                     SAME_SETTING * SAME_SETTING;
+    }
+    return alike == 2;
+}
+
 bool dataset_select_spread(struct dataset *data, size_t central_row) {
     const struct history_view *history = data->history;
     struct candidate *candidates = malloc((history->count + 1) * sizeof *candidates);
     if (!candidates) {
         return false;
     }
+    double same_cost = SAME_COST * history_view_first_range(history);
+    size_t count = 0;
     for (size_t i = 0; i < history->count; i++) {
-        candidates[i] = (struct candidate){
-            i,
-            {features_squared_distance(history->space, history_view_row(history, i),
-                                       history_view_row(history, central_row))}};
+        if (i == central_row || !is_redundant(history, candidates, count, i, same_cost)) {
+            double squared = features_squared_distance(history->space, history_view_row(history, i),
+                                                       history_view_row(history, central_row));
+            candidates[count++] = (struct candidate){i, {squared}};
+        }
     }
-    if (history->count > data->capacity) {
-        qsort(candidates, history->count, sizeof *candidates, by_keys);
-        spread_the_rest(candidates, history->count, data->capacity / 3, data->capacity);
+    if (count > data->capacity) {
+        qsort(candidates, count, sizeof *candidates, by_keys);
+        spread_the_rest(candidates, count, data->capacity / 3, data->capacity);
     }
-    take_candidates(data, candidates, size_min(history->count, data->capacity));
+    take_candidates(data, candidates, size_min(count, data->capacity));
     return true;
 }
 

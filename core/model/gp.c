@@ -61,17 +61,25 @@ static bool allocate(struct gp *gp, size_t points) {
     return true;
 }
 
+static double reading_of(const struct gp *gp, const struct dataset *data, size_t output,
+                         size_t index) {
+    if (gp->folds) {
+        return history_view_reading(data->history, data->rows[index]) - data->history->goal->target;
+    }
+    return output == GP_COST ? dataset_cost(data, index) : dataset_constraints(data, index)[output];
+}
+
 // Takes up to `most` of the usable results, evenly spread and the newest first.
 static void take_results(struct gp *gp, const struct dataset *data, size_t output, size_t most) {
     size_t usable = dataset_count_usable(data);
     most = size_min(most, usable);
     gp->count = 0;
-    gp->origin = output == GP_COST ? INFINITY : 0;
+    bool starts_at_least = output == GP_COST && !gp->folds;
+    gp->origin = starts_at_least ? INFINITY : 0;
     for (size_t i = data->count, seen = 0; i-- > 0;) {
         if (dataset_is_usable(data, i) && seen++ * most >= gp->count * usable) {
-            double reading =
-                output == GP_COST ? dataset_cost(data, i) : dataset_constraints(data, i)[output];
-            gp->origin = output == GP_COST ? fmin(gp->origin, reading) : 0;
+            double reading = reading_of(gp, data, output, i);
+            gp->origin = starts_at_least ? fmin(gp->origin, reading) : 0;
             gp->readings[gp->count] = vector_clamp(reading, -SPACE_LARGEST, SPACE_LARGEST);
             gp->sources[gp->count++] = i;
         }
@@ -127,6 +135,7 @@ static bool fit(const struct dataset *data, size_t output, bool explains, double
                       .numeric = data->space->numeric,
                       .is_coarse = gp_space_is_coarse(data->space),
                       .explains = explains,
+                      .folds = output == GP_COST && !explains && data->history->goal->matches,
                       .sources = calloc(most + 1, sizeof *gp->sources)};
     double *inverse = vector_new(most * most);
     bool ok = gp->sources && inverse && allocate(gp, most);
@@ -163,6 +172,8 @@ double gp_expand(const struct gp *gp, double target) {
 }
 
 double gp_compress(const struct gp *gp, double reading) {
+    // Such a cost is the squared distance.
+    reading = gp->folds ? sqrt(reading) : reading;
     return copysign(log1p(fabs(reading - gp->origin) / gp->knee), reading - gp->origin);
 }
 
@@ -178,7 +189,7 @@ static double predict_mean(struct gp *gp, const double *features, size_t count) 
 }
 
 double gp_mean(struct gp *gp, const double *features) {
-    return predict_mean(gp, features, gp->count);
+    return gp_fold(gp, predict_mean(gp, features, gp->count));
 }
 
 // The share of the variance that is left, given the column of a prediction.
@@ -189,13 +200,14 @@ static double unexplained(struct gp *gp, size_t count) {
 
 struct gp_prediction gp_predict(struct gp *gp, const double *features, bool with_pending) {
     size_t count = gp->count + (with_pending ? gp->pending : 0);
-    double mean = predict_mean(gp, features, count);
+    double mean = gp_fold(gp, predict_mean(gp, features, count));
     return (struct gp_prediction){
         mean, sqrt(gp->variance * (unexplained(gp, count) + LEAST_UNEXPLAINED))};
 }
 
 void gp_slopes(struct gp *gp, const double *features, double *slopes) {
     size_t slot = gp->count + gp->pending;
+    double sign = gp->folds && predict_mean(gp, features, gp->count) < 0 ? -1 : 1;
     gp_place(gp, slot, features);
     vector_fill(slopes, gp->numeric, 0);
     for (size_t a = 0; a < gp->count; a++) {
@@ -203,7 +215,7 @@ void gp_slopes(struct gp *gp, const double *features, double *slopes) {
         gp_correlation(gp, slot, a, &slope);
         for (size_t i = 0; i < gp->numeric; i++) {
             double gap = gp->points[slot * gp->width + i] - gp->points[a * gp->width + i];
-            slopes[i] -= gp->weights[a] * slope * gap * gp->inverse_lengths[i];
+            slopes[i] -= sign * gp->weights[a] * slope * gap * gp->inverse_lengths[i];
         }
     }
 }

@@ -9,6 +9,8 @@
 
 #include "core/model/dataset.h"
 
+#include <math.h>
+
 // Tuning costs the cube of the results at each step, about a millisecond for these. It then
 // conditions on all of them, once.
 enum { GP_MOST_TUNED = 120, GP_MOST_RESULTS = 300 };
@@ -19,7 +21,10 @@ struct gp {
     size_t width;
     size_t numeric;
     bool is_coarse;
-    bool explains;  // to a person, and does not lead a search
+    bool explains; // to a person, and does not lead a search
+    // Where the cost is the distance from a target, it models the reading, which has no kink there.
+    // Its predictions are then folded at the target, so that less is better as ever.
+    bool folds;
     size_t count;   // results
     size_t pending; // settings after them whose outcome is taken to be as predicted
     size_t stride;
@@ -65,9 +70,13 @@ double gp_compress(const struct gp *gp, double reading);
 // Its inverse.
 double gp_expand(const struct gp *gp, double target);
 
+static inline double gp_fold(const struct gp *gp, double target) {
+    return gp->folds ? fabs(target) : target;
+}
+
 // The prediction at one of its results.
 static inline double gp_fitted(const struct gp *gp, size_t index) {
-    return gp->targets[index] - gp->noise * gp->weights[index];
+    return gp_fold(gp, gp->targets[index] - gp->noise * gp->weights[index]);
 }
 
 // The same from all the others. Only for the cost.

@@ -58,6 +58,10 @@ static void find_prior(const struct gp *gp, const struct dataset *data, double *
                          ? COARSE_LENGTH * space_axis_parameter(data->space, i)->sigma0
                          : SMOOTH_LENGTH * sqrt((double)gp->width) * spread_along(gp, data, i);
         }
+        // The results may crowd around an optimum, and the explanation is of the whole space.
+        if (gp->explains && i < gp->numeric) {
+            length = fmax(length, SMOOTH_LENGTH * space_axis_parameter(data->space, i)->sigma0);
+        }
         prior[i] = log(length);
     }
     prior[gp->width] = log(gp->is_coarse ? COARSE_NOISE : FIRST_NOISE);

@@ -123,13 +123,14 @@ struct response *session_response(struct session *session, struct fault *fault) 
     if (!response || response->gp) {
         return response;
     }
-    size_t results = dataset_count_usable(&response->data);
+    size_t results = response->results;
     size_t fewest = response_fewest_results(&record->spec.space);
     return results < fewest
                ? NO_MODEL("There are too few results: a model needs %zu with a value, and there "
                           "are %zu.",
                           fewest, results)
-               : NO_MODEL("The results are all equal, so there is nothing to model yet.");
+               : NO_MODEL("The results are all equal, or all of one setting, so there is nothing "
+                          "to model yet.");
 }
 
 bool session_outlook(struct session *session, const double *recommended, struct verdict *outlook,

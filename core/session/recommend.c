@@ -44,6 +44,18 @@ static struct method_advice advice_for_session(const struct search *search) {
     return advice;
 }
 
+// The way through search coordinates leaves a setting on a bound a rounding error short of it.
+static void snap_to_bounds(const struct space *space, double *point) {
+    for (size_t i = 0; !space->polytope && i < space->count; i++) {
+        const struct parameter *parameter = &space->parameters[i];
+        double bound =
+            point[i] - parameter->min < parameter->max - point[i] ? parameter->min : parameter->max;
+        if (fabs(point[i] - bound) < 8 * DBL_EPSILON * fabs(bound)) {
+            point[i] = bound;
+        }
+    }
+}
+
 bool session_recommend(struct session *session, double *point, struct fault *fault) {
     const struct record *record = &session->record;
     const struct search *search = session->search;
@@ -63,6 +75,7 @@ bool session_recommend(struct session *session, double *point, struct fault *fau
     }
     if (centre) {
         space_to_point(space, centre, point);
+        snap_to_bounds(space, point);
         return true;
     }
     // If no trial is valid today, the setting that is nearest to the best is all there is.

@@ -2,6 +2,7 @@
 
 import math
 import random
+import statistics
 
 import pytest
 
@@ -167,7 +168,7 @@ def test_answers_follow_the_unit(client, unit):
     assert models[1]["importance"] == pytest.approx(models[0]["importance"], rel=1e-3)
 
 
-def test_thousands_of_results_give_a_model_of_bounded_size(client):
+def test_thousands_of_results_give_a_model(client):
     session = client.create(dimension=3, lower=0, upper=1, algorithm="random", seed=1)
     noise = random.Random(1)
     for _ in range(3):
@@ -176,9 +177,22 @@ def test_thousands_of_results_give_a_model_of_bounded_size(client):
         ]
         session.tell([{"id": number, "value": value} for number, value in results])
     model = session.get("/model")
-    assert model["results"] == 300
+    assert 2100 * 15 / 16 < model["results"] <= 2100
     assert model["noise"] == pytest.approx(0.1, rel=0.3)
     assert model["importance"]["x[0]"] > 0.9
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "cma-es"])
+def test_an_exact_search_that_has_converged_leaves_a_true_model(client, algorithm):
+    session = client.create(dimension=2, seed=2, algorithm=algorithm)
+    for _ in range(50):
+        if trials := session.ask(6):
+            session.tell([{"id": t["id"], "value": math.dist(t["x"], [1, 0]) ** 2} for t in trials])
+    model = session.get("/model")
+    assert model["suspects"] == []
+    curve = [(point, (point["setting"] - 1) ** 2) for point in model["profiles"]["x[0]"]]
+    assert sum(point["low"] <= truth <= point["high"] for point, truth in curve) >= 17
+    assert statistics.median(abs(point["value"] - truth) for point, truth in curve) < 0.2
 
 
 def with_three_results(client):

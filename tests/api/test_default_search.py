@@ -344,3 +344,15 @@ def test_many_workers_do_not_make_the_search_run_away(client):
     session = way.create(client, parameters, 1500)
     tried = way.run(session, rosenbrock)
     assert statistics.median(map(rosenbrock, tried[-100:])) < 9
+
+
+@ways("singly", "fours")
+def test_a_reading_is_matched_within_its_noise_in_30_trials(client, way):
+    def acidity(params):
+        x0, x1, x2 = reals(params)
+        return 4 + 5 / (1 + math.exp(-8 * (x0 - x1 / 2 - 0.3))) + 0.6 * x2**2
+
+    objective = {"name": "pH", "direction": "match", "target": 7.4}
+    session = client.create(parameters=box(3), objectives=[objective], seed=way.seed)
+    replace(way, direction="minimize").spend(session, with_noise(acidity, 0.03, way.seed), 30)
+    assert acidity(recommended(session)) == pytest.approx(7.4, abs=0.03)

@@ -118,7 +118,7 @@ static bool write_model(const struct context *context, const struct response *re
                         const double *recommended) {
     struct buffer *out = context->out;
     emit_object(out, NULL);
-    emit_count(out, "results", response->gp->count + response->suspect_count);
+    emit_count(out, "results", response->results);
     emit_number(out, "quality", response->quality);
     write_verdict(out, "trust", outlook_trust(response));
     emit_number(out, "noise", response->noise);

@@ -12,7 +12,7 @@
 // About 50 ms of work.
 enum { MOST_POINTS = 2000 };
 
-// A setting beyond the bounds is a fair question, and its interval shows how little is known.
+// A setting beyond the bounds is a fair question, and is marked in the reply.
 static bool read_value(const struct field *field, const struct parameter *parameter,
                        double *value) {
     *value = parameter->initial;
@@ -52,6 +52,7 @@ static bool write_prediction(const struct context *context, struct response *res
     emit_number(out, "result_low", prediction.result_low);
     emit_number(out, "result_high", prediction.result_high);
     emit_number(out, "failure", failure);
+    emit_boolean(out, "outside", !space_nearly_allows(context_space(context), point));
     emit_end_object(out);
     return true;
 }

@@ -1,11 +1,12 @@
 #include "server/api/handlers/steering_read.h"
 
 #include "core/base/vector.h"
-#include "server/api/request_limits.h"
+#include "core/model/limits.h"
 #include "server/api/spec/parameter_read.h"
 #include "server/api/spec/setting.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -20,24 +21,25 @@ static bool read_given(const struct field *field, const struct parameter *parame
            field_expect(field, "a value that the parameter can take");
 }
 
-// A parameter of a vector goes by its index.
+// An entry of a vector goes by its index, or as the status names it.
+static bool names_parameter(const json_t *item, const struct space *space, size_t index) {
+    char label[32];
+    snprintf(label, sizeof label, "x[%zu]", index);
+    if (json_is_string(item)) {
+        return strcmp(json_string_value(item),
+                      space->named ? space->parameters[index].name : label) == 0;
+    }
+    return !space->named && json_is_number(item) && json_number_value(item) == (double)index;
+}
+
 static bool read_shared(const struct field *item, const struct space *space, bool *same) {
-    uint64_t index = 0;
-    const char *name = "";
-    if (!field_require(item) ||
-        !(space->named ? field_text(item, LIMIT_NOTE, &name)
-                       : field_integer(item, 0, space->count - 1, &index))) {
-        return false;
+    for (size_t i = 0; i < space->count; i++) {
+        if (names_parameter(field_scalar(item), space, i)) {
+            same[i] = true;
+            return true;
+        }
     }
-    while (space->named && index < space->count &&
-           strcmp(space->parameters[index].name, name) != 0) {
-        index++;
-    }
-    if (index == space->count) {
-        return field_expect(item, "the name of a parameter");
-    }
-    same[index] = true;
-    return true;
+    return field_expect(item, space->named ? "the name of a parameter" : "the index of a variable");
 }
 
 bool steering_read(const struct field *ask, const struct space *space,
@@ -49,6 +51,12 @@ bool steering_read(const struct field *ask, const struct space *space,
     request->same = shared ? calloc(space->count, sizeof *request->same) : NULL;
     if (!request->given || (shared && !request->same)) {
         return FAIL_NO_MEMORY(ask->fault);
+    }
+    if (shared > 0 && (shared > space->count || !models_can_fit(space))) {
+        return field_refuse(&same,
+                            "takes each parameter at most once, and needs the default search, "
+                            "with up to %d free parameters.",
+                            MODEL_MAX_DIMENSION);
     }
     if (field_is_given(&given) && !json_is_object(given.value) &&
         field_length(&given) != space->count) {
