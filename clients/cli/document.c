@@ -3,6 +3,7 @@
 #include "clients/cli/memory.h"
 #include "server/api/codec/emit.h"
 
+#include <math.h>
 #include <string.h>
 
 json_t *document_parse(const char *text, size_t size) {
@@ -17,6 +18,11 @@ const char *document_text(const json_t *object, const char *key) {
 uint64_t document_count(const json_t *object, const char *key) {
     double number = json_number_value(json_object_get(object, key));
     return number > 0 && number <= 0x1p53 ? (uint64_t)number : 0;
+}
+
+double document_number(const json_t *object, const char *key) {
+    const json_t *number = json_object_get(object, key);
+    return json_is_number(number) ? json_number_value(number) : NAN;
 }
 
 bool document_is(const json_t *object, const char *key, const char *text) {

@@ -12,6 +12,8 @@ json_t *document_parse(const char *text, size_t size);
 // These give "" or 0 for a member that is missing or of another type.
 const char *document_text(const json_t *object, const char *key);
 uint64_t document_count(const json_t *object, const char *key);
+// NaN for anything but a number.
+double document_number(const json_t *object, const char *key);
 bool document_is(const json_t *object, const char *key, const char *text);
 // The "x" or the "params" of a trial, and how many variables that has.
 json_t *document_point(const json_t *trial);

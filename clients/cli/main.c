@@ -17,10 +17,14 @@ static const char help[] =
     "  create NAME SPEC_FILE    create a session from JSON; - is standard input\n"
     "  list                     show all sessions\n"
     "  status NAME              show where the search stands\n"
+    "  model NAME [VARIABLE...] show what matters, how, and how sure that is\n"
+    "  predict NAME [VARIABLE=VALUE...]\n"
+    "                           predict a result; other variables are as recommended\n"
     "  ask NAME                 get settings to try\n"
     "      --count N|generation  --wait SECONDS  --lease SECONDS  --worker LABEL\n"
+    "      --given VARIABLE=VALUE  --same VARIABLE  (each as often as needed)\n"
     "  tell NAME ID VALUE       report a number, failed or skipped\n"
-    "      --note TEXT  --constraints G1,G2,...  --uid UID\n"
+    "      --note TEXT  --constraints G1,G2,...|NAME=READING,...  --uid UID\n"
     "  restart NAME             start a new run, keeping the trials and the best\n"
     "      --population N  --sigma0 SIZE  --from WHERE  --start JSON  --stop JSON\n"
     "  trials NAME              show all trials\n"
@@ -34,8 +38,8 @@ static const char help[] =
     "      --worker LABEL       the name shown in the status (HOST:PID)\n"
     "    In an ARG, {dose} becomes that parameter, and {x} alone becomes one argument\n"
     "    per coordinate. The trial's JSON is on standard input. The last line of\n"
-    "    output is VALUE, or VALUE constraints=G1,G2,...; a non-zero exit fails the\n"
-    "    trial.\n"
+    "    output is VALUE, or VALUE constraints=..., as for tell; a non-zero exit\n"
+    "    fails the trial.\n"
     "\n"
     "  --url URL                the daemon (CMAESD_URL, or " DEFAULT_URL ")\n"
     "  --json                   print JSON in place of tables\n"
@@ -50,14 +54,17 @@ static const struct command {
     const char *name;
     enum exit_status (*run)(struct client *client, const struct options *options);
     const char *usage;
-    size_t operands; // not counting a program
+    size_t operands; // not counting a program or variables
     unsigned options;
 } commands[] = {
     {"create", command_create, " NAME SPEC_FILE", 2, 0},
     {"list", command_list, "", 0, 0},
     {"status", command_status, " NAME", 1, 0},
+    {"model", command_model, " NAME [VARIABLE...]", 1, 0},
+    {"predict", command_predict, " NAME [VARIABLE=VALUE...]", 1, 0},
     {"ask", command_ask, " NAME", 1,
-     OPTION_BIT(COUNT) | OPTION_BIT(WAIT) | OPTION_BIT(LEASE) | OPTION_BIT(WORKER)},
+     OPTION_BIT(COUNT) | OPTION_BIT(GIVEN) | OPTION_BIT(SAME) | OPTION_BIT(WAIT) |
+         OPTION_BIT(LEASE) | OPTION_BIT(WORKER)},
     {"tell", command_tell, " NAME ID VALUE", 3,
      OPTION_BIT(NOTE) | OPTION_BIT(CONSTRAINTS) | OPTION_BIT(UID)},
     {"restart", command_restart, " NAME", 1,
@@ -92,9 +99,11 @@ static bool check_name(const char *name) {
 
 static bool check_operands(const struct command *command, const struct options *options) {
     size_t words = 1 + command->operands;
-    bool fits = command->run == command_work
-                    ? options->words_before_dashes == words && options->word_count > words
-                    : options->word_count == words;
+    bool takes_variables = command->run == command_model || command->run == command_predict;
+    bool fits =
+        command->run == command_work
+            ? options->words_before_dashes == words && options->word_count > words
+            : options->word_count == words || (takes_variables && options->word_count > words);
     return (fits || COMPLAIN("Usage: cmaes %s%s", command->name, command->usage)) &&
            (command->operands == 0 || check_name(options->words[1]));
 }
@@ -137,6 +146,7 @@ int main(int argc, char **argv) {
     fill_closed_streams();
     struct options options;
     enum exit_status status = options_read(argc, argv, &options) ? run(&options) : EXIT_USAGE;
+    options_free(&options);
     if ((fflush(stdout) != 0 || ferror(stdout)) && status == EXIT_OK) {
         console_say("Cannot write the output: %s.", strerror(errno));
         status = EXIT_FAILED;

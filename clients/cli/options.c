@@ -1,11 +1,13 @@
 // Not getopt, which takes the -1.5 of "tell s 7 -1.5" for options.
 #include "clients/cli/options.h"
 
+#include "clients/cli/memory.h"
 #include "clients/cli/print/console.h"
 #include "server/api/codec/number.h"
 #include "server/api/request_limits.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum kind { FLAG, TEXT, WHOLE, SECONDS };
@@ -26,6 +28,8 @@ static const struct rule {
     [OPTION_WAIT] = {.name = "--wait", SECONDS, 0, LIMIT_WAIT_SECONDS},
     [OPTION_LEASE] = {.name = "--lease", SECONDS, 0.1, YEAR},
     [OPTION_WORKER] = {.name = "--worker", TEXT},
+    [OPTION_GIVEN] = {.name = "--given", TEXT},
+    [OPTION_SAME] = {.name = "--same", TEXT},
     [OPTION_NOTE] = {.name = "--note", TEXT},
     [OPTION_CONSTRAINTS] = {.name = "--constraints", TEXT},
     [OPTION_UID] = {.name = "--uid", TEXT},
@@ -74,6 +78,7 @@ static bool read_option(char **argv, int *at, struct options *options) {
         return COMPLAIN("%s needs a value.", rule->name);
     }
     options->text[rule - rules] = text;
+    options->uses[options->use_count++] = (struct option_use){(enum option)(rule - rules), text};
     return rule->kind == TEXT || read_number(rule, text, &options->number[rule - rules]);
 }
 
@@ -83,7 +88,8 @@ static bool is_option(const char *word) {
 }
 
 bool options_read(int argc, char **argv, struct options *options) {
-    *options = (struct options){.words = argv};
+    *options = (struct options){.words = argv,
+                                .uses = must(calloc((size_t)argc + 1, sizeof *options->uses))};
     int at = 1;
     for (; at < argc && strcmp(argv[at], "--") != 0; at++) {
         if (!is_option(argv[at])) {
@@ -108,6 +114,10 @@ bool options_check_allowed(const struct options *options, unsigned allowed) {
         }
     }
     return true;
+}
+
+void options_free(struct options *options) {
+    free(options->uses);
 }
 
 int64_t options_duration(const struct options *options, enum option option, int64_t otherwise) {

@@ -16,6 +16,8 @@ enum option {
     OPTION_WAIT,
     OPTION_LEASE,
     OPTION_WORKER,
+    OPTION_GIVEN,
+    OPTION_SAME,
     OPTION_NOTE,
     OPTION_CONSTRAINTS,
     OPTION_UID,
@@ -32,11 +34,18 @@ enum option {
 
 #define OPTION_BIT(name) (1U << OPTION_##name)
 
+struct option_use {
+    enum option option;
+    const char *text;
+};
+
 // Points into argv.
 struct options {
-    const char *text[OPTION_END]; // NULL unless given
+    const char *text[OPTION_END]; // NULL unless given; the last if given again
     double number[OPTION_END];    // of those that take one, and in range
-    char **words;                 // the command and its operands
+    struct option_use *uses;      // all that take a value, in order, up to one without text
+    size_t use_count;
+    char **words; // the command and its operands
     size_t word_count;
     size_t words_before_dashes; // how many came before "--"
 };
@@ -45,6 +54,7 @@ struct options {
 // a NULL.
 bool options_read(int argc, char **argv, struct options *options);
 bool options_check_allowed(const struct options *options, unsigned allowed);
+void options_free(struct options *options);
 
 // An option in seconds, as milliseconds.
 int64_t options_duration(const struct options *options, enum option option, int64_t otherwise);

@@ -251,7 +251,7 @@ def test_a_command_whose_reply_is_lost_acts_once(cli, client, daemon):
         assert (session.status()["restarts"], statuses(session)) == (1, ["pending"])
         proxy.rule = first(1, "/s", DROP_REPLY)
         assert cli("delete", "s").out == "Deleted s.\n"
-        assert len(proxy.seen()) == 8
+        assert len(proxy.seen()) == 9  # with the spec that restart reads to show the status
         cli("delete", "s", status=4)
 
 

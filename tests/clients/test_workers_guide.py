@@ -14,7 +14,7 @@ from support.daemon import BUILD, ROOT
 pytestmark = pytest.mark.unsanitized
 
 GUIDE = (ROOT / "docs/workers.md").read_text()
-WRAP, RUN, RESUME, SHOW_FAILURES = re.findall(r"```sh\n(.*?)```", GUIDE, re.S)
+WRAP, RUN, RESUME, READ, SHOW_FAILURES = re.findall(r"```sh\n(.*?)```", GUIDE, re.S)
 (DASK,) = re.findall(r"```python\n(.*?)```", GUIDE, re.S)
 
 OPTIMUM = {"angle": 4, "chord": 1.5}
@@ -67,6 +67,7 @@ def test_a_simulator_is_wrapped_tuned_and_resumed(run, daemon, client, tmp_path)
     failures = sum(trial["params"]["angle"] > 7.5 for trial in session.all_trials())
     assert failures == status["trials"]["failed"] > 0
     assert shell(SHOW_FAILURES).count("the flow has separated") == failures
+    assert re.search(r"importance\n.*\npredicted ", shell(READ), re.S)
 
 
 def test_the_dask_script_finds_the_optimum(run, tmp_path):

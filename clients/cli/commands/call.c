@@ -11,7 +11,7 @@ enum { DEFAULT_PATIENCE = 10000 };
 void call_perform(struct client *client, const struct options *options, const char *route,
                   struct request *request) {
     request->patience = options_duration(options, OPTION_RETRY, DEFAULT_PATIENCE);
-    if (strcmp(request->method, "POST") == 0) {
+    if (strcmp(request->method, "POST") == 0 && !request->only_reads) {
         request_draw_key(request);
     }
     request_start(request, client, route);
@@ -25,6 +25,10 @@ void call_perform(struct client *client, const struct options *options, const ch
     }
 }
 
+bool call_is_shown(const struct options *options, const struct request *request) {
+    return !options->text[OPTION_JSON] && request->outcome == EXIT_OK;
+}
+
 enum exit_status call_report(const struct options *options, struct request *request,
                              void (*show)(const struct options *, const struct request *)) {
     enum exit_status outcome = request->outcome;
@@ -35,11 +39,44 @@ enum exit_status call_report(const struct options *options, struct request *requ
     }
     if (options->text[OPTION_JSON] && request->reply) {
         document_print(request->reply);
-    } else if (!options->text[OPTION_JSON] && outcome == EXIT_OK && show) {
+    } else if (call_is_shown(options, request) && show) {
         show(options, request);
     }
     request_end(request);
     return outcome;
+}
+
+json_t *call_try_spec(struct client *client, const struct options *options) {
+    struct request request = {.method = "GET"};
+    call_perform(client, options, "", &request);
+    json_t *spec = request.outcome == EXIT_OK ? json_incref(request.reply) : NULL;
+    request_end(&request);
+    return spec;
+}
+
+enum exit_status call_report_with_spec(struct client *client, const struct options *options,
+                                       struct request *request,
+                                       void (*show)(const struct options *, const json_t *spec,
+                                                    const json_t *reply)) {
+    if (call_is_shown(options, request)) {
+        json_t *spec = call_try_spec(client, options);
+        show(options, spec, request->reply);
+        json_decref(spec);
+    }
+    return call_report(options, request, NULL);
+}
+
+enum exit_status call_get(struct client *client, const struct options *options, const char *route,
+                          json_t **reply) {
+    struct request request = {.method = "GET"};
+    call_perform(client, options, route, &request);
+    *reply = NULL;
+    if (request.outcome != EXIT_OK) {
+        return call_report(options, &request, NULL);
+    }
+    *reply = json_incref(request.reply);
+    request_end(&request);
+    return EXIT_OK;
 }
 
 // The caller frees it. NULL after the last page.
@@ -58,10 +95,10 @@ static char *route_of_next_page(const struct listing *listing, const json_t *rep
 static void add_rows(struct table *table, const struct listing *listing, const json_t *items) {
     for (size_t i = 0; i < json_array_size(items); i++) {
         if (table->columns == 0) {
-            listing->add_heading(table, json_array_get(items, i));
+            listing->add_heading(table, listing->spec, json_array_get(items, i));
             table_end_row(table);
         }
-        listing->add_row(table, json_array_get(items, i));
+        listing->add_row(table, listing->spec, json_array_get(items, i));
         table_end_row(table);
     }
 }

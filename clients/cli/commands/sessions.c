@@ -42,13 +42,15 @@ enum exit_status command_create(struct client *client, const struct options *opt
     return call_report(options, &request, show_created);
 }
 
-static void add_heading(struct table *table, json_t *first) {
+static void add_heading(struct table *table, const json_t *spec, json_t *first) {
+    (void)spec;
     (void)first;
     table_add_all(table, (const char *[]){"name", "state", "algorithm", "dimension", "evaluations",
                                           "pending", "best", "updated", NULL});
 }
 
-static void add_session(struct table *table, json_t *session) {
+static void add_session(struct table *table, const json_t *spec, json_t *session) {
+    (void)spec;
     static const char *const members[] = {"name",        "state",   "algorithm",  "dimension",
                                           "evaluations", "pending", "best_value", "updated_at"};
     for (size_t i = 0; i < sizeof members / sizeof *members; i++) {
@@ -58,7 +60,7 @@ static void add_session(struct table *table, json_t *session) {
 
 enum exit_status command_list(struct client *client, const struct options *options) {
     return call_list(client, options,
-                     &(struct listing){"?limit=100", "sessions", add_heading, add_session});
+                     &(struct listing){"?limit=100", "sessions", add_heading, add_session, NULL});
 }
 
 static void show_deleted(const struct options *options, const struct request *request) {

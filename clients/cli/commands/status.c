@@ -2,16 +2,14 @@
 #include "clients/cli/commands/call.h"
 #include "clients/cli/memory.h"
 #include "clients/cli/print/console.h"
+#include "clients/cli/print/objective.h"
 #include "server/api/codec/emit.h"
 #include "server/api/codec/number.h"
 
 #include <inttypes.h>
 #include <math.h>
 
-static void add_line(struct table *table, const char *label, const char *text) {
-    table_add_all(table, (const char *[]){label, text, NULL});
-    table_end_row(table);
-}
+enum { LISTED_LIMITS = 12 };
 
 static void add_members(struct table *table, const json_t *status, const char *const *names) {
     for (; *names; names++) {
@@ -23,11 +21,7 @@ static void add_members(struct table *table, const json_t *status, const char *c
 
 static void add_notices(struct table *table, const char *label, const json_t *notices) {
     for (size_t i = 0; i < json_array_size(notices); i++) {
-        const json_t *notice = json_array_get(notices, i);
-        char *text =
-            must_format("%s: %s", document_text(notice, "code"), document_text(notice, "detail"));
-        add_line(table, label, text);
-        free(text);
+        table_add_notice(table, label, json_array_get(notices, i));
     }
 }
 
@@ -41,23 +35,89 @@ static void add_counts(struct table *table, json_t *counts) {
         buffer_append_byte(&text, ' ');
         buffer_append_text(&text, name);
     }
-    add_line(table, "trials", must_text(&text));
+    table_add_line(table, "trials", must_text(&text));
     buffer_free(&text);
 }
 
-static void add_best(struct table *table, const json_t *best) {
-    struct buffer value = {0};
-    json_t *number = json_object_get(best, "value");
-    if (json_is_null(number)) {
-        buffer_append_text(&value, "the latest winner");
-    } else {
-        document_append_plain(&value, number);
+static void add_objective(struct table *table, const json_t *spec) {
+    const json_t *objective = objective_of(spec);
+    if (!objective) {
+        return;
     }
+    struct buffer text = {0};
+    char *heading = objective_heading(spec);
+    buffer_append_text(&text, heading);
+    buffer_append_text(&text, ", to ");
+    buffer_append_text(&text, document_text(objective, "direction"));
+    if (json_object_get(objective, "target")) {
+        buffer_append_byte(&text, ' ');
+        document_append_plain(&text, json_object_get(objective, "target"));
+    }
+    table_add_line(table, "objective", must_text(&text));
+    free(heading);
+    buffer_free(&text);
+}
+
+static void add_best(struct table *table, const json_t *spec, const json_t *best) {
+    struct buffer digits = {0};
+    json_t *number = json_object_get(best, "value");
+    document_append_plain(&digits, number);
+    char *value = objective_with_unit(spec, must_text(&digits));
     char *text =
-        must_format("%s (trial %" PRIu64 ")", must_text(&value), document_count(best, "id"));
-    add_line(table, "best", json_is_object(best) ? text : "-");
+        must_format("%s (trial %" PRIu64 ")", json_is_null(number) ? "the latest winner" : value,
+                    document_count(best, "id"));
+    table_add_line(table, "best", json_is_object(best) ? text : "-");
     free(text);
-    buffer_free(&value);
+    free(value);
+    buffer_free(&digits);
+}
+
+// Those of the best trial, if they have names.
+static void add_readings(struct table *table, const json_t *spec, const json_t *best) {
+    const json_t *constraints = json_object_get(spec, "constraints");
+    for (size_t i = 0; json_is_object(best) && i < json_array_size(constraints); i++) {
+        const json_t *constraint = json_array_get(constraints, i);
+        char *heading = objective_heading_of(constraint);
+        char *label = must_format("  %s", heading);
+        table_add(table, label);
+        table_add_value(table, json_object_get(json_object_get(best, "constraints"),
+                                               document_text(constraint, "name")));
+        table_end_row(table);
+        free(label);
+        free(heading);
+    }
+}
+
+static void add_limits(struct table *table, const json_t *names) {
+    struct buffer text = {0};
+    for (size_t i = 0; i < json_array_size(names) && i <= LISTED_LIMITS; i++) {
+        buffer_append_text(&text, i > 0 ? ", " : "");
+        if (i < LISTED_LIMITS) {
+            document_append_plain(&text, json_array_get(names, i));
+        } else {
+            buffer_append_text(&text, "...");
+        }
+    }
+    if (text.size > 0) {
+        table_take_line(
+            table, "at a limit",
+            must_format("%s (wider bounds may hold a better setting)", must_text(&text)));
+    }
+    buffer_free(&text);
+}
+
+// An older daemon has none of these.
+static void add_answers(struct table *table, const json_t *spec, const json_t *status) {
+    const json_t *recommended = json_object_get(status, "recommended");
+    if (!isnan(document_number(recommended, "value"))) {
+        char *estimate = objective_estimate(spec, recommended, "value", "low", "high");
+        table_take_line(table, "predicted", must_format("%s at the recommended setting", estimate));
+        free(estimate);
+    }
+    add_limits(table, json_object_get(recommended, "at_limits"));
+    if (json_is_object(json_object_get(status, "outlook"))) {
+        table_add_notice(table, "outlook", json_object_get(status, "outlook"));
+    }
 }
 
 static void add_variable(struct table *table, const char *name, json_t *best, json_t *recommended) {
@@ -86,17 +146,16 @@ static void add_settings(struct table *table, const json_t *best, json_t *recomm
 static void add_workers(struct table *table, const json_t *workers) {
     if (json_array_size(workers) > 0) {
         table_end_row(table);
-        add_line(table, "worker", "last seen");
+        table_add_line(table, "worker", "last seen");
     }
     for (size_t i = 0; i < json_array_size(workers); i++) {
         const json_t *worker = json_array_get(workers, i);
-        add_line(table, document_text(worker, "name"), document_text(worker, "last_seen"));
+        table_add_line(table, document_text(worker, "name"), document_text(worker, "last_seen"));
     }
 }
 
-static void show_status(const struct options *options, const struct request *request) {
+static void show_status(const struct options *options, const json_t *spec, const json_t *status) {
     (void)options;
-    const json_t *status = request->reply;
     const json_t *best = json_object_get(status, "best");
     struct table table = {0};
     add_members(&table, status, (const char *[]){"name", "state", NULL});
@@ -109,8 +168,11 @@ static void show_status(const struct options *options, const struct request *req
         add_members(&table, status, (const char *[]){"unasked", NULL});
     }
     add_counts(&table, json_object_get(status, "trials"));
-    add_best(&table, best);
-    add_line(&table, "updated", document_text(status, "updated_at"));
+    add_objective(&table, spec);
+    add_best(&table, spec, best);
+    add_readings(&table, spec, best);
+    add_answers(&table, spec, status);
+    table_add_line(&table, "updated", document_text(status, "updated_at"));
     table_flush(&table);
     add_settings(&table, document_point(best),
                  document_point(json_object_get(status, "recommended")));
@@ -122,7 +184,7 @@ static void show_status(const struct options *options, const struct request *req
 enum exit_status command_status(struct client *client, const struct options *options) {
     struct request request = {.method = "GET"};
     call_perform(client, options, "/status", &request);
-    return call_report(options, &request, show_status);
+    return call_report_with_spec(client, options, &request, show_status);
 }
 
 // An option that holds a number or JSON. An object goes under a key of its own.
@@ -158,5 +220,5 @@ enum exit_status command_restart(struct client *client, const struct options *op
     }
     emit_end_object(body);
     call_perform(client, options, "/restart", &request);
-    return call_report(options, &request, show_status);
+    return call_report_with_spec(client, options, &request, show_status);
 }

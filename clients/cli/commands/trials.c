@@ -1,7 +1,10 @@
 // Asking for, telling and listing trials.
 #include "clients/cli/commands/call.h"
+#include "clients/cli/commands/setting.h"
+#include "clients/cli/constraints.h"
 #include "clients/cli/memory.h"
 #include "clients/cli/print/console.h"
+#include "clients/cli/print/objective.h"
 #include "server/api/codec/emit.h"
 #include "server/api/codec/number.h"
 
@@ -74,6 +77,41 @@ static void show_asked(const struct options *options, const struct request *requ
     table_flush(&table);
 }
 
+static bool read_steering(const struct options *options, const json_t *spec, json_t *given,
+                          json_t *same) {
+    bool ok = true;
+    for (const struct option_use *use = options->uses; ok && use->text; use++) {
+        if (use->option == OPTION_GIVEN) {
+            ok = setting_assign(given, spec, use->text);
+        } else if (use->option == OPTION_SAME) {
+            ok = json_array_append_new(same, setting_reference(spec, use->text)) == 0;
+        }
+    }
+    return ok;
+}
+
+// Only the spec can say if a value is text or a number, and how long a vector is.
+static enum exit_status emit_steering(struct client *client, const struct options *options,
+                                      struct buffer *body) {
+    if (!options->text[OPTION_GIVEN] && !options->text[OPTION_SAME]) {
+        return EXIT_OK;
+    }
+    json_t *spec;
+    enum exit_status outcome = call_get(client, options, "", &spec);
+    if (outcome != EXIT_OK) {
+        return outcome;
+    }
+    json_t *given = setting_new(spec);
+    json_t *same = must(json_array());
+    outcome = read_steering(options, spec, given, same) ? EXIT_OK : EXIT_USAGE;
+    document_emit(body, "given", given);
+    document_emit(body, "same", same);
+    json_decref(same);
+    json_decref(given);
+    json_decref(spec);
+    return outcome;
+}
+
 enum exit_status command_ask(struct client *client, const struct options *options) {
     struct request request = {.method = "POST", .wait = options_duration(options, OPTION_WAIT, 0)};
     struct buffer *body = &request.body;
@@ -88,6 +126,11 @@ enum exit_status command_ask(struct client *client, const struct options *option
     call_emit_number(body, "wait", options, OPTION_WAIT);
     call_emit_number(body, "lease", options, OPTION_LEASE);
     call_emit_text(body, "worker", options, OPTION_WORKER);
+    enum exit_status outcome = emit_steering(client, options, body);
+    if (outcome != EXIT_OK) {
+        request_end(&request);
+        return outcome;
+    }
     emit_end_object(body);
     call_perform(client, options, "/ask", &request);
     return call_report(options, &request, show_asked);
@@ -135,17 +178,15 @@ static bool emit_constraints(struct buffer *body, const char *text) {
     if (!text) {
         return true;
     }
-    char *copy = must_format("%s", text);
-    bool ok = true;
-    emit_list(body, "constraints");
-    for (char *rest = copy; ok && rest;) {
-        double value = NAN;
-        ok = number_parse(strsep(&rest, ","), &value);
-        emit_number(body, NULL, value);
+    json_t *constraints = constraints_parse(text);
+    if (!constraints) {
+        return COMPLAIN("--constraints takes numbers such as -0.2,1.5, or each name once as in "
+                        "purity=97,cost=3, not \"%s\".",
+                        text);
     }
-    emit_end_list(body);
-    free(copy);
-    return ok || COMPLAIN("--constraints takes numbers such as -0.2,1.5, not \"%s\".", text);
+    document_emit(body, "constraints", constraints);
+    json_decref(constraints);
+    return true;
 }
 
 enum exit_status command_tell(struct client *client, const struct options *options) {
@@ -164,13 +205,20 @@ enum exit_status command_tell(struct client *client, const struct options *optio
     return call_report(options, &request, show_told);
 }
 
-static void add_heading(struct table *table, json_t *first) {
-    table_add_all(table, (const char *[]){"id", "generation", "status", "value", NULL});
+static void add_heading(struct table *table, const json_t *spec, json_t *first) {
+    table_add_all(
+        table, (const char *[]){
+                   "id", "generation", "status",
+                   objective_of(spec) ? document_text(objective_of(spec), "name") : "value", NULL});
+    const json_t *constraints = json_object_get(spec, "constraints");
+    for (size_t i = 0; i < json_array_size(constraints); i++) {
+        table_add(table, document_text(json_array_get(constraints, i), "name"));
+    }
     add_names(table, first, LISTED_COORDINATES);
     table_add_all(table, (const char *[]){"worker", "note", NULL});
 }
 
-static void add_trial(struct table *table, json_t *trial) {
+static void add_trial(struct table *table, const json_t *spec, json_t *trial) {
     table_add_value(table, json_object_get(trial, "id"));
     table_add_value(table, json_object_get(trial, "generation"));
     table_add_value(table, json_object_get(trial, "status"));
@@ -181,17 +229,24 @@ static void add_trial(struct table *table, json_t *trial) {
     } else {
         table_add_rounded(table, json_object_get(trial, "value"));
     }
+    const json_t *constraints = json_object_get(spec, "constraints");
+    for (size_t i = 0; i < json_array_size(constraints); i++) {
+        const char *name = document_text(json_array_get(constraints, i), "name");
+        table_add_rounded(table, json_object_get(json_object_get(trial, "constraints"), name));
+    }
     add_point(table, trial, LISTED_COORDINATES, table_add_rounded);
     table_add_value(table, json_object_get(trial, "worker"));
     table_add_cut(table, document_text(trial, "note"), LISTED_NOTE);
 }
 
 enum exit_status command_trials(struct client *client, const struct options *options) {
+    json_t *spec = options->text[OPTION_JSON] ? NULL : call_try_spec(client, options);
     const char *status = options->text[OPTION_STATUS];
     char *escaped = must(curl_easy_escape(NULL, status ? status : "", 0));
     char *route = must_format("/trials?limit=1000%s%s", status ? "&status=" : "", escaped);
-    enum exit_status outcome =
-        call_list(client, options, &(struct listing){route, "trials", add_heading, add_trial});
+    enum exit_status outcome = call_list(
+        client, options, &(struct listing){route, "trials", add_heading, add_trial, spec});
+    json_decref(spec);
     free(route);
     curl_free(escaped);
     return outcome;

@@ -20,6 +20,7 @@ struct request {
     // Set by the caller.
     const char *method;
     char key[REQUEST_KEY_SIZE]; // the Idempotency-Key, or empty
+    bool only_reads;            // though it is a POST, so it needs no key
     struct buffer body;         // JSON, or empty
     int64_t wait;               // how long the daemon may hold it
     int64_t timeout;            // of one attempt, on top of that; 0 is the default

@@ -55,6 +55,22 @@ void table_end_row(struct table *table) {
     table->column = 0;
 }
 
+void table_add_line(struct table *table, const char *label, const char *text) {
+    table_add_all(table, (const char *[]){label, text, NULL});
+    table_end_row(table);
+}
+
+void table_take_line(struct table *table, const char *label, char *text) {
+    table_add_line(table, label, text);
+    free(text);
+}
+
+void table_add_notice(struct table *table, const char *label, const json_t *notice) {
+    table_take_line(
+        table, label,
+        must_format("%s: %s", document_text(notice, "code"), document_text(notice, "detail")));
+}
+
 void table_flush(struct table *table) {
     const char *cell = must_text(&table->cells);
     for (const char *end = cell + table->cells.size; cell < end; cell++) {

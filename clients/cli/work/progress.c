@@ -2,6 +2,7 @@
 #include "clients/cli/document.h"
 #include "clients/cli/memory.h"
 #include "clients/cli/print/console.h"
+#include "clients/cli/print/objective.h"
 #include "clients/cli/print/text.h"
 #include "clients/cli/work/state.h"
 #include "server/api/codec/emit.h"
@@ -16,11 +17,11 @@ void progress_start(struct work *work) {
     work->started_at = clock_steady();
     work->best_value = NAN;
     work->shows_progress = console_is_terminal();
-    // Only for the budget, which the line can do without.
+    // Only for the budget and the objective, which the line can do without.
     if (work->shows_progress) {
-        work->spec.method = "GET";
-        work->spec.patience = work->patience;
-        request_start(&work->spec, work->client, "");
+        work->spec_request.method = "GET";
+        work->spec_request.patience = work->patience;
+        request_start(&work->spec_request, work->client, "");
     }
 }
 
@@ -32,15 +33,32 @@ static const char *activity(const struct work *work) {
                                                        : "";
 }
 
+// "0.25", or with a named objective "pH 7.39 (target 7.4)". The caller frees it.
+static char *describe_best(const struct work *work) {
+    if (isnan(work->best_value)) {
+        return must_format("-");
+    }
+    const char *name = document_text(objective_of(work->spec), "name");
+    double target = document_number(objective_of(work->spec), "target");
+    char number[32];
+    char aim[48] = "";
+    snprintf(number, sizeof number, "%.6g", work->best_value);
+    if (!isnan(target)) {
+        snprintf(aim, sizeof aim, " (target %.6g)", target);
+    }
+    char *amount = objective_with_unit(work->spec, number);
+    char *text = must_format("%s%s%s%s", name, *name ? " " : "", amount, aim);
+    free(amount);
+    return text;
+}
+
 static void draw(const struct work *work, int64_t seconds) {
     char budget[32] = "";
-    char best[32] = "-";
-    if (work->budget) {
-        snprintf(budget, sizeof budget, "/%" PRIu64, work->budget);
+    uint64_t most = document_count(json_object_get(work->spec, "stop"), "max_evaluations");
+    if (most) {
+        snprintf(budget, sizeof budget, "/%" PRIu64, most);
     }
-    if (!isnan(work->best_value)) {
-        snprintf(best, sizeof best, "%.6g", work->best_value);
-    }
+    char *best = describe_best(work);
     char *line =
         must_format("%d:%02d:%02d  %" PRIu64 "%s evaluations, best %s | %zu running, "
                     "%" PRIu64 " done, %" PRIu64 " failed%s",
@@ -49,16 +67,17 @@ static void draw(const struct work *work, int64_t seconds) {
                     work->told[RESULT_COMPLETED], work->told[RESULT_FAILED], activity(work));
     console_show_progress(line);
     free(line);
+    free(best);
 }
 
 void progress_advance(struct work *work) {
     if (!work->shows_progress) {
         return;
     }
-    work_wake_by(work, request_resume(&work->spec));
-    if (work->spec.phase == REQUEST_DONE) {
-        work->budget = document_count(json_object_get(work->spec.reply, "stop"), "max_evaluations");
-        request_end(&work->spec);
+    work_wake_by(work, request_resume(&work->spec_request));
+    if (work->spec_request.phase == REQUEST_DONE) {
+        work->spec = json_incref(work->spec_request.reply);
+        request_end(&work->spec_request);
     }
     int64_t now = clock_steady();
     if (now >= work->next_progress) {
@@ -97,7 +116,8 @@ static void write_sentences(struct buffer *out, const struct work *work, const j
 }
 
 void progress_finish(struct work *work, bool as_json) {
-    request_end(&work->spec);
+    request_end(&work->spec_request);
+    json_decref(work->spec);
     console_clear_progress();
     struct buffer out = {0};
     json_t *reasons = json_object_get(work->stop, "stop_reasons");

@@ -1,5 +1,6 @@
 #include "clients/cli/work/result.h"
 
+#include "clients/cli/constraints.h"
 #include "clients/cli/memory.h"
 #include "clients/cli/print/text.h"
 #include "server/api/codec/number.h"
@@ -19,20 +20,12 @@ static bool read_finite(const char *text, double *value) {
     return number_parse(text, value) && isfinite(*value);
 }
 
-static bool read_constraints(char *list, struct result *result) {
-    // Each takes a digit and a comma at least.
-    result->constraints = must(calloc(strlen(list) / 2 + 1, sizeof *result->constraints));
-    while (list) {
-        double value;
-        if (!read_finite(strsep(&list, ","), &value)) {
-            return false;
-        }
-        result->constraints[result->constraint_count++] = value;
-    }
-    return true;
+static bool read_constraints(const char *text, struct result *result) {
+    result->constraints = constraints_parse(text);
+    return result->constraints && constraints_are_finite(result->constraints);
 }
 
-// The line is VALUE, or VALUE constraints=G1,G2,... Returns what is wrong with it, or NULL.
+// The line is VALUE, or VALUE constraints=... Returns what is wrong with it, or NULL.
 static const char *read_line(const struct last_line *line, struct result *result) {
     char *copy = must_format("%s", line->text);
     char *mark = strstr(copy, constraints_mark);
@@ -99,7 +92,7 @@ struct result result_of(const struct program *program) {
 }
 
 void result_free(struct result *result) {
-    free(result->constraints);
+    json_decref(result->constraints);
     free(result->note);
     *result = (struct result){0};
 }

@@ -3,6 +3,8 @@
 
 #include "clients/cli/work/program.h"
 
+#include <jansson.h>
+
 enum result_status { RESULT_COMPLETED, RESULT_FAILED, RESULT_SKIPPED, RESULT_STATUS_COUNT };
 
 extern const char *const result_status_names[RESULT_STATUS_COUNT];
@@ -10,9 +12,8 @@ extern const char *const result_status_names[RESULT_STATUS_COUNT];
 struct result {
     enum result_status status;
     double value;
-    double *constraints; // NULL unless the program printed some
-    size_t constraint_count;
-    char *note; // NULL unless it failed
+    json_t *constraints; // NULL unless the program printed some
+    char *note;          // NULL unless it failed
 };
 
 // A note has the reason on its first line, and then the end of the program's error output.

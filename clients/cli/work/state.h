@@ -49,9 +49,10 @@ struct work {
 
     // For the progress and the summary.
     uint64_t told[RESULT_STATUS_COUNT];
-    uint64_t evaluations, budget;
+    uint64_t evaluations;
     double best_value;
-    struct request spec;
+    struct request spec_request;
+    json_t *spec; // NULL until that is answered
     bool shows_progress, is_cut_off;
     int64_t started_at, next_progress;
 };

@@ -1,5 +1,6 @@
 // From a running program to an acknowledged result. Each result is a request of its own, since a
 // batch is refused whole.
+#include "clients/cli/constraints.h"
 #include "clients/cli/document.h"
 #include "clients/cli/memory.h"
 #include "clients/cli/print/console.h"
@@ -34,11 +35,7 @@ static void send_tell(struct work *work, struct slot *slot) {
         emit_text(body, "status", result_status_names[slot->result.status]);
     }
     if (slot->result.constraints) {
-        emit_list(body, "constraints");
-        for (size_t i = 0; i < slot->result.constraint_count; i++) {
-            emit_number(body, NULL, slot->result.constraints[i]);
-        }
-        emit_end_list(body);
+        document_emit(body, "constraints", slot->result.constraints);
     }
     if (slot->result.note) {
         emit_text(body, "note", slot->result.note);
@@ -62,11 +59,9 @@ static void say_untold(const struct work *work, const struct slot *slot) {
         number_format(slot->result.value, value);
     }
     struct buffer constraints = {0};
-    for (size_t i = 0; i < slot->result.constraint_count; i++) {
-        char number[NUMBER_TEXT_SIZE];
-        number_format(slot->result.constraints[i], number);
-        buffer_append_text(&constraints, i == 0 ? " --constraints=" : ",");
-        buffer_append_text(&constraints, number);
+    if (slot->result.constraints) {
+        buffer_append_text(&constraints, " --constraints=");
+        constraints_append_argument(&constraints, slot->result.constraints);
     }
     console_say("Not acknowledged: cmaes tell %s %" PRIu64 " %s%s --uid %s", work->name, slot->id,
                 value, must_text(&constraints), work->uid);
@@ -101,7 +96,7 @@ static void take_reply(struct work *work, struct slot *slot) {
     } else {
         if (!work_is_leaving(work) && document_is(tell->reply, "field", "/constraints")) {
             console_say("A program gives measured constraints after the value on its last line, "
-                        "as in: 4.2 constraints=-0.2,1.5");
+                        "as in: 4.2 constraints=-0.2,1.5 or, by name, 4.2 constraints=purity=97");
         }
         work_fail(work, tell);
         say_untold(work, slot);

@@ -1,0 +1,19 @@
+// Results in words, with the name and the unit that a spec gives them. `spec` may be NULL, and the
+// caller frees each `char *`.
+#pragma once
+
+#include <jansson.h>
+
+// The spec's entry in "objectives", or NULL.
+const json_t *objective_of(const json_t *spec);
+// "yield (%)", or "value" if it has no name.
+char *objective_heading(const json_t *spec);
+// The same for an entry of "objectives" or "constraints".
+char *objective_heading_of(const json_t *entry);
+// "81.25 %".
+char *objective_with_unit(const json_t *spec, const char *number);
+// A number that is known to within `width`, with the digits that this justifies.
+char *objective_round(double number, double width);
+// "81.2 % (90% interval 79.8 to 82.6)", from these members of `estimate`.
+char *objective_estimate(const json_t *spec, const json_t *estimate, const char *value,
+                         const char *low, const char *high);
