@@ -28,6 +28,11 @@ def test_typed_use(daemon: Any) -> None:
     assert status.best
     assert status.best.value == sphere(status.best.x)
 
+    prediction: cmaesd.Prediction = session.predict(status.recommended.x)
+    assert prediction.result_low <= prediction.low <= prediction.value
+    profile: list[cmaesd.ProfilePoint] = session.model().profiles["x[0]"]
+    assert profile[0].low <= profile[0].high
+
     # Strict mypy refuses an `ignore` that is not needed, so these must stay errors.
     with pytest.raises(TypeError):
         len(status.evaluations)  # type: ignore[arg-type]

@@ -15,7 +15,23 @@ from ._errors import (
     ObjectiveError,
     UnavailableError,
 )
-from ._records import Generation, Notice, Point, Receipt, Status, Summary, Trial
+from ._records import (
+    Confirmation,
+    Generation,
+    Model,
+    Notice,
+    Point,
+    Prediction,
+    ProfilePoint,
+    Receipt,
+    Recommendation,
+    SheetNotice,
+    SheetReceipt,
+    Status,
+    Summary,
+    Suspect,
+    Trial,
+)
 from ._session import Session
 
 __version__ = "0.1.0"
@@ -23,19 +39,27 @@ __version__ = "0.1.0"
 __all__ = [
     "AccessError",
     "Client",
+    "Confirmation",
     "ConflictError",
     "Error",
     "ExecutorError",
     "Generation",
     "InvalidError",
+    "Model",
     "NotFoundError",
     "Notice",
     "ObjectiveError",
     "Point",
+    "Prediction",
+    "ProfilePoint",
     "Receipt",
+    "Recommendation",
     "Session",
+    "SheetNotice",
+    "SheetReceipt",
     "Status",
     "Summary",
+    "Suspect",
     "Trial",
     "UnavailableError",
 ]

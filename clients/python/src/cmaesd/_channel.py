@@ -12,14 +12,15 @@ from typing import Any
 from urllib.parse import quote, urlencode
 
 from ._errors import ConflictError, Error, InvalidError
-from ._records import Status, Trial
-from ._transport import Json, Request, Transport, encode, log
+from ._records import Json, Status, Trial
+from ._transport import Request, Transport, encode, log
 
 SESSIONS = "/v1/sessions"
 MOST_ROWS = 10_000
 MOST_NUMBERS = 1_000_000
 # Reverse proxies commonly give up on a reply after 30 or 60 seconds.
 LONG_POLL = 25.0
+_LEAST_POLL = 0.5
 # How long someone who has pressed Ctrl-C waits for a daemon that does not answer.
 PARTING_SECONDS = 5.0
 
@@ -82,20 +83,25 @@ class Channel:
     def trials_in(self, reply: Json) -> list[Trial]:
         return [Trial({"status": "pending", **row}, self.uid) for row in reply.get("trials", ())]
 
-    def asking(self, count: int | str, lease: float | None, wait: float = 0) -> Request:
+    def asking(
+        self, count: int | str, lease: float | None, wait: float = 0, **steering: Any
+    ) -> Request:
         body = given(count=count, lease=lease, wait=wait or None, worker=self.worker, uid=self.uid)
-        return Request.once(f"{self.path}/ask", body, wait)
+        return Request.once(f"{self.path}/ask", {**body, **given(**steering)}, wait)
 
     def telling(self, results: list[Json], count: int = 0, lease: float | None = None) -> Request:
         """A tell, and in the same round trip an ask for `count` trials."""
         ask = given(count=count, lease=lease, worker=self.worker) if count else None
         return Request.once(f"{self.path}/tell", given(results=results, ask=ask, uid=self.uid))
 
-    def ask(self, count: int | str, lease: float | None, wait: float | None) -> list[Trial]:
+    def ask(
+        self, count: int | str, lease: float | None, wait: float | None, **steering: Any
+    ) -> list[Trial]:
         deadline = time.monotonic() + (math.inf if wait is None else wait)
         # The first request does not wait, so that after an interrupt it can be repeated at once.
-        request = self.asking(count, lease)
+        request = self.asking(count, lease, **steering)
         while True:
+            sent_at = time.monotonic()
             try:
                 reply = self.transport.send(request)
             except KeyboardInterrupt:
@@ -105,7 +111,11 @@ class Channel:
             left = deadline - time.monotonic()
             if reply["trials"] or reply["state"] == "stopped" or left <= 0:
                 return self.trials_in(reply)
-            request = self.asking(count, lease, min(left, LONG_POLL))
+            if request.wait:
+                # The daemon does not hold every ask, and we must not spin on one that it returns.
+                time.sleep(max(0, min(left, sent_at + _LEAST_POLL - time.monotonic())))
+                left = max(0, deadline - time.monotonic())
+            request = self.asking(count, lease, min(left, LONG_POLL), **steering)
 
     def heartbeat(self, ids: list[int], lease: float | None, **patience: float) -> dict[int, str]:
         statuses = {}

@@ -1,21 +1,35 @@
 """The package's exceptions."""
 
+from ._records import Json, SheetNotice
+
 
 class Error(Exception):
     """The base of all errors.
 
     `detail` says what to do, `code` is a stable name, `field` is a JSON pointer to the part of the
-    request that is at fault, and `status` is the HTTP status if there was a reply.
+    request that is at fault, and `status` is the HTTP status if there was a reply. `raw` is the
+    daemon's whole refusal, or empty.
     """
 
     def __init__(
-        self, detail: str, code: str, field: str | None = None, status: int | None = None
+        self,
+        detail: str,
+        code: str,
+        field: str | None = None,
+        status: int | None = None,
+        raw: Json | None = None,
     ) -> None:
         super().__init__(detail, code, field, status)
         self.detail = detail
         self.code = code
         self.field = field
         self.status = status
+        self.raw = raw or {}
+
+    @property
+    def errors(self) -> list[SheetNotice]:
+        """Each problem of a refused sheet, with its row and column."""
+        return [SheetNotice(item) for item in self.raw.get("errors", ())]
 
     def __str__(self) -> str:
         return self.detail

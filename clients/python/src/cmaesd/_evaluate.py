@@ -8,7 +8,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ._transport import Json, encode
+from ._records import Json
+from ._transport import encode
 
 _NOTE_BYTES = 4096
 

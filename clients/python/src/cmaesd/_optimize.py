@@ -13,8 +13,8 @@ from ._evaluate import Evaluation, as_note, evaluate
 from ._executors import LASTING_FAILURES, RECOUNT_SECONDS, Inline, Slots
 from ._leases import Leases
 from ._progress import Progress
-from ._records import Receipt, Status, Trial
-from ._transport import Json, Request, log
+from ._records import Json, Receipt, Status, Trial
+from ._transport import Request, log
 
 # A function that has worked before is given this many times `max_errors`.
 _PROVEN_FACTOR = 10
@@ -100,8 +100,7 @@ class Run:
 
         status = channel.status()
         self._largest_ask = max(1, min(MOST_ROWS, MOST_NUMBERS // status.dimension))
-        budget = channel.get().get("stop", {}).get("max_evaluations")
-        self._progress = Progress(progress, status, budget)
+        self._progress = Progress(progress, status, channel.get())
 
     def complete(self) -> Status:
         with self._leases, contextlib.closing(self._progress):

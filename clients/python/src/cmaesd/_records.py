@@ -7,14 +7,13 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
-from ._transport import Json
-
 if TYPE_CHECKING:
     import numpy
     import numpy.typing
 
     Vector = numpy.typing.NDArray[numpy.float64]
 
+Json = dict[str, Any]
 T = TypeVar("T")
 
 
@@ -89,7 +88,7 @@ class Trial(Point):
     status = _Field[str]()
     value = _Field[float | None](float)
     values = _Field[list[float | None] | None]()
-    constraints = _Field[list[float] | None]()
+    constraints = _Field[list[float] | dict[str, float] | None]()
     feasible = _Field[bool | None]()
     repeat_of = _Field[int | None]()
     rank = _Field[int | None]()
@@ -111,7 +110,7 @@ class Trial(Point):
 
 
 class Notice(Record):
-    """A stop reason or a warning."""
+    """A stop reason, a warning, the outlook, or how far to trust the model."""
 
     code = _Field[str]()
     detail = _Field[str]()
@@ -119,6 +118,30 @@ class Notice(Record):
 
 def _notices(items: list[Json]) -> list[Notice]:
     return [Notice(item) for item in items]
+
+
+class SheetNotice(Notice):
+    """A warning or an error about a sheet. `row` counts as a spreadsheet does."""
+
+    row = _Field[int | None]()
+    column = _Field[str | None]()
+    text = _Field[str | None]()  # the cell's, for `cells` in an upload
+
+
+class Recommendation(Point):
+    """The setting to use. Its true `value` lies from `low` to `high` with a chance of 90%.
+
+    All three are None without a model.
+    """
+
+    value = _Field[float | None](float)
+    low = _Field[float | None](float)
+    high = _Field[float | None](float)
+
+    @property
+    def at_limits(self) -> list[str]:
+        """The parameters that sit at a bound, beyond which better settings may lie."""
+        return list(self.raw.get("at_limits", ()))
 
 
 class _Stateful(Record):
@@ -150,6 +173,18 @@ class Receipt(_Stateful):
     best_value = _Field[float | None](float)
 
 
+class SheetReceipt(Receipt):
+    """The answer to an upload. Each of `results` also has its `row`."""
+
+    blank_rows = _Field[int]()
+    ignored_columns = _Field[list[str]]()
+    sheet = _Field[str | None]()  # the one that was read, of a workbook
+
+    @property
+    def warnings(self) -> list[SheetNotice]:
+        return [SheetNotice(item) for item in self.raw.get("warnings", ())]
+
+
 class Status(_Stateful):
     """Where a search stands. `trials` has the number of trials of each status."""
 
@@ -169,7 +204,8 @@ class Status(_Stateful):
     multipliers = _Field[list[float]]()
     unasked = _Field[int]()
     trials = _Field[dict[str, int]]()
-    recommended = _Field[Point](Point)
+    recommended = _Field[Recommendation](Recommendation)
+    outlook = _Field[Notice | None](Notice)  # None from an older daemon
     workers = _Field[list[Json]]()
     created_at = _Field[datetime](_time)
     updated_at = _Field[datetime](_time)
@@ -179,6 +215,74 @@ class Status(_Stateful):
         """The best result seen, with its `id`, `value` and setting."""
         best = self.raw["best"]
         return Trial({"status": "completed", **best}, self.uid) if best else None
+
+
+class _Estimate(Record):
+    value = _Field[float](float)
+    low = _Field[float](float)
+    high = _Field[float](float)
+
+
+class Prediction(_Estimate):
+    """What the model expects of a setting. Intervals hold 90%.
+
+    `low` and `high` bound the true value, and `result_low` and `result_high` one new measurement.
+    `failure` is the chance that the trial fails.
+    """
+
+    result_low = _Field[float](float)
+    result_high = _Field[float](float)
+    failure = _Field[float](float)
+
+
+class ProfilePoint(_Estimate):
+    """The true value expected with one parameter at `setting`, and the others as recommended."""
+
+    setting = _Field[float | str | bool]()
+
+
+class Suspect(Record):
+    """A result that the others contradict."""
+
+    id = _Field[int]()
+    value = _Field[float](float)
+    expected = _Field[float](float)
+
+
+class Confirmation(Point):
+    """The runs of the latest ask that gave all parameters, against a model made without them.
+
+    `low` and `high` bound their `mean`. `agrees` is None until that can be said.
+    """
+
+    ids = _Field[list[int]]()
+    pending = _Field[int]()
+    mean = _Field[float | None](float)
+    expected = _Field[float | None](float)
+    low = _Field[float | None](float)
+    high = _Field[float | None](float)
+    agrees = _Field[bool | None]()
+
+
+def _profiles(curves: Json) -> dict[str, list[ProfilePoint]]:
+    return {name: [ProfilePoint(item) for item in curve] for name, curve in curves.items()}
+
+
+def _suspects(items: list[Json]) -> list[Suspect]:
+    return [Suspect(item) for item in items]
+
+
+class Model(Record):
+    """What the results say as a whole. Believe none of it while `trust.code` is "poor"."""
+
+    results = _Field[int]()
+    quality = _Field[float](float)
+    trust = _Field[Notice](Notice)
+    noise = _Field[float](float)
+    importance = _Field[dict[str, float]]()
+    profiles = _Field[dict[str, list[ProfilePoint]]](_profiles)
+    suspects = _Field[list[Suspect]](_suspects)
+    confirmation = _Field[Confirmation | None](Confirmation)
 
 
 class Generation(Record):

@@ -5,21 +5,52 @@ import operator
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
+from pathlib import Path
 from typing import Any, Literal, SupportsFloat, SupportsIndex
 
-from ._channel import MOST_NUMBERS, Channel, given, pages
+from ._channel import MOST_NUMBERS, Channel, given, pages, with_query
 from ._errors import ConflictError
 from ._leases import Leases
 from ._optimize import Run
-from ._records import Generation, Receipt, Status, Trial
-from ._transport import Json, Request, encode
+from ._records import (
+    Generation,
+    Json,
+    Model,
+    Point,
+    Prediction,
+    Receipt,
+    SheetReceipt,
+    Status,
+    Trial,
+)
+from ._transport import Request, encode
 
 TrialOrId = Trial | SupportsIndex
 # A value, or the fields of a result.
 Outcome = SupportsFloat | Mapping[str, Any]
+# A trial or the recommendation, parameters by name, or a vector.
+Setting = Point | Mapping[str, Any] | Iterable[Any]
 
 DEFAULT_LEASE = 60.0
 _PAGE_ROWS = 1000
+_MOST_PREDICTIONS = 2000
+_SHEET_TYPES = {
+    ".csv": "text/csv",
+    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+
+def _plain_setting(setting: Setting) -> Json | list[Any]:
+    if isinstance(setting, Point):
+        return setting.params if "params" in setting.raw else list(setting.raw["x"])
+    return dict(setting) if isinstance(setting, Mapping) else list(setting)
+
+
+def _steering(setting: Setting | None, same: Iterable[str | int] | None) -> Json:
+    return {
+        "given": None if setting is None else _plain_setting(setting),
+        "same": same if same is None or isinstance(same, str) else list(same),
+    }
 
 
 class Session:
@@ -50,6 +81,26 @@ class Session:
     def status(self) -> Status:
         return self._channel.status()
 
+    def model(self) -> Model:
+        """What the results say. While there is no model, that is a ConflictError, `no_model`."""
+        return Model(self._channel.get("/model"))
+
+    def predict(self, setting: Setting) -> Prediction:
+        """What the model expects of a setting. It changes nothing, and fails as `model` does."""
+        return self.predict_many([setting])[0]
+
+    def predict_many(self, settings: Iterable[Setting]) -> list[Prediction]:
+        """The same for any number of settings, such as the rows of an array."""
+        plain = map(_plain_setting, settings)
+        points = [{"params" if isinstance(point, dict) else "x": point} for point in plain]
+        rows = []
+        for start in range(0, len(points), _MOST_PREDICTIONS):
+            body = encode({"points": points[start : start + _MOST_PREDICTIONS], "uid": self.uid})
+            # It only reads, so it has no key: the daemon would store the reply under one.
+            request = Request("POST", f"{self._channel.path}/predict", body)
+            rows += self._channel.transport.send(request)["predictions"]
+        return [Prediction(row) for row in rows]
+
     def history(self, limit: int | None = None) -> list[Generation]:
         """One row per generation, thinned evenly to `limit` rows (500)."""
         reply = self._channel.get("/history", limit=limit)
@@ -71,7 +122,7 @@ class Session:
             yield Trial(row, self.uid)
 
     def patch(self, **fields: Any) -> dict[str, Any]:
-        """Merges `stop`, `description` or bounds into the spec, and returns it. None removes."""
+        """Changes `stop`, `description`, bounds or choices, and returns the spec. None removes."""
         return self._channel.transport.send(Request("PATCH", self._channel.path, encode(fields)))
 
     def restart(self, *, from_: str | None = None, **fields: Any) -> Status:
@@ -80,13 +131,23 @@ class Session:
         request = Request.once(f"{self._channel.path}/restart", body)
         return Status(self._channel.transport.send(request))
 
-    def ask(self, *, lease: float | None = None, wait: float | None = None) -> Trial | None:
+    def ask(
+        self,
+        *,
+        lease: float | None = None,
+        wait: float | None = None,
+        given: Setting | None = None,
+        same: Iterable[str | int] | None = None,
+    ) -> Trial | None:
         """A new trial, or None if the session has stopped.
 
         While none can be handed out it waits: without end, or for `wait` seconds and then gives
         None. The trial expires `lease` seconds after its last heartbeat, and by default never.
+
+        It has the settings in `given`, and the rest are chosen to suit; in a vector, None is free.
+        With all of them given it is that very trial, even in a session that has stopped.
         """
-        return next(iter(self._channel.ask(1, lease, wait)), None)
+        return next(iter(self.ask_many(1, lease=lease, wait=wait, given=given, same=same)), None)
 
     def ask_many(
         self,
@@ -94,9 +155,14 @@ class Session:
         *,
         lease: float | None = None,
         wait: float | None = None,
+        given: Setting | None = None,
+        same: Iterable[str | int] | None = None,
     ) -> list[Trial]:
-        """Up to `count` new trials. It is empty where `ask` would give None."""
-        return self._channel.ask(count, lease, wait)
+        """Up to `count` new trials. It is empty where `ask` would give None.
+
+        They share one setting of each parameter in `same`: names, or in a vector indices.
+        """
+        return self._channel.ask(count, lease, wait, **_steering(given, same))
 
     def tell(
         self,
@@ -122,6 +188,54 @@ class Session:
         places = [place if isinstance(place, list | tuple) else [place] for place in ranking]
         body = {"ranking": [[self._id(t) for t in place] for place in places], "uid": self.uid}
         return self._send_results(Request.once(f"{self._channel.path}/tell", body))
+
+    def upload(
+        self,
+        file: str | os.PathLike[str] | bytes,
+        *,
+        columns: Mapping[str, str | None] | None = None,
+        ids: Literal["ignore", "keep"] | None = None,
+        skip: Iterable[int] = (),
+        cells: Iterable[Mapping[str, Any]] = (),
+        sheet: str | None = None,
+        decimal: Literal["point", "comma"] | None = None,
+        dry_run: bool = False,
+    ) -> SheetReceipt:
+        """Records all results of a CSV, .xlsx or .ods file, or none. It takes a path or the bytes.
+
+        `columns` maps a heading to its meaning, or to None to leave it out. `ids="ignore"` says
+        that the ids are your own, `skip` has rows to leave out, `cells` settles unclear cells, and
+        `sheet` names one of a workbook. `dry_run` keeps nothing. A refusal lists each problem in
+        its `errors`.
+        """
+        content = file if isinstance(file, bytes) else Path(file).read_bytes()
+        settled = list(cells)
+        query = {
+            "columns": encode(columns) if columns else None,
+            "ids": ids,
+            "skip": ",".join(str(operator.index(row)) for row in skip) or None,
+            "cells": encode(settled) if settled else None,
+            "sheet": sheet,
+            "decimal": decimal,
+            "dry_run": "true" if dry_run else None,
+            "uid": self.uid,
+        }
+        request = Request.upload(with_query(f"{self._channel.path}/tell", query), content)
+        send = self._channel.transport.send
+        return SheetReceipt(send(request) if dry_run else self._send_results(request).raw)
+
+    def download(
+        self, path: str | os.PathLike[str], status: str | None = None, **query: Any
+    ) -> None:
+        """Saves the trials as .xlsx or .csv, by the path's ending. `"pending"` gives a worksheet.
+
+        Other keywords, such as `after` or `dialect`, go into the query as given.
+        """
+        ending = Path(path).suffix.lower()
+        if ending not in _SHEET_TYPES:
+            raise ValueError(f"{os.fspath(path)!r} must end in .xlsx or .csv.")
+        route = with_query(f"{self._channel.path}/trials{ending}", {"status": status, **query})
+        Path(path).write_bytes(self._channel.transport.download(route, _SHEET_TYPES[ending]))
 
     def correct(self, trial: TrialOrId, **fields: Any) -> Trial:
         """Changes `value`, `values`, `constraints`, `status`, `note` or `metrics`, on record.

@@ -7,9 +7,9 @@ import os
 import random
 import time
 import uuid
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, SupportsFloat
+from typing import Any, SupportsFloat, TypeVar
 
 import urllib3
 
@@ -21,8 +21,9 @@ from ._errors import (
     NotFoundError,
     UnavailableError,
 )
+from ._records import Json
 
-Json = dict[str, Any]
+T = TypeVar("T")
 
 log = logging.getLogger("cmaesd")
 
@@ -69,11 +70,17 @@ class Request:
     body: bytes | None = None
     key: str | None = None
     wait: float = 0  # how long the daemon may hold the reply back
+    content_type: str = "application/json"
 
     @classmethod
     def once(cls, path: str, body: object, wait: float = 0) -> "Request":
         """A POST that acts once, however often it is sent."""
         return cls("POST", path, encode(body), uuid.uuid4().hex, wait)
+
+    @classmethod
+    def upload(cls, path: str, content: bytes) -> "Request":
+        """Likewise, of a sheet. The daemon knows a workbook by its bytes, whatever the type."""
+        return cls("POST", path, content, uuid.uuid4().hex, content_type="text/csv")
 
 
 class Transport:
@@ -106,6 +113,26 @@ class Transport:
     def send(
         self, request: Request, *, retry_for: float | None = None, timeout: float | None = None
     ) -> Json:
+        return self._repeat(request, self._read, retry_for, timeout) or {}
+
+    def download(self, path: str, content_type: str) -> bytes:
+        """A whole file. Anything of another type, such as a gateway's page, is an error."""
+
+        def read(response: urllib3.BaseHTTPResponse) -> bytes:
+            is_file = response.headers.get("Content-Type", "").startswith(content_type)
+            if response.status == 200 and is_file:
+                return response.data
+            raise self._refusal(response)
+
+        return self._repeat(Request("GET", path), read, None, None) or b""
+
+    def _repeat(
+        self,
+        request: Request,
+        read: Callable[[urllib3.BaseHTTPResponse], T],
+        retry_for: float | None,
+        timeout: float | None,
+    ) -> T | None:
         retry_for = self.retry_for if retry_for is None else min(retry_for, self.retry_for)
         timeout = self.timeout if timeout is None else min(timeout, self.timeout)
         deadline = None
@@ -115,7 +142,7 @@ class Transport:
             try:
                 response = self._exchange(request, timeout)
                 advised = _retry_after(response)
-                return self._read(response)
+                return read(response)
             except NotFoundError as error:
                 # The attempt whose reply was lost may have been the one that deleted it.
                 if attempt and request.method == "DELETE" and error.code == "session_not_found":
@@ -131,7 +158,7 @@ class Transport:
                     log.warning("%s Retrying for up to %g seconds.", error, retry_for)
             time.sleep(min(advised + _jitter.uniform(ceiling / 2, ceiling), deadline - now))
             ceiling = min(2 * ceiling, _LONGEST_PAUSE)
-        return {}
+        return None
 
     def _pool(self) -> urllib3.PoolManager:
         # A forked child must touch neither its parent's sockets nor its locks.
@@ -143,7 +170,7 @@ class Transport:
     def _exchange(self, request: Request, timeout: float) -> urllib3.BaseHTTPResponse:
         headers = {"Accept": "application/json"}
         if request.body is not None:
-            headers["Content-Type"] = "application/json"
+            headers["Content-Type"] = request.content_type
         if request.key:
             headers["Idempotency-Key"] = request.key
         if self._token:
@@ -166,20 +193,28 @@ class Transport:
             raise UnavailableError(detail, "unreachable") from error
 
     def _read(self, response: urllib3.BaseHTTPResponse) -> Json:
-        status = response.status
-        if status == 204:
+        if response.status == 204:
             return {}
-        try:
-            body = json.loads(response.data)
-        except ValueError:
-            body = None
-        if isinstance(body, dict) and status in (200, 201):
+        if response.status in (200, 201) and (body := _object_in(response)) is not None:
             return body
+        raise self._refusal(response)
+
+    def _refusal(self, response: urllib3.BaseHTTPResponse) -> Error:
+        status = response.status
+        body = _object_in(response) or {}
         kind = _ERRORS.get(status, Error)
-        if isinstance(body, dict) and "code" in body and "detail" in body:
-            raise kind(body["detail"], body["code"], body.get("field"), status)
+        if "code" in body and "detail" in body:
+            return kind(body["detail"], body["code"], body.get("field"), status, body)
         detail = f"{self.url} answered {status}, and not in the way of cmaesd."
-        raise kind(detail, "bad_reply", None, status)
+        return kind(detail, "bad_reply", None, status)
+
+
+def _object_in(response: urllib3.BaseHTTPResponse) -> Json | None:
+    try:
+        body = json.loads(response.data)
+    except ValueError:
+        return None
+    return body if isinstance(body, dict) else None
 
 
 def _retry_after(response: urllib3.BaseHTTPResponse) -> float:
