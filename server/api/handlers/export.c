@@ -127,6 +127,25 @@ static double *find_spreads(const struct context *context) {
     return spreads.by_parameter;
 }
 
+static bool count_row(void *count, const struct trial_record *record, struct fault *fault) {
+    (void)record, (void)fault;
+    ++*(size_t *)count;
+    return true;
+}
+
+// Counting the rows takes a small part of the time that writing them does.
+static bool check_row_count(const struct context *context, size_t most) {
+    struct trial_filter filter = context->export->filter;
+    filter.limit = size_min(filter.limit, most + 1);
+    size_t count = 0;
+    return entry_read_trials(context->entry, &filter, count_row, &count, context->fault) &&
+           (count <= most ||
+            FAIL(context->fault, FAULT_TOO_LARGE, "workbook_too_large",
+                 "A workbook of this session holds at most %zu trials. Take them in parts, with "
+                 "?limit=%zu and then ?after=ID, or use trials.csv.",
+                 most, most));
+}
+
 static bool fill_workbook(const struct context *context, struct xlsx_writer *writer) {
     struct part part = {.context = context, .sink = xlsx_writer_sink(writer)};
     sheet_write_header(part.sink, &context->export->layout, session_spec(context->session));
@@ -136,15 +155,10 @@ static bool fill_workbook(const struct context *context, struct xlsx_writer *wri
                     "A workbook holds at most %d columns, and this needs %zu. Use trials.csv.",
                     WORKBOOK_LAST_COLUMN, columns);
     }
-    size_t most = size_min(WORKBOOK_EXPORTED_ROWS, WORKBOOK_EXPORTED_CELLS / columns);
     struct trial_filter filter = context->export->filter;
-    filter.limit = size_min(filter.limit, most + 1);
-    return entry_read_trials(context->entry, &filter, write_row, &part, context->fault) &&
-           (part.rows <= most ||
-            FAIL(context->fault, FAULT_TOO_LARGE, "workbook_too_large",
-                 "A workbook of this session holds at most %zu trials. Take them in parts, with "
-                 "?limit=%zu and then ?after=ID, or use trials.csv.",
-                 most, most));
+    return check_row_count(context,
+                           size_min(WORKBOOK_EXPORTED_ROWS, WORKBOOK_EXPORTED_CELLS / columns)) &&
+           entry_read_trials(context->entry, &filter, write_row, &part, context->fault);
 }
 
 bool handle_export_workbook(struct context *context) {
