@@ -147,7 +147,7 @@ def one_result(cell, **parts):
     ids=["openpyxl", "no value", "xlsxwriter", "ods"],
 )
 def test_a_formula_without_its_result_is_no_blank(daemon, client, file):
-    refused(daemon, bench(client), file, "#UNCALCULATED!", row=2, column="value")
+    refused(daemon, bench(client), file, "formula", "save it", row=2, column="value")
 
 
 def test_a_date_is_no_result_and_rows_keep_their_numbers(daemon, client):

@@ -203,7 +203,7 @@ bool sheet_write_row(struct sheet_sink *sink, const struct sheet_layout *layout,
     if (layout->has_history) {
         put_number(sink, (double)trial->generation);
         put_text(sink, record->worker);
-        put_time(sink, trial->draw ? record->asked_at : 0);
+        put_time(sink, trial_is_unasked(trial) ? 0 : record->asked_at);
         put_time(sink, record->told_at);
     }
     sink->end_row(sink);
