@@ -59,7 +59,9 @@ def test_a_workbook_of_ones_own_is_explained(session, tmp_path):
     meaning |= {"sheet": "März & April", "skip": [3]}
     assert [row["row"] for row in session.upload(path, **meaning, dry_run=True).results] == [2, 4]
     assert results(session) == []
-    assert session.upload(str(path), **meaning).sheet == "März & April"
+    receipt = session.upload(str(path), **meaning)
+    assert receipt.sheet == "März & April"
+    assert {h["heading"]: h["meaning"] for h in receipt.headings}["Score"] == "value"
     assert results(session) == [(15, 6), (17, 8)]
 
 

@@ -178,6 +178,7 @@ class SheetReceipt(Receipt):
 
     blank_rows = _Field[int]()
     ignored_columns = _Field[list[str]]()
+    headings = _Field[list[Json] | None]()  # each with its `heading` and `meaning`
     sheet = _Field[str | None]()  # the one that was read, of a workbook
 
     @property
