@@ -78,6 +78,8 @@ def test_any_number_of_predictions_come_in_order_and_only_read(daemon, session):
     assert [p.value for p in predictions] == pytest.approx(50 + 4 * times, abs=1)
     assert all(p.result_low < p.low < p.high < p.result_high for p in predictions)
     assert predictions[0].failure < 0.1
+    assert predictions[0].outside is False
+    assert session.predict({"time": 11, "solvent": "B"}).outside is True
     assert session.predict_many([]) == []
     assert session.status() == before
 

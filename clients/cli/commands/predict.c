@@ -6,8 +6,6 @@
 #include "clients/cli/print/objective.h"
 #include "server/api/codec/emit.h"
 
-#include <math.h>
-
 static void add_variable(struct table *table, const char *name, json_t *value, bool is_given) {
     table_add(table, name);
     table_add_value(table, value);
@@ -30,34 +28,6 @@ static void add_setting(struct table *table, json_t *setting, const json_t *give
         add_variable(table, label, json_array_get(setting, i),
                      !json_is_null(json_array_get(given, i)));
     }
-}
-
-// A vector's bound is one number for all variables, or a list.
-static double bound_at(const json_t *spec, const char *key, size_t index) {
-    const json_t *bounds = json_object_get(spec, key);
-    const json_t *bound = json_is_array(bounds) ? json_array_get(bounds, index) : bounds;
-    return json_is_number(bound) ? json_number_value(bound) : NAN;
-}
-
-static bool is_outside(const json_t *value, double min, double max) {
-    return json_is_number(value) &&
-           (json_number_value(value) < min || json_number_value(value) > max);
-}
-
-static bool leaves_bounds(const json_t *spec, json_t *given) {
-    bool leaves = false;
-    const char *name;
-    json_t *value;
-    json_object_foreach(given, name, value) {
-        const json_t *parameter = setting_parameter(spec, name);
-        leaves |=
-            is_outside(value, document_number(parameter, "min"), document_number(parameter, "max"));
-    }
-    for (size_t i = 0; i < json_array_size(given); i++) {
-        leaves |= is_outside(json_array_get(given, i), bound_at(spec, "lower", i),
-                             bound_at(spec, "upper", i));
-    }
-    return leaves;
 }
 
 static void show_prediction(const json_t *spec, const json_t *prediction, json_t *setting,
@@ -97,12 +67,12 @@ static enum exit_status predict(struct client *client, const struct options *opt
     emit_end_list(body);
     emit_end_object(body);
     call_perform(client, options, "/predict", &request);
-    if (request.outcome == EXIT_OK && leaves_bounds(spec, given)) {
+    const json_t *prediction = json_array_get(json_object_get(request.reply, "predictions"), 0);
+    if (json_is_true(json_object_get(prediction, "outside"))) {
         console_say("This setting is beyond the bounds, where the model may be far off.");
     }
     if (call_is_shown(options, &request)) {
-        show_prediction(spec, json_array_get(json_object_get(request.reply, "predictions"), 0),
-                        setting, given);
+        show_prediction(spec, prediction, setting, given);
     }
     json_decref(setting);
     json_decref(status);

@@ -228,12 +228,14 @@ class Prediction(_Estimate):
     """What the model expects of a setting. Intervals hold 90%.
 
     `low` and `high` bound the true value, and `result_low` and `result_high` one new measurement.
-    `failure` is the chance that the trial fails.
+    `failure` is the chance that the trial fails. If the setting is `outside` the bounds, the
+    intervals may not hold.
     """
 
     result_low = _Field[float](float)
     result_high = _Field[float](float)
     failure = _Field[float](float)
+    outside = _Field[bool]()
 
 
 class ProfilePoint(_Estimate):
