@@ -99,6 +99,17 @@ def test_a_doubtful_result_is_repeated_and_corrected(open_tab, client):
     expect(tab.page.get_by_text("#41 is doubtful")).to_have_count(0)
 
 
+def test_a_failed_run_confirms_nothing(open_tab, client):
+    session = studied(client)
+    recommended = session.status()["recommended"]
+    first, second = session.ask(2, given=recommended["params"])
+    session.tell([{"id": first["id"], "value": recommended["value"]}])
+    tab = open_tab("sessions/s")
+    expect(tab.region("Confirmation")).to_contain_text("In agreement so far")
+    tab.card(second["id"]).get_by_role("button", name="Failed").click()
+    expect(tab.region("Confirmation")).to_contain_text("A run failed")
+
+
 def test_no_model_and_a_poor_one_are_called_so(open_tab, client):
     session = studied(client, results=2)
     tab = open_tab("sessions/s")

@@ -384,7 +384,9 @@ def test_a_hundred_thousand_trials(open_tab, client):
              .map((entry) => entry.decodedBodySize)"""
     )
     assert sum(url.endswith("/v1/algorithms") for url in tab.requests) == 1
-    assert len(sizes) <= 6 * loads
+    answers = [url for url in tab.requests if url.endswith(("/model", "/predict"))]
+    assert len(answers) == len(set(answers))
+    assert len(sizes) <= 6 * loads + len(answers)
     assert 100_000 < max(sizes) < 500_000
 
 

@@ -33,6 +33,9 @@ function judge(runs, objective) {
   if (agrees) {
     return ["good", "The runs agree with the prediction", found];
   }
+  if (mean >= runs.low && mean <= runs.high) {
+    return ["caution", "A run failed", `This setting is not reliable. ${found}`];
+  }
   const side = objective.merit(mean) > objective.merit(runs.expected) ? "better" : "worse";
   const advice =
     "Check the entries. If they are right, do another round: the model learns from them.";
