@@ -179,10 +179,10 @@ function scatter(session, variable) {
 }
 
 /** @param {{element: HTMLElement}[]} plots */
-const grid = (plots) =>
+const grid = (plots, kind = "") =>
   h(
     "div",
-    { class: "plots" },
+    { class: `plots ${kind}` },
     plots.map(({ element }) => element),
   );
 
@@ -199,7 +199,7 @@ export function progress(session) {
   const element = h(
     "div",
     { class: "sections" },
-    section("Progress", [], timeline.element, grid(readings)),
+    section("Progress", [], timeline.element, grid(readings, "wide")),
     section(
       "Result against each parameter",
       [],

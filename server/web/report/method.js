@@ -1,7 +1,7 @@
 // The report's account of the problem and of how it was searched.
 import { h, headings, section, table } from "../lib/dom.js";
-import { counted, formatTime, formatValue } from "../lib/numbers.js";
-import { describeLimits, withUnit } from "../session/objective.js";
+import { counted, formatTime } from "../lib/numbers.js";
+import { describeLimits, describeTarget, withUnit } from "../session/objective.js";
 import { choicesOf, formatLevel } from "../session/space.js";
 
 /** @import { Rule } from "../lib/types.js" */
@@ -29,7 +29,7 @@ function describeRule(rule) {
     .map(
       ([name, factor]) => `${factor === 1 ? "" : `${factor} × `}${isVector ? `x[${name}]` : name}`,
     );
-  return `${terms.join(" + ")} is ${describeLimits(rule)}`;
+  return `${terms.join(" + ").replaceAll(" + -", " − ")} is ${describeLimits(rule)}`;
 }
 
 /** @param {Snapshot} snapshot */
@@ -60,7 +60,7 @@ function facts(snapshot, version) {
     ["Predictions", Boolean(model) && "From a Gaussian process. Every interval holds 90%."],
     ["Random seed", String(spec.seed)],
     ["Budget", budget !== undefined && counted(budget, "experiment")],
-    ["Target", target !== undefined && withUnit(formatValue(target), objective)],
+    ["Target", target !== undefined && describeTarget(objective, target)],
     ["Experiments", counts.join(", ") + own],
     ["Period", `${formatTime(status.created_at)} to ${formatTime(status.updated_at)}`],
     ["Software", `cmaesd ${version}`],

@@ -1,5 +1,5 @@
 // What is measured: the result that is to be improved, and other readings with their limits.
-import { formatValue } from "../lib/numbers.js";
+import { formatValue, rounded } from "../lib/numbers.js";
 import { labelOf } from "./space.js";
 
 /** @import { Limits, Outcome, Reading, Spec } from "../lib/types.js" */
@@ -31,6 +31,20 @@ export function objectiveOf({ objectives, direction }) {
      */
     merit: (value) => (target === undefined ? sign * value : -Math.abs(value - target)),
   };
+}
+
+/**
+ * The result that is good enough to stop at. With a value to match, that is any as close to it.
+ * @param {Objective} objective
+ * @param {number} enough
+ */
+export function describeTarget(objective, enough) {
+  const { target } = objective;
+  const words =
+    target === undefined
+      ? formatValue(enough)
+      : `${formatValue(target)} ± ${rounded(Math.abs(enough - target), 6)}`;
+  return withUnit(words, objective);
 }
 
 /**

@@ -1,5 +1,6 @@
 // How it is going: the server’s outlook or its reason to stop, under a headline.
-import { counted, formatValue, median } from "../lib/numbers.js";
+import { counted, median } from "../lib/numbers.js";
+import { describeTarget } from "./objective.js";
 
 /** @import { Snapshot } from "./model.js" */
 /** @typedef {{tone: "good" | "neutral" | "caution", title: string, text: string}} Verdict */
@@ -16,7 +17,7 @@ const OUTLOOKS = new Map([
 const verdict = (tone, title, text) => ({ tone, title, text });
 
 /** @param {Snapshot} snapshot */
-function whyStopped({ status, spec }) {
+function whyStopped({ status, spec, objective }) {
   const [{ code, detail }] = status.stop_reasons;
   const again = "To check for something better elsewhere, restart the search.";
   switch (code) {
@@ -24,7 +25,7 @@ function whyStopped({ status, spec }) {
       return verdict(
         "good",
         "Target reached",
-        `The best result meets your target of ${formatValue(spec.stop.target ?? NaN)}. Repeat it to make sure.`,
+        `The best result meets your target of ${describeTarget(objective, spec.stop.target ?? NaN)}. Repeat it to make sure.`,
       );
     case "tol_x":
     case "tol_value":
