@@ -122,9 +122,7 @@ def test_the_limits_of_an_export(client):
 def test_a_failed_write_gives_no_workbook_and_leaves_no_file(tmp_path):
     scratch = tmp_path / "scratch"
     scratch.mkdir()
-    daemon = Daemon(tmp_path, env=os.environ | {"TMPDIR": str(scratch)})
-    daemon.start()
-    try:
+    with Daemon(tmp_path, env=os.environ | {"TMPDIR": str(scratch)}) as daemon:
         session = bench(daemon.client(), 300, algorithm="random")
         limit_file_size(daemon, 30000)
         problem(session.request("GET", "/trials.xlsx"), 507, "trials.csv", code="export_failed")
@@ -133,8 +131,6 @@ def test_a_failed_write_gives_no_workbook_and_leaves_no_file(tmp_path):
         assert not list(scratch.iterdir())
         scratch.rmdir()
         problem(session.request("GET", "/trials.xlsx"), 507, "temporary files")
-    finally:
-        daemon.stop()
 
 
 def convert(folder, file, kind):

@@ -14,6 +14,7 @@ FUZZ_FLAGS := -dict=tests/fuzz/words.dict -max_len=4096 -len_control=5 -timeout=
 	-detect_leaks=0 -print_final_stats=1
 FUZZ_RUNS := 1000
 smoke-body smoke-tokens: FUZZ_RUNS := 20000
+smoke-workbook: FUZZ_RUNS := 10000
 smoke-requests smoke-row: FUZZ_RUNS := 300
 
 # fuzz.c stands in for the log and the entropy.
