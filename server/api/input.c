@@ -53,6 +53,15 @@ static bool looks_like_sheet(const char *text) {
     return !has_field && (is_header || text[first_line + strspn(text + first_line, " \t\r\n")]);
 }
 
+// Chemists head a concentration as [NaCl]. A JSON list of results begins with an object.
+static bool has_bracketed_heading(const char *text, bool is_upload) {
+    if (text[0] != '[' || strchr("{[]", text[1 + strspn(text + 1, " \t\r\n")])) {
+        return false;
+    }
+    const char *rest = text + strcspn(text, "]\r\n");
+    return is_upload || (strcspn(rest, ",;\t") < strcspn(rest, "\r\n") && looks_like_sheet(text));
+}
+
 static bool read_body(struct request *request, enum input_kind kind, struct input *input,
                       struct fault *fault) {
     struct buffer *body = &request->body;
@@ -73,7 +82,8 @@ static bool read_body(struct request *request, enum input_kind kind, struct inpu
     size_t blank = strspn(body->data, " \t\r\n");
     const char *text = body->data + blank;
     size_t size = body->size - blank;
-    if (looks_like_json(text)) {
+    if (looks_like_json(text) &&
+        !(kind == INPUT_RESULTS && has_bracketed_heading(text, is_upload))) {
         return read_json(body, kind, input, fault);
     }
     if (kind == INPUT_DOCUMENT) {

@@ -157,3 +157,14 @@ def test_counts_are_plain_digits(client):
     session = client.create(dimension=1, seed=1e15, stop={"max_evaluations": 1e6})
     spec = json.loads(session.request("GET").body, parse_float=str, parse_int=str)
     assert_holds(spec, {"seed": "1" + "0" * 15, "stop": {"max_evaluations": "1000000"}})
+
+
+@pytest.mark.parametrize("media_type", ["text/csv", "application/x-www-form-urlencoded"])
+def test_a_heading_in_brackets_is_no_json_list(client, media_type):
+    session = client.create(parameters=[{"name": "[NaCl]", "min": 0, "max": 9}])
+    headers = {"Content-Type": media_type}
+    session.request("POST", "/tell", "[NaCl],value\n2,7\n", headers).expect()
+    listed = '[\n{"params": {"[NaCl]": 3},\n"value": 8}]\n'
+    session.request("POST", "/tell", listed, headers).expect()
+    told = [(trial["params"]["[NaCl]"], trial["value"]) for trial in session.all_trials()]
+    assert told == [(2, 7), (3, 8)]

@@ -18,7 +18,7 @@ from api.books import (
     xlsx,
     xlsx_row,
 )
-from api.checks import changes_nothing
+from api.checks import assert_holds, changes_nothing
 from api.sheets import bench, column, refused, send, upload
 
 HEADER = ["temperature", "dose", "value"]
@@ -199,7 +199,7 @@ def test_the_sheet_with_the_right_headings_is_read(client):
     )
     book["Draft"].sheet_state = "hidden"
     session = bench(client, 0)
-    assert upload(session, save(book))["sheet"] == "Runs"
+    assert_holds(upload(session, save(book)), {"sheet": "Runs", "sheets": ["About", "Runs"]})
     upload(session, save(book), "?sheet=draft")
     assert experiments(session) == [(91, 19, 2), (90, 18, 1)]
 

@@ -115,11 +115,14 @@ static bool refuse_choice(const struct book *book, const struct leaders *leaders
                         : FAIL_WORKBOOK(book->fault, "The workbook's visible sheets are empty.");
 }
 
-static void list_sheets(const struct book *book, struct buffer *out) {
+// Those that the user could choose. Which are empty is known only of a book that was read whole.
+static void list_sheets(const struct book *book, bool is_read, struct buffer *out) {
     emit_list(out, "sheets");
     for (size_t i = 0; i < book->count; i++) {
-        if (!book->sheets[i].is_hidden) {
-            emit_text(out, NULL, book->sheets[i].name);
+        const struct book_sheet *sheet = &book->sheets[i];
+        bool is_empty = is_read && sheet->is_candidate && sheet->grid.height == 0;
+        if (!sheet->is_hidden && !is_empty) {
+            emit_text(out, NULL, sheet->name);
         }
     }
     emit_end_list(out);
@@ -134,11 +137,12 @@ bool workbook_to_csv(struct buffer *file, struct workbook_choice *choice) {
     book->fault = fault;
     book->budget = (struct grid_budget){WORKBOOK_MOST_CELLS, WORKBOOK_MOST_TEXT, fault};
     struct leaders leaders = {0};
-    bool ok = field_text(choice->wanted, WORKBOOK_NAME_SIZE - 1, &book->wanted) &&
-              read_book(book, file) && find_leaders(book, choice, &leaders) &&
+    bool is_read =
+        field_text(choice->wanted, WORKBOOK_NAME_SIZE - 1, &book->wanted) && read_book(book, file);
+    bool ok = is_read && find_leaders(book, choice, &leaders) &&
               (leaders.count == 1 || refuse_choice(book, &leaders));
     if (book->count > 0) {
-        list_sheets(book, choice->refusal);
+        list_sheets(book, is_read, choice->refusal);
     }
     archive_close(&book->archive);
     if (ok) {
