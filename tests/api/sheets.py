@@ -2,12 +2,19 @@
 
 import csv
 import io
+import json
+from urllib.parse import urlencode
 
 from api.checks import changes_nothing, problem
 
 PARAMETERS = [
     {"name": "temperature", "min": 85, "max": 96, "unit": "°C"},
     {"name": "dose", "min": 14, "max": 22, "unit": "g"},
+]
+BAKERY = [
+    {"name": "oven", "min": 160, "max": 250, "step": 5, "unit": "°C"},
+    {"name": "rest", "min": 0.5, "max": 12, "step": 0.5, "unit": "h"},
+    {"name": "flour", "choices": ["wheat", "rye", "spelt"]},
 ]
 DELIMITERS = {"comma": ",", "semicolon": ";"}
 
@@ -58,3 +65,14 @@ def is_repeat(reply):
 def refused(daemon, session, sheet, *words, status=400, **members):
     with changes_nothing(daemon):
         problem(send(session, sheet), status, *words, **members)
+
+
+def query(**fields):
+    """Whatever is not text goes as JSON."""
+    return "?" + urlencode(
+        {k: v if isinstance(v, str) else json.dumps(v) for k, v in fields.items()}
+    )
+
+
+def findings(reply, key):
+    return [(found["code"], found["row"], found["column"]) for found in reply[key]]
