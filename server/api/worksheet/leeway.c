@@ -1,5 +1,5 @@
-// Whole numbers match only exactly: they are more likely an experiment of the user's own that lies
-// near a trial by chance. Numbers with decimals may be a trial's, rounded.
+// A row without an id may hold a trial's setting, rounded. Rounding to whole numbers is not
+// believed: such a row is more likely the user's own experiment, which lies near a trial by chance.
 #include "server/api/worksheet/reading.h"
 
 #include <math.h>
@@ -7,41 +7,22 @@
 // Rounding to two decimals can be coarse for a narrow range. It is believed if an unrelated row
 // would match some trial at most this often.
 #define MOST_CHANCE 0.02
-enum { COARSE_PLACE = -2 };
+enum { USUAL_PLACE = -2 };
 
-static const struct precision *precision_of(const struct sheet *sheet, size_t index) {
-    size_t place = sheet_place(sheet, COLUMN_FIRST_PARAMETER + index);
-    return place == NO_COLUMN ? NULL : &sheet->precisions[place];
+static double half_unit(int place) {
+    return 0.5 * pow(10, place) * (1 + 1e-9);
 }
 
-static int finest_place(const struct sheet *sheet) {
-    int finest = 0;
-    for (size_t i = 0; i < sheet->space->count; i++) {
-        const struct precision *column = precision_of(sheet, i);
-        if (column && sheet->space->parameters[i].step == 0 && column->last_place < finest) {
-            finest = column->last_place;
-        }
-    }
-    return finest;
-}
-
-// The power of ten that the setting was rounded at, or 0 if it was not. Zeros at the end may have
-// been dropped, as in 5.3 for 5.30, so the rest of its column tells, or else the other columns.
-static int rounded_place(const struct sheet *sheet, size_t index, double value, int finest) {
+// Zeros at the end may have been dropped, as in 5.3 for 5.30, so the whole column tells.
+static double rounding_error(const struct sheet *sheet, size_t index, double value) {
     const struct parameter *parameter = &sheet->space->parameters[index];
-    const struct precision *column = precision_of(sheet, index);
-    if (!column || parameter->type != PARAMETER_REAL ||
+    size_t place = sheet_place(sheet, COLUMN_FIRST_PARAMETER + index);
+    if (place == NO_COLUMN || parameter->type != PARAMETER_REAL ||
         (parameter->step > 0 && parameter_nearest(parameter, value) == value)) {
         return 0;
     }
-    if (column->last_place < 0) {
-        return column->last_place;
-    }
-    return column->count == 1 ? finest : 0;
-}
-
-static double half_unit(int place) {
-    return place < 0 ? 0.5 * pow(10, place) * (1 + 1e-9) : 0;
+    int last_place = sheet->precisions[place].last_place;
+    return half_unit(last_place < 0 ? last_place : USUAL_PLACE);
 }
 
 // The share of the parameter's range that rounds to this value.
@@ -64,22 +45,24 @@ static double own_leeway(const struct sheet *sheet, size_t index) {
                : 0;
 }
 
+// A distance that would not matter even if it were meant.
+static double negligible(const struct parameter *parameter, double value) {
+    double share = NEGLIGIBLE_SHARE * rounding_range(parameter);
+    return parameter->log_scale ? fabs(value) * (pow(10, share) - 1) : share;
+}
+
 void leeway_measure(const struct sheet *sheet, const double *point, size_t candidates,
                     double *leeway) {
     const struct space *space = sheet->space;
-    int finest = finest_place(sheet);
     double chance = (double)candidates;
     for (size_t i = 0; i < space->count; i++) {
-        leeway[i] = half_unit(rounded_place(sheet, i, point[i], finest));
+        leeway[i] = fmin(rounding_error(sheet, i, point[i]), half_unit(USUAL_PLACE));
         chance *= share_within(&space->parameters[i], point[i], leeway[i]);
     }
     for (size_t i = 0; i < space->count; i++) {
-        const struct parameter *parameter = &space->parameters[i];
-        if (chance > MOST_CHANCE || leeway[i] > half_unit(COARSE_PLACE)) {
-            double range =
-                parameter->log_scale ? parameter->max - parameter->min : rounding_range(parameter);
-            leeway[i] = fmin(leeway[i], NEGLIGIBLE_SHARE * range);
-        }
-        leeway[i] = fmax(leeway[i], own_leeway(sheet, i));
+        double harmless =
+            fmin(rounding_error(sheet, i, point[i]), negligible(&space->parameters[i], point[i]));
+        leeway[i] =
+            fmax(chance <= MOST_CHANCE ? leeway[i] : 0, fmax(harmless, own_leeway(sheet, i)));
     }
 }

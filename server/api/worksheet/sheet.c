@@ -119,10 +119,13 @@ int sheet_find_choice(const struct sheet *sheet, size_t index, double known) {
 static bool refuse_choice(const struct sheet *sheet, size_t place,
                           const struct parameter *parameter) {
     const char *labels[LIMIT_CHOICES + 1] = {"true", "false"};
-    for (size_t i = 0; parameter->choices && i < parameter->choice_count && i < LIMIT_CHOICES;
+    size_t count = 0;
+    for (size_t i = 0; parameter->choices && i < parameter->choice_count && count < LIMIT_CHOICES;
          i++) {
-        labels[i] = parameter->choices[i].label;
-        labels[i + 1] = NULL;
+        if (!parameter->choices[i].is_dropped) {
+            labels[count++] = parameter->choices[i].label;
+            labels[count] = NULL;
+        }
     }
     char all[200];
     names_join(labels, all, sizeof all);

@@ -46,7 +46,9 @@ export function setMeaning(explanation, heading, meaning) {
  */
 export function checkLeftOut(explanation, skipped) {
   const texts = new Map(skipped.map(({ row, text }) => [row, text]));
-  const same = explanation.skip.filter(({ row, text }) => !text || (texts.get(row) ?? text) === text);
+  const same = explanation.skip.filter(
+    ({ row, text }) => !text || (texts.get(row) ?? text) === text,
+  );
   const hasChanged = same.length < explanation.skip.length;
   explanation.skip = same.map(({ row, text }) => ({ row, text: text ?? texts.get(row) ?? null }));
   return hasChanged;

@@ -165,7 +165,9 @@ function headingButtons(review, { code, column, meaning, rows, text }) {
   // Only the error in a row of units has a cell's text.
   const isUnitsRow = code === "other_unit" && text !== undefined;
   return [
-    code === "repeated_column" && meaning === "value" && button("They are replicates", asReplicates),
+    code === "repeated_column" &&
+      meaning === "value" &&
+      button("They are replicates", asReplicates),
     isUnitsRow && button("It is the same unit", () => review.leaveOut(rows)),
   ];
 }

@@ -81,7 +81,8 @@ function verdict({ errors = [], more_errors: more = 0, sheets }) {
  * @param {Child[]} children
  */
 function redraw(parent, children) {
-  const name = parent.contains(document.activeElement) && document.activeElement?.getAttribute("name");
+  const name =
+    parent.contains(document.activeElement) && document.activeElement?.getAttribute("name");
   parent.replaceChildren(...h("div", {}, children).childNodes);
   [...parent.querySelectorAll("select")].find((control) => control.name === name)?.focus();
 }
@@ -106,7 +107,9 @@ function reviewParts(review, file) {
     const { headings, more_warnings: more } = reading;
     const problems = (reading.errors ?? []).filter(({ code }) => code !== "sheet_needed");
     const forget = button("Forget them", () => review.change(file.forget), { class: "quiet" });
-    const recalled = file.isRecalled ? [" Your earlier answers for these headings are used.", forget] : [];
+    const recalled = file.isRecalled
+      ? [" Your earlier answers for these headings are used.", forget]
+      : [];
     fill(intro, "Nothing is saved yet.", recalled);
     redraw(choosers, [sheetChooser(review, file, reading), decimalChooser(review, file, reading)]);
     fill(alert, verdict(reading));
