@@ -35,6 +35,9 @@ const struct method_option cma_options[CMA_OPTION_COUNT] = {
     [CMA_OPTION_STEP_SIZE] =
         {"step_size", OPTION_CHOICE, 0, 0, step_size_names, STEP_SIZE_CSA,
          "Adapt sigma by the length of the path, by its square, or by two trials."},
+    [CMA_OPTION_TRY_START] =
+        {"try_start", OPTION_BOOLEAN, 0, 1, NULL, NAN,
+         "With surrogate: make the start the first trial; by default if one is given."},
 };
 
 static bool cma_complete(double *options, const struct space *space, struct fault *fault) {
@@ -50,6 +53,9 @@ static bool cma_complete(double *options, const struct space *space, struct faul
     // Beyond their reach these two are turned off, which the stored spec then shows.
     if (!models_can_fit(space)) {
         options[CMA_OPTION_SURROGATE] = 0;
+    }
+    if (isnan(options[CMA_OPTION_TRY_START])) {
+        options[CMA_OPTION_TRY_START] = options[CMA_OPTION_SURROGATE] != 0 && space->start_is_given;
     }
     if (options[CMA_OPTION_COVARIANCE] != COVARIANCE_FULL) {
         options[CMA_OPTION_DIAGONAL_DECODING] = 0;

@@ -18,16 +18,6 @@ static double scaled_range(const struct parameter *parameter) {
            parameter_to_scale(parameter, parameter->min);
 }
 
-bool design_has_start(const struct space *space) {
-    for (size_t i = 0; i < space->dimension; i++) {
-        const struct parameter *parameter = space_axis_parameter(space, i);
-        if (!isnan(parameter->initial) && parameter->initial != parameter_usual_start(parameter)) {
-            return true;
-        }
-    }
-    return false;
-}
-
 void design_scatter(const struct space *space, struct random_key key, double *features) {
     random_uniforms(key, features, space->dimension);
     for (size_t i = 0; i < space->dimension; i++) {

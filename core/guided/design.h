@@ -1,11 +1,9 @@
-// Settings that need no model: the user's own start, and an even cover of the space.
+// Settings that need no model: an even cover of the space.
 #pragma once
 
 #include "core/base/random.h"
 #include "core/guided/surrogate.h"
 
-// Whether the spec's start is more than the middle of its bounds, and so the user's own.
-bool design_has_start(const struct space *space);
 // Random features from all the region that the spec points to. They may not be valid yet.
 void design_scatter(const struct space *space, struct random_key key, double *features);
 // Writes the features of a setting far from those that are tried or out, in each parameter by

@@ -50,7 +50,7 @@ static bool propose_by_design(struct guided_run *run, uint64_t draw, double *sea
 // Choices that the user left open take the most likely.
 static bool propose_start(struct guided_run *run, uint64_t draw, double *search) {
     const struct space *space = run->cma->space;
-    if (draw != 1 || !design_has_start(space)) {
+    if (draw != 1 || !run->tries_start) {
         return false;
     }
     space_initial_search(space, search);

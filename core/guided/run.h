@@ -11,8 +11,9 @@ struct guided_run {
     struct iteration iteration;
     struct noise_gauge gauge;
     bool noise_is_declared; // by the spec, and then the session repeats trials by itself
-    size_t next_fit;        // at this many results of the iteration
-    double radius;          // of the quadratic's trust region
+    bool tries_start;
+    size_t next_fit; // at this many results of the iteration
+    double radius;   // of the quadratic's trust region
     bool has_optimum;
     bool optimum_is_of_surface; // the response surface, under noise
     bool optimum_is_due;        // as the next trial

@@ -52,6 +52,7 @@ static void *create(const struct method_setup *setup) {
     *run = (struct guided_run){.cma = cma_method.create(setup),
                                .gauge = noise_gauge_new(),
                                .noise_is_declared = setup->options[CMA_OPTION_NOISE] != 0,
+                               .tries_start = setup->options[CMA_OPTION_TRY_START] != 0,
                                .radius = FIRST_RADIUS,
                                .recommendation = RECOMMEND_BEST_TRIAL,
                                .advised = vector_new(setup->space->dimension),

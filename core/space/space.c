@@ -105,7 +105,7 @@ static double default_start(double low, double high, double sigma0) {
     return high < 0 ? high - sigma0 : 0;
 }
 
-double parameter_usual_start(const struct parameter *parameter) {
+static double usual_start(const struct parameter *parameter) {
     if (parameter->type >= PARAMETER_BOOLEAN) {
         return NAN;
     }
@@ -129,7 +129,7 @@ static void fill_in_defaults(struct parameter *parameter) {
         parameter->sigma0 = isfinite(high - low) ? fmax((high - low) / 4, SPACE_SMALLEST) : 1;
     }
     if (isnan(parameter->initial)) {
-        parameter->initial = parameter_usual_start(parameter);
+        parameter->initial = usual_start(parameter);
     }
 }
 
@@ -201,6 +201,8 @@ bool space_complete(struct space *space, struct fault *fault) {
     }
     for (size_t i = 0; i < space->count; i++) {
         parameter_lay_grid(&space->parameters[i]);
+        space->start_is_given |=
+            !isnan(space->parameters[i].initial) && !parameter_is_fixed(&space->parameters[i]);
         fill_in_defaults(&space->parameters[i]);
         space->parameters[i].first_initial = space->parameters[i].initial;
     }

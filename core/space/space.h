@@ -53,6 +53,7 @@ struct space {
     size_t numeric;            // of which these are no category
     size_t discrete;           // and these have steps or choices
     struct polytope *polytope; // NULL without constraints
+    bool start_is_given;       // for a free parameter
     bool is_plain; // only free, continuous numbers on a linear scale, and no constraints
 };
 
@@ -62,9 +63,6 @@ bool space_init(struct space *space, size_t count, struct fault *fault);
 bool space_name_constraints(struct space *space, size_t count, struct fault *fault);
 // Whether the numbers of each parameter and constraint are in order, and of a size to compute with.
 bool space_is_consistent(const struct space *space);
-// The initial value that a parameter with a sigma0 gets by default; NaN for a boolean or a
-// category.
-double parameter_usual_start(const struct parameter *parameter);
 // Fills in the defaults and lays out the axes. The space must be consistent.
 // Refuses constraints that nothing satisfies.
 bool space_complete(struct space *space, struct fault *fault);

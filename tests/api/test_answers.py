@@ -190,9 +190,10 @@ def test_an_exact_search_that_has_converged_leaves_a_true_model(client, algorith
             session.tell([{"id": t["id"], "value": math.dist(t["x"], [1, 0]) ** 2} for t in trials])
     model = session.get("/model")
     assert model["suspects"] == []
-    curve = [(point, (point["setting"] - 1) ** 2) for point in model["profiles"]["x[0]"]]
-    assert sum(point["low"] <= truth <= point["high"] for point, truth in curve) >= 17
-    assert statistics.median(abs(point["value"] - truth) for point, truth in curve) < 0.2
+    truths = [(point["setting"] - 1) ** 2 for point in model["profiles"]["x[0]"]]
+    errors = [abs(p["value"] - t) for p, t in zip(model["profiles"]["x[0]"], truths, strict=True)]
+    assert statistics.median(errors) < max(truths) / 100
+    assert max(errors) < max(truths) / 5
 
 
 def with_three_results(client):

@@ -110,14 +110,15 @@ def test_a_tour_of_every_route_with_the_examples(client, spec):
         assert reply.status == status, reply.body
         return reply
 
-    def read_everything():
+    def read_everything(has_model):
         for method, route in OPERATIONS:
+            status = 409 if route.endswith("/model") and not has_model else 200
             if method == "GET":
-                visit(method, route.format(name="s", id=1, file=page_file(client)))
+                visit(method, route.format(name="s", id=1, file=page_file(client)), status=status)
 
     visit("PUT", session.path, visit("PUT", session.path, spec, 201).json)
     session.ask(8)
-    read_everything()
+    read_everything(has_model=False)
     for method, route, schema in [
         ("POST", "/ask", "Ask"),
         ("POST", "/tell", "Tell"),
@@ -132,10 +133,16 @@ def test_a_tour_of_every_route_with_the_examples(client, spec):
             visit(method, session.path + route, example)
     expire(session, 5)
     session.tell(results(session.ask("generation"), len))
+    setting = {k: v for k, v in session.status()["recommended"].items() if k in ("x", "params")}
+    booked = visit(
+        "POST", session.path + "/ask", {"count": 6, "given": next(iter(setting.values()))}
+    )
+    session.tell([{"id": trial["id"], "value": trial["id"]} for trial in booked.json["trials"]])
+    visit("POST", session.path + "/predict", {"points": [setting]})
     visit("PATCH", session.path, {"stop": {"max_evaluations": 1}})
     last = visit("POST", session.path + "/tell", {"id": 6, "value": "NA", "ask": {}})
     assert last.json["trials"] == []
-    read_everything()
+    read_everything(has_model=True)
     visit("DELETE", session.path, status=204)
     assert visited == set(OPERATIONS)
 
