@@ -94,7 +94,7 @@ static bool find_leaders(struct book *book, const struct workbook_choice *choice
     return ok;
 }
 
-static bool refuse_choice(const struct book *book, const struct leaders *leaders) {
+static void refuse_choice(const struct book *book, const struct leaders *leaders) {
     const char *names[WORKBOOK_MOST_SHEETS + 1] = {0};
     bool has_candidate = false;
     for (size_t i = 0; i < book->count; i++) {
@@ -104,15 +104,16 @@ static bool refuse_choice(const struct book *book, const struct leaders *leaders
     char list[300];
     names_join(leaders->count > 1 ? leaders->names : names, list, sizeof list);
     if (leaders->count > 1) {
-        return FAIL(book->fault, FAULT_INVALID, "sheet_needed",
-                    "Several sheets could be meant: %s. Name one with ?sheet=NAME.", list);
+        fault_describe(book->fault, FAULT_INVALID, "sheet_needed",
+                       "Several sheets could be meant: %s. Name one with ?sheet=NAME.", list);
+    } else if (!book->wanted) {
+        (void)FAIL_WORKBOOK(book->fault, "The workbook's visible sheets are empty.");
+    } else if (has_candidate) {
+        (void)FAIL_WORKBOOK(book->fault, "The sheet \"%.100s\" is empty.", book->wanted);
+    } else {
+        fault_describe(book->fault, FAULT_INVALID, "unknown_sheet",
+                       "The workbook has no sheet \"%.100s\". It has %s.", book->wanted, list);
     }
-    if (book->wanted && !has_candidate) {
-        return FAIL(book->fault, FAULT_INVALID, "unknown_sheet",
-                    "The workbook has no sheet \"%.100s\". It has %s.", book->wanted, list);
-    }
-    return book->wanted ? FAIL_WORKBOOK(book->fault, "The sheet \"%.100s\" is empty.", book->wanted)
-                        : FAIL_WORKBOOK(book->fault, "The workbook's visible sheets are empty.");
 }
 
 // Those that the user could choose. Which are empty is known only of a book that was read whole.
@@ -139,8 +140,11 @@ bool workbook_to_csv(struct buffer *file, struct workbook_choice *choice) {
     struct leaders leaders = {0};
     bool is_read =
         field_text(choice->wanted, WORKBOOK_NAME_SIZE - 1, &book->wanted) && read_book(book, file);
-    bool ok = is_read && find_leaders(book, choice, &leaders) &&
-              (leaders.count == 1 || refuse_choice(book, &leaders));
+    bool ok = is_read && find_leaders(book, choice, &leaders);
+    if (ok && leaders.count != 1) {
+        refuse_choice(book, &leaders);
+        ok = false;
+    }
     if (book->count > 0) {
         list_sheets(book, is_read, choice->refusal);
     }
