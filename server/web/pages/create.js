@@ -1,29 +1,38 @@
 // The form for a new session.
 import * as api from "../lib/api.js";
-import { arrange, button, h } from "../lib/dom.js";
+import { h } from "../lib/dom.js";
 import {
   explain,
   field,
   form,
   input,
   optionalNumber,
+  read,
   restore,
   select,
   typedIn,
 } from "../lib/form.js";
 import { toast } from "../lib/notify.js";
-import { TypingError } from "../lib/numbers.js";
+import { parseNumber, TypingError } from "../lib/numbers.js";
 import * as storage from "../lib/storage.js";
+import { readNearEnough, TOLERANCE_LABEL } from "../session/tolerance.js";
 import { parameterRow } from "./parameter-row.js";
+import { readingRow } from "./reading-row.js";
+import { rowList } from "./row-list.js";
 import { ruleRow } from "./rule-row.js";
 
 /** @import { Child } from "../lib/dom.js" */
 /** @import { Control } from "../lib/form.js" */
 /** @import { Method } from "../lib/types.js" */
-/** @import { ParameterRow } from "./parameter-row.js" */
-/** @import { RuleRow } from "./rule-row.js" */
+/** @import { RowList } from "./row-list.js" */
 /** @typedef {Record<string, string>} Typed */
-/** @typedef {{general: Typed, parameters: [number, Typed][], rules: Typed[]}} Draft */
+/**
+ * @typedef {object} Draft
+ * @property {Typed} general
+ * @property {[number, Typed][]} parameters
+ * @property {Typed[]} rules
+ * @property {Typed[]} [readings]
+ */
 
 const DRAFT = "new-session";
 /** @type {Draft} */
@@ -46,41 +55,80 @@ const step = (title, hint, ...content) =>
     ...content,
   );
 
-/** The controls that a form has once, and the two cards that hold them. */
-function generalPart() {
+/** The card that says what is measured, and which result is better. */
+function goalPart() {
   const controls = {
     name: input("session", { placeholder: "buffer-screen-1" }),
     direction: select("direction", [
       ["", "Choose…"],
       ["maximize", "Higher, as for a yield"],
       ["minimize", "Lower, as for a cost"],
+      ["match", "Closer to a value, as for a pH"],
     ]),
     description: input("description"),
-    max_evaluations: input("budget"),
-    target: input("goal"),
-    algorithm: select("algorithm", [["auto", "Automatic"]]),
-    population: input("population", { placeholder: "automatic" }),
-    seed: input("seed", { placeholder: "random" }),
   };
-  const goal = step(
+  const objective = {
+    name: input("result", { placeholder: "optional" }),
+    unit: input("unit"),
+    target: input("match"),
+  };
+  const toMatch = field("Value to match", objective.target);
+  const element = step(
     "What are you looking for?",
     "Each experiment gives one result, or you can rank experiments without measuring.",
     h(
       "div",
       { class: "fields wide" },
       field("Session name", controls.name, "Letters, digits, dots and dashes; no spaces."),
-      field("A better result is", controls.direction, "If you will rank, either will do."),
+      field("A better result is", controls.direction, "If you will rank, choose higher or lower."),
     ),
-    field("Description", controls.description, "Optional: what you measure, and in which unit."),
+    h(
+      "div",
+      { class: "fields" },
+      field("What you measure", objective.name),
+      field("Its unit", objective.unit),
+      toMatch,
+    ),
+    field("Description", controls.description, "Optional: what the study is for."),
   );
-  const ending = step(
-    "When should it stop?",
-    "Both are optional, and you can change them later.",
+  const matches = () => controls.direction.value === "match";
+  const update = () => (toMatch.hidden = !matches());
+
+  /** Undefined if the direction says it all. */
+  function readObjective() {
+    const [name, unit] = [objective.name.value.trim(), objective.unit.value.trim() || undefined];
+    if (matches() && !objective.target.value.trim()) {
+      throw new TypingError("Give the value to match, such as 7.4.", objective.target);
+    }
+    const target = matches() ? read(objective.target, parseNumber) : undefined;
+    return name || unit || matches() ? { name: name || "Result", unit, target } : undefined;
+  }
+
+  return { element, controls, objective, matches, readObjective, update };
+}
+
+/** The card that says how many experiments there are to be. */
+function planPart() {
+  const controls = {
+    population: input("population", { placeholder: "automatic" }),
+    max_evaluations: input("budget"),
+    target: input("goal"),
+    tolerance: input("tolerance"),
+    algorithm: select("algorithm", [["auto", "Automatic"]]),
+    seed: input("seed", { placeholder: "random" }),
+  };
+  const target = field("Target result", controls.target, "A result that is good enough.");
+  const tolerance = field(TOLERANCE_LABEL, controls.tolerance, "It stops at a result this close.");
+  const element = step(
+    "How many experiments?",
+    "All are optional, and you can change them later.",
     h(
       "div",
       { class: "fields wide" },
+      field("Experiments per round", controls.population, "What you can run at once: 2 or more."),
       field("Budget of experiments", controls.max_evaluations, "Plan on 20 or more per parameter."),
-      field("Target result", controls.target, "A result that is good enough."),
+      target,
+      tolerance,
     ),
     h(
       "details",
@@ -88,25 +136,34 @@ function generalPart() {
       h("summary", {}, "Advanced"),
       h(
         "div",
-        { class: "fields" },
+        { class: "fields wide" },
         field("Method", controls.algorithm, "The best choice for your parameters."),
-        field("Experiments per round", controls.population),
         field("Random seed", controls.seed),
       ),
     ),
   );
-  return { controls, goal, ending };
+
+  /** @param {boolean} matches */
+  function update(matches) {
+    target.hidden = matches;
+    tolerance.hidden = !matches;
+  }
+
+  return { element, controls, update };
 }
 
 export function createPage() {
   /** @type {Draft} */
   const draft = storage.load(DRAFT) ?? BLANK;
-  const { controls, goal, ending } = generalPart();
-  const [parameterList, ruleList] = [h("div", { class: "stack" }), h("div", { class: "stack" })];
-  /** @type {ParameterRow[]} */
-  let parameters = [];
-  /** @type {RuleRow[]} */
-  let rules = [];
+  const [goal, plan] = [goalPart(), planPart()];
+  const controls = { ...goal.controls, ...plan.controls };
+  const newKey = () => Math.max(0, ...parameters.rows.map(({ key }) => key)) + 1;
+  /** @type {RowList<ReturnType<typeof parameterRow>>} */
+  const parameters = rowList("Parameter", (remove) => parameterRow(newKey(), {}, remove), changed);
+  /** @type {RowList<ReturnType<typeof ruleRow>>} */
+  const rules = rowList("Rule", (remove) => ruleRow({}, remove), changed);
+  /** @type {RowList<ReturnType<typeof readingRow>>} */
+  const readings = rowList("Reading", (remove) => readingRow({}, remove), changed);
 
   /** @type {Method[]} */
   let methods = [];
@@ -123,50 +180,16 @@ export function createPage() {
 
   function changed() {
     showMethod();
-    parameters.forEach((row, i) => (row.element.ariaLabel = `Parameter ${i + 1}`));
-    rules.forEach((row, i) => (row.element.ariaLabel = `Rule ${i + 1}`));
-    rules.forEach((row) => row.offer(parameters.filter(({ isNumeric }) => isNumeric())));
-    arrange(
-      parameterList,
-      parameters.map(({ element }) => element),
-    );
-    arrange(
-      ruleList,
-      rules.map(({ element }) => element),
-    );
+    goal.update();
+    plan.update(goal.matches());
+    rules.rows.forEach((row) => row.offer(parameters.rows.filter(({ isNumeric }) => isNumeric())));
+    [parameters, rules, readings].forEach((list) => list.show());
     storage.save(DRAFT, {
-      general: { ...typedIn(goal), ...typedIn(ending) },
-      parameters: parameters.map(({ key, element }) => [key, typedIn(element)]),
-      rules: rules.map(({ element }) => typedIn(element)),
+      general: { ...typedIn(goal.element), ...typedIn(plan.element) },
+      parameters: parameters.rows.map(({ key, element }) => [key, typedIn(element)]),
+      rules: rules.rows.map(({ element }) => typedIn(element)),
+      readings: readings.rows.map(({ element }) => typedIn(element)),
     });
-  }
-
-  /** @type {(key: number, typed: Typed) => ParameterRow} */
-  function addParameter(key, typed) {
-    const row = parameterRow(key, typed, () => {
-      parameters = parameters.filter((other) => other !== row);
-      changed();
-      moreParameters.focus();
-    });
-    parameters.push(row);
-    return row;
-  }
-
-  /** @type {(typed: Typed) => RuleRow} */
-  function addRule(typed) {
-    const row = ruleRow(typed, () => {
-      rules = rules.filter((other) => other !== row);
-      changed();
-      moreRules.focus();
-    });
-    rules.push(row);
-    return row;
-  }
-
-  /** @param {{element: HTMLElement}} row */
-  function enter({ element }) {
-    changed();
-    element.querySelector("input")?.focus();
   }
 
   function readSpec() {
@@ -176,13 +199,11 @@ export function createPage() {
       throw new TypingError(`Name the session with ${rule}.`, controls.name);
     }
     if (!controls.direction.value) {
-      throw new TypingError(
-        "Say whether a higher or a lower result is better.",
-        controls.direction,
-      );
+      throw new TypingError("Say what makes a result better.", controls.direction);
     }
-    if (parameters.length === 0) {
-      throw new TypingError("Add at least one parameter.", moreParameters);
+    const objective = goal.readObjective();
+    if (parameters.rows.length === 0) {
+      throw new TypingError("Add at least one parameter.", parameters.more);
     }
     const population = controls.population.disabled
       ? undefined
@@ -190,11 +211,16 @@ export function createPage() {
     return {
       description: controls.description.value.trim() || undefined,
       direction: controls.direction.value,
-      parameters: parameters.map((row) => row.read()),
-      linear_constraints: rules.length ? rules.map((row) => row.read()) : undefined,
+      objectives: objective && [objective],
+      parameters: parameters.rows.map((row) => row.read()),
+      linear_constraints: rules.rows.length ? rules.rows.map((row) => row.read()) : undefined,
+      constraints: readings.rows.length ? readings.rows.map((row) => row.read()) : undefined,
       stop: {
         max_evaluations: optionalNumber(controls.max_evaluations),
-        target: optionalNumber(controls.target),
+        target:
+          objective?.target === undefined
+            ? optionalNumber(controls.target)
+            : readNearEnough(controls.tolerance, objective.target),
       },
       algorithm: controls.algorithm.value,
       options: population === undefined ? undefined : { population },
@@ -212,11 +238,17 @@ export function createPage() {
       return controls.name;
     }
     if (list === "linear_constraints") {
-      return rules[Number(index ?? 0)]?.total;
+      return rules.rows[Number(index ?? 0)]?.total;
     }
-    /** @type {Record<string, Control> | undefined} */
-    const among = list === "parameters" ? parameters[Number(index)]?.controls : controls;
-    return among?.[member ?? index ?? list];
+    /** @type {Record<string, Record<string, Control> | undefined>} */
+    const items = {
+      parameters: parameters.rows[Number(index)]?.controls,
+      constraints: readings.rows[Number(index)]?.controls,
+      objectives: goal.objective,
+    };
+    /** @type {Record<string, Control>} */
+    const general = controls;
+    return items[list]?.[member ?? "min"] ?? general[index ?? list];
   }
 
   const { element, message } = form({ class: "stack create", input: changed }, async () => {
@@ -232,30 +264,33 @@ export function createPage() {
     toast(`${name} is ready`);
     location.hash = `#/sessions/${name}`;
   });
-  const newKey = () => Math.max(0, ...parameters.map(({ key }) => key)) + 1;
-  const moreParameters = button("Add a parameter", () => enter(addParameter(newKey(), {})));
-  const moreRules = button("Add a rule", () => enter(addRule({})));
   element.append(
     h("h1", {}, "New session"),
-    goal,
+    goal.element,
     step(
       "What can you change?",
       "Give limits that are safe to try. A step is the finest change that you can really make.",
-      parameterList,
-      h("div", {}, moreParameters),
+      ...parameters.content,
     ),
     step(
       "Must some amounts add up?",
       "Optional: for a mixture that makes 100%, or a total that must not be passed.",
-      ruleList,
-      h("div", {}, moreRules),
+      ...rules.content,
     ),
-    ending,
+    step(
+      "Must other readings stay within limits?",
+      "Optional: something else that you measure each time, such as a purity of at least 95%.",
+      ...readings.content,
+    ),
+    plan.element,
     h("div", { class: "finish" }, message, h("button", { class: "primary" }, "Create the session")),
   );
-  draft.parameters.forEach(([key, typed]) => addParameter(key, typed));
-  draft.rules.forEach(addRule);
-  [goal, ending].forEach((part) => restore(part, draft.general));
+  draft.parameters.forEach(([key, typed]) =>
+    parameters.add((remove) => parameterRow(key, typed, remove)),
+  );
+  draft.rules.forEach((typed) => rules.add((remove) => ruleRow(typed, remove)));
+  draft.readings?.forEach((typed) => readings.add((remove) => readingRow(typed, remove)));
+  [goal, plan].forEach((part) => restore(part.element, draft.general));
   changed();
   api.listMethods().then(
     (listed) => {

@@ -2,15 +2,13 @@
 import { button, h } from "../lib/dom.js";
 import { field, input, optionalNumber, read, restore, select, tick } from "../lib/form.js";
 import { parseNumber, TypingError } from "../lib/numbers.js";
+import { splitChoices } from "../session/space.js";
 
 /** @typedef {ReturnType<typeof parameterRow>} ParameterRow */
 
 /** @param {string} text */
 function parseChoices(text) {
-  const choices = text
-    .split(";")
-    .map((choice) => choice.trim())
-    .filter(Boolean);
+  const choices = splitChoices(text);
   if (choices.length < 2) {
     throw new TypingError("List two or more choices with semicolons between: water; ethanol");
   }

@@ -4,7 +4,6 @@ import { field, input, optionalNumber, read, restore, select, tick } from "../li
 import { parseNumber, TypingError } from "../lib/numbers.js";
 
 /** @import { ParameterRow } from "./parameter-row.js" */
-/** @typedef {ReturnType<typeof ruleRow>} RuleRow */
 
 /**
  * @param {ParameterRow} parameter

@@ -1,4 +1,4 @@
-// Changing a session: its budget, its limits, a restart, and deleting it.
+// Changing a session: its budget, its limits and choices, a restart, and deleting it.
 import * as api from "../lib/api.js";
 import { openDialog } from "../lib/dialog.js";
 import { button, h } from "../lib/dom.js";
@@ -6,7 +6,9 @@ import { field, input, optionalNumber, select } from "../lib/form.js";
 import { toast } from "../lib/notify.js";
 import { counted, TypingError } from "../lib/numbers.js";
 import * as storage from "../lib/storage.js";
+import { choicesEditor } from "./choices.js";
 import { choicesOf, entryOf, labelOf } from "./space.js";
+import { readNearEnough, TOLERANCE_LABEL, toleranceOf } from "./tolerance.js";
 
 /** @import { Session } from "./model.js" */
 
@@ -27,21 +29,40 @@ async function patch(session, changes) {
   session.refresh();
 }
 
+/**
+ * The field for `stop.target`, and its part of a merge patch.
+ * @param {Session} session
+ */
+function targetEditor({ now: { spec, objective } }) {
+  const { target } = objective;
+  if (target === undefined) {
+    const control = input("goal", { value: spec.stop.target });
+    const hint = "The search stops at a result this good. Blank for none.";
+    return { element: field("Target result", control, hint), read: () => change(control) };
+  }
+  const control = input("tolerance", { value: toleranceOf(spec.stop.target, target) });
+  const hint = `The search stops at a result this close to ${target}. Blank to go on.`;
+  return {
+    element: field(TOLERANCE_LABEL, control, hint),
+    read: () =>
+      control.value === control.defaultValue
+        ? undefined
+        : (readNearEnough(control, target) ?? null),
+  };
+}
+
 /** @param {Session} session */
 export function editBudget(session) {
   const { spec, status } = session.now;
   const budget = input("budget", { value: spec.stop.max_evaluations });
-  const target = input("goal", { value: spec.stop.target });
+  const target = targetEditor(session);
   const used = `In all, with the ${counted(status.evaluations, "experiment")} done. Blank for no limit.`;
   openDialog({
     title: "Budget and target",
-    content: [
-      field("Budget of experiments", budget, used),
-      field("Target result", target, "The search stops at a result this good. Blank for none."),
-    ],
+    content: [field("Budget of experiments", budget, used), target.element],
     confirm: "Save",
     submit: () =>
-      patch(session, { stop: { max_evaluations: change(budget), target: change(target) } }),
+      patch(session, { stop: { max_evaluations: change(budget), target: target.read() } }),
   });
 }
 
@@ -55,6 +76,7 @@ function editLimits(session) {
       min: input(`min-${variable.index}`, { value: variable.min }),
       max: input(`max-${variable.index}`, { value: variable.max }),
     }));
+  const categories = variables.filter(({ choices }) => choices).map(choicesEditor);
 
   /**
    * @param {"lower" | "upper"} column
@@ -65,14 +87,18 @@ function editLimits(session) {
       rows[i] ? optionalNumber(rows[i][side]) : entryOf(spec[column], i),
     );
   const named = () =>
-    Object.fromEntries(
-      rows.map((row) => [row.variable.name, { min: change(row.min), max: change(row.max) }]),
-    );
-  const text = "New experiments stay within the new limits. Results and what was learned are kept.";
+    Object.fromEntries([
+      ...rows.map((row) => [row.variable.name, { min: change(row.min), max: change(row.max) }]),
+      ...categories.map(({ name, read }) => [name, { choices: read() }]),
+    ]);
+  const text =
+    rows.length + categories.length > 0
+      ? "New experiments keep to these. Results and what was learned are kept."
+      : "This session has no limits or choices to change.";
   openDialog({
-    title: "Change the limits",
+    title: categories.length ? "Change the limits and choices" : "Change the limits",
     content: [
-      h("p", { class: "muted" }, rows.length ? text : "This session has no numbers to limit."),
+      h("p", { class: "muted" }, text),
       ...rows.map(({ variable, min, max }) =>
         h(
           "fieldset",
@@ -82,6 +108,7 @@ function editLimits(session) {
           field("Highest", max),
         ),
       ),
+      ...categories.map(({ element }) => element),
     ],
     confirm: "Save",
     submit: () =>

@@ -52,6 +52,13 @@ export const levelOf = (setting, variable) =>
 export const choicesOf = (variable) =>
   variable.type === "boolean" ? [false, true] : variable.choices;
 
+/** @param {string} text as it is typed, with semicolons between */
+export const splitChoices = (text) =>
+  text
+    .split(";")
+    .map((choice) => choice.trim())
+    .filter(Boolean);
+
 /** @param {{name: string, unit?: string}} quantity */
 export const labelOf = ({ name, unit }) => (unit ? `${name} (${unit})` : name);
 
