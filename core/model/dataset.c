@@ -153,6 +153,31 @@ bool dataset_select_telling(struct dataset *data, uint64_t first_id, size_t most
     return true;
 }
 
+// Keeps the first candidates, and fills up to `most` with the one that is furthest from the first
+// and from all picks before it.
+static void pick_furthest(const struct history_view *history, struct candidate *candidates,
+                          size_t count, size_t kept, size_t most) {
+    for (size_t i = kept; i < count; i++) {
+        candidates[i].keys[0] = INFINITY;
+    }
+    for (size_t picked = kept; picked < most; picked++) {
+        const double *last =
+            history_view_row(history, candidates[picked == kept ? 0 : picked - 1].row);
+        size_t furthest = picked;
+        for (size_t i = picked; i < count; i++) {
+            double *gap = &candidates[i].keys[0];
+            *gap =
+                fmin(*gap, features_squared_distance(
+                               history->space, history_view_row(history, candidates[i].row), last));
+            furthest = *gap > candidates[furthest].keys[0] ? i : furthest;
+        }
+        struct candidate pick = candidates[furthest];
+        candidates[furthest] = candidates[picked];
+        candidates[picked] = pick;
+    }
+    sort_by_row(candidates, most);
+}
+
 // Whether two of the candidates have all but the same setting and cost as a row.
 static bool is_redundant(const struct history_view *history, const struct candidate *candidates,
                          size_t count, size_t row, double same_cost) {
@@ -184,13 +209,12 @@ bool dataset_select_spread(struct dataset *data, size_t central_row) {
     }
     if (count > data->capacity) {
         qsort(candidates, count, sizeof *candidates, by_keys);
-        spread_the_rest(candidates, count, data->capacity / 3, data->capacity);
+        pick_furthest(history, candidates, count, data->capacity / 3, data->capacity);
     }
     take_candidates(data, candidates, size_min(count, data->capacity));
     return true;
 }
 
-// Each pick is the result that is furthest from all earlier picks.
 bool dataset_select_scattered(struct dataset *data, size_t most) {
     const struct history_view *history = data->history;
     size_t count = history->count;
@@ -199,24 +223,10 @@ bool dataset_select_scattered(struct dataset *data, size_t most) {
         return false;
     }
     for (size_t i = 0; i < count; i++) {
-        candidates[i] = (struct candidate){count - 1 - i, {INFINITY}};
+        candidates[i] = (struct candidate){.row = count - 1 - i};
     }
     most = size_min(most, count);
-    for (size_t picked = 1; picked < most; picked++) {
-        const double *last = history_view_row(history, candidates[picked - 1].row);
-        size_t furthest = picked;
-        for (size_t i = picked; i < count; i++) {
-            double *gap = &candidates[i].keys[0];
-            *gap =
-                fmin(*gap, features_squared_distance(
-                               history->space, history_view_row(history, candidates[i].row), last));
-            furthest = *gap > candidates[furthest].keys[0] ? i : furthest;
-        }
-        struct candidate pick = candidates[furthest];
-        candidates[furthest] = candidates[picked];
-        candidates[picked] = pick;
-    }
-    sort_by_row(candidates, most);
+    pick_furthest(history, candidates, count, 1, most);
     take_candidates(data, candidates, most);
     return true;
 }

@@ -24,8 +24,8 @@ void dataset_select_latest(struct dataset *data, uint64_t first_id);
 // All of them, or else `most` that stand for the rest: a third are the best, a third the nearest to
 // the very best, and a third spread over the history. False if there is no memory.
 bool dataset_select_telling(struct dataset *data, uint64_t first_id, size_t most);
-// All of them, or else as many as fit: a third are the nearest to a row, and the others spread over
-// the history. Unlike a choice by cost, that leaves noise unbiased. It leaves out the crowd at
+// All of them, or else as many as fit: a third are the nearest to a row, and the others far
+// from each other. Unlike a choice by cost, that leaves noise unbiased. It leaves out the crowd at
 // which an exact search has converged, from which a model would learn that nothing varies. False if
 // there is no memory.
 bool dataset_select_spread(struct dataset *data, size_t central_row);

@@ -9,10 +9,11 @@
 enum {
     // Past so many trials a session is likely to be fast, and a fit after every result would slow
     // its status. The model then leaves out the latest, under one in LAG_GRAIN.
-    MOST_WITHOUT_LAG = 400,
+    MOST_WITHOUT_LAG = 256,
     LAG_GRAIN = 16,
-    // Of the latest trials.
+    // It reads so many of the latest trials, and the first ones, which show the most of the space.
     MOST_READ = 5000,
+    FIRST_READ = 200,
 };
 
 struct answers {
@@ -74,6 +75,22 @@ static bool can_have_model(const struct record *record) {
     return !record->history.goal.ranks && models_can_fit(&record->spec.space);
 }
 
+static bool read_evidence(struct evidence *evidence, const struct record *record,
+                          struct fault *fault) {
+    uint64_t end = size_min(evidence->last_id, record->history.next_id);
+    uint64_t after = end - size_min(end, MOST_READ);
+    bool ok = true;
+    for (uint64_t id = 1; ok && id <= size_min(after, FIRST_READ); id++) {
+        struct trial *trial = record_fetch(record, id, false, fault);
+        // A damaged trial must not cost the status.
+        ok = trial ? evidence_add(evidence, trial, fault) : fault->kind == FAULT_DAMAGED;
+        free(trial);
+    }
+    return ok &&
+           (record->history.counts[TRIAL_COMPLETED] == 0 ||
+            record->journal.scan(record->journal.context, after, evidence_add, evidence, fault));
+}
+
 static bool fit(struct answers *answers, const struct record *record, struct fault *fault) {
     const struct history *history = &record->history;
     uint64_t last_id = last_id_to_read(history);
@@ -83,13 +100,10 @@ static bool fit(struct answers *answers, const struct record *record, struct fau
     forget(answers);
     answers->is_fitted = true;
     answers->response = (struct response){0};
-    uint64_t end = size_min(last_id, history->next_id);
     answers->is_current =
         (evidence_init(&answers->evidence, &history->goal, last_id, 2 * (size_t)MOST_READ) ||
          FAIL_NO_MEMORY(fault)) &&
-        (history->counts[TRIAL_COMPLETED] == 0 ||
-         record->journal.scan(record->journal.context, end - size_min(end, MOST_READ), evidence_add,
-                              &answers->evidence, fault)) &&
+        read_evidence(&answers->evidence, record, fault) &&
         (response_fit(&answers->response, &answers->evidence, false, &answers->tunings) ||
          FAIL_NO_MEMORY(fault));
     if (!answers->is_current) {

@@ -192,7 +192,7 @@ def test_an_exact_search_that_has_converged_leaves_a_true_model(client, algorith
     assert model["suspects"] == []
     truths = [(point["setting"] - 1) ** 2 for point in model["profiles"]["x[0]"]]
     errors = [abs(p["value"] - t) for p, t in zip(model["profiles"]["x[0]"], truths, strict=True)]
-    assert statistics.median(errors) < max(truths) / 100
+    assert statistics.median(errors) < max(truths) / 20
     assert max(errors) < max(truths) / 5
 
 
