@@ -35,7 +35,7 @@ enum {
 };
 
 static size_t parameter_count(const struct space *space) {
-    return (1 + space->measured) * gp_parameter_count(space);
+    return (1 + space->limits) * gp_parameter_count(space);
 }
 
 bool belief_init(struct belief *belief, const struct history_view *history, uint64_t first_trial) {
@@ -96,7 +96,7 @@ static bool fit_cost(struct belief *belief, size_t steps) {
 
 static bool fit_constraints(struct belief *belief, size_t steps) {
     const struct dataset *data = &belief->data;
-    size_t count = size_min(belief->space->measured, MODEL_MAX_CONSTRAINTS);
+    size_t count = size_min(belief->space->limits, MODEL_MAX_CONSTRAINTS);
     // An ask must stay quick, so they share their steps, and get fewer once each takes long.
     size_t shared_steps = data->count <= RESULTS_OF_SETTLED_CONSTRAINTS ? 2 * MOST_TUNING_STEPS
                                                                         : MOST_TUNING_STEPS / 3;
@@ -116,7 +116,7 @@ static bool fit_constraints(struct belief *belief, size_t steps) {
 static double measured_violation(const struct belief *belief, size_t index) {
     const double *readings = dataset_constraints(&belief->data, index);
     double sum = 0;
-    for (size_t k = 0; k < size_min(belief->space->measured, MODEL_MAX_CONSTRAINTS); k++) {
+    for (size_t k = 0; k < size_min(belief->space->limits, MODEL_MAX_CONSTRAINTS); k++) {
         if (readings[k] > 0) {
             sum += belief->constraints[k] ? gp_compress(belief->constraints[k], readings[k]) : 1;
         }

@@ -114,7 +114,7 @@ static bool begin(struct descent *descent, const struct belief *belief, const do
     const struct space *space = belief->space;
     size_t width = space->dimension;
     *descent = (struct descent){.belief = belief, .start = vector_new(3 * width)};
-    if (!projection_init(&descent->region, space->numeric, space->measured) || !descent->start) {
+    if (!projection_init(&descent->region, space->numeric, space->limits) || !descent->start) {
         return false;
     }
     descent->trial = descent->start + width;
@@ -153,7 +153,8 @@ void find_multipliers(const struct belief *belief, const double *features, doubl
                 double multiplier =
                     region->multipliers[a] / SENSING_STEP * slope /
                     find_true_ascent(&descent, belief->constraints[k], descent.move);
-                multipliers[k] = isfinite(multiplier) ? multiplier : 0;
+                multipliers[space_limit_owner(belief->space, k)] +=
+                    isfinite(multiplier) ? multiplier : 0;
             }
         }
     }

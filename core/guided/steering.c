@@ -46,7 +46,7 @@ bool steering_propose(struct guided_run *run, const struct method_request *reque
     struct surrogate *surrogate = &run->surrogate;
     bool ok = true;
     surrogate->pins = request->pins;
-    if (surrogate_gp(surrogate) || surrogate->space->measured > MODEL_MAX_CONSTRAINTS ||
+    if (surrogate_gp(surrogate) || surrogate->space->limits > MODEL_MAX_CONSTRAINTS ||
         surrogate->history->count < surrogate_fewest_results(surrogate)) {
         propose_with_pins(run, request->draw, search);
     } else {

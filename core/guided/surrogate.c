@@ -79,7 +79,7 @@ bool surrogate_sync(struct surrogate *surrogate) {
 }
 
 bool surrogate_belief_leads(const struct surrogate *surrogate) {
-    if (surrogate->space->measured > MODEL_MAX_CONSTRAINTS || surrogate->history->goal->ranks) {
+    if (surrogate->space->limits > MODEL_MAX_CONSTRAINTS || surrogate->history->goal->ranks) {
         return false;
     }
     if (surrogate->wanted != SURROGATE_AUTO) {

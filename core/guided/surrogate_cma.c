@@ -24,7 +24,7 @@ enum {
 };
 
 static size_t history_size(const struct space *space) {
-    size_t rows = size_min(MOST_ROWS, MOST_NUMBERS / (space->dimension + space->measured + 2));
+    size_t rows = size_min(MOST_ROWS, MOST_NUMBERS / (space->dimension + space->limits + 2));
     return (size_t)fmax(2 * (double)quadratic_size(space), (double)rows);
 }
 

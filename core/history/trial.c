@@ -91,10 +91,10 @@ bool constraints_are_met(const double *constraints, const struct space *space) {
     return met == space->measured;
 }
 
-bool excesses_are_none(const double *excesses, const struct space *space) {
+bool excesses_are_none(const double *excesses, size_t count) {
     size_t met = 0;
-    while (met < space->measured && excesses[met] <= 0) {
+    while (met < count && excesses[met] <= 0) {
         met++;
     }
-    return met == space->measured;
+    return met == count;
 }

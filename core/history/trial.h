@@ -82,12 +82,11 @@ static inline uint64_t trial_setting_draw(const struct trial *trial) {
     return trial->draw ? trial->draw - trial->copy : UINT64_MAX / 2 + trial->id;
 }
 
-// How far a reading of a measured constraint lies beyond its limits: at most 0 if it is met. The
-// search sees only this. A constraint without a name is told that way already.
+// How far a reading of a measured constraint lies beyond its limits: at most 0 if it is met. A
+// constraint without a name is told that way already.
 double constraint_excess(const struct space *space, size_t index, double reading);
-// These two take one number per measured constraint: its reading, or its excess.
 bool constraints_are_met(const double *constraints, const struct space *space);
-bool excesses_are_none(const double *excesses, const struct space *space);
+bool excesses_are_none(const double *excesses, size_t count);
 
 static inline bool trial_is_feasible(const struct trial *trial, const struct space *space) {
     return trial->status == TRIAL_COMPLETED && constraints_are_met(trial->constraints, space);

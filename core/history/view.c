@@ -24,7 +24,7 @@ void history_view_free(struct history_view *view) {
 
 size_t history_view_footprint(const struct space *space, size_t rows) {
     enum { ID_HASH_COST_AND_READING = 4 };
-    return rows * (ID_HASH_COST_AND_READING + space->dimension + space->measured) * sizeof(double);
+    return rows * (ID_HASH_COST_AND_READING + space->dimension + space->limits) * sizeof(double);
 }
 
 // On failure it returns the array as it was.
@@ -45,7 +45,7 @@ static bool reserve(struct history_view *view, size_t rows) {
     view->costs = resized(view->costs, capacity, &ok);
     view->readings = resized(view->readings, capacity, &ok);
     view->features = resized(view->features, capacity * view->space->dimension, &ok);
-    view->constraints = resized(view->constraints, capacity * view->space->measured, &ok);
+    view->constraints = resized(view->constraints, capacity * view->space->limits, &ok);
     view->capacity = ok ? capacity : view->capacity;
     return ok;
 }
@@ -64,24 +64,38 @@ static void remove_rows(struct history_view *view, size_t first, size_t count) {
     close_gap(view->costs, 1, first, count, later);
     close_gap(view->readings, 1, first, count, later);
     close_gap(view->features, view->space->dimension, first, count, later);
-    close_gap(view->constraints, view->space->measured, first, count, later);
+    close_gap(view->constraints, view->space->limits, first, count, later);
 }
 
 static uint64_t hash_of(const struct history_view *view, const double *features) {
     return XXH3_64bits(features, view->space->dimension * sizeof *features);
 }
 
+// The two limits of a band are kept apart. Each excess is then as smooth as the reading, where the
+// larger of them has a narrow valley that a model would miss.
+static void find_excesses(const struct space *space, const double *readings, double *excesses) {
+    double *of_mins = excesses + space->measured;
+    for (size_t k = 0; k < space->measured; k++) {
+        if (space->readings && constraint_is_band(&space->readings[k])) {
+            excesses[k] = readings[k] - space->readings[k].max;
+            *of_mins++ = space->readings[k].min - readings[k];
+        } else {
+            excesses[k] = constraint_excess(space, k, readings[k]);
+        }
+    }
+}
+
 static void set_result(struct history_view *view, size_t index, const struct trial *trial,
                        double cost) {
-    size_t measured = view->space->measured;
+    double *excesses = view->constraints + index * view->space->limits;
     view->costs[index] = cost;
-    view->readings[index] = trial->status == TRIAL_COMPLETED ? trial->value : NAN;
-    // A failure has none, and may still hold those of the result that it replaced.
-    for (size_t k = 0; k < measured; k++) {
-        view->constraints[index * measured + k] =
-            trial->status == TRIAL_COMPLETED
-                ? constraint_excess(view->space, k, trial->constraints[k])
-                : 0;
+    // A failure has no readings, and may still hold those of the result that it replaced.
+    if (trial->status == TRIAL_COMPLETED) {
+        view->readings[index] = trial->value;
+        find_excesses(view->space, trial->constraints, excesses);
+    } else {
+        view->readings[index] = NAN;
+        vector_fill(excesses, view->space->limits, 0);
     }
     view->changes++;
 }
@@ -105,7 +119,7 @@ bool history_view_add(struct history_view *view, const struct trial *trial, doub
 
 bool history_view_is_feasible(const struct history_view *view, size_t index) {
     return isfinite(view->costs[index]) &&
-           excesses_are_none(history_view_constraints(view, index), view->space);
+           excesses_are_none(history_view_constraints(view, index), view->space->limits);
 }
 
 size_t history_view_find_id(const struct history_view *view, uint64_t id) {
@@ -234,7 +248,7 @@ void history_view_fields(void *state, struct tagged *fields) {
     tagged_counts(fields, 4, view->ids, view->count);
     walk_numbers(fields, 5, view->costs, view->count);
     walk_numbers(fields, 6, view->features, view->count * view->space->dimension);
-    walk_numbers(fields, 7, view->constraints, view->count * view->space->measured);
+    walk_numbers(fields, 7, view->constraints, view->count * view->space->limits);
     walk_readings(view, fields, 8);
     if (tagged_is_reading(fields)) {
         check_rows(view, fields);

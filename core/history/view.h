@@ -27,7 +27,7 @@ struct history_view {
     double *costs;       // +infinity for a failure
     double *readings;    // as told; read them with history_view_reading
     double *features;    // see core/space/features.h
-    double *constraints; // the excess of each measured one: at most 0 if it is met
+    double *constraints; // the excess over each of the space's limits: at most 0 if it is met
 
     // The lists that hold the trials that are out, the pending ones first.
     const struct trial_list *open[HISTORY_VIEW_OPEN_LISTS];
@@ -51,7 +51,7 @@ static inline const double *history_view_row(const struct history_view *view, si
 
 static inline const double *history_view_constraints(const struct history_view *view,
                                                      size_t index) {
-    return view->constraints + index * view->space->measured;
+    return view->constraints + index * view->space->limits;
 }
 
 // The value as it was told, whatever the direction. NaN for a failure.

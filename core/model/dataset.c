@@ -127,7 +127,7 @@ static void choose_telling(const struct history_view *history, struct candidate 
 // How many of its measured constraints a result breaks. A failure comes after all others.
 static double breaches(const struct history_view *history, size_t row) {
     double count = 0;
-    for (size_t k = 0; k < history->space->measured; k++) {
+    for (size_t k = 0; k < history->space->limits; k++) {
         count += history_view_constraints(history, row)[k] > 0;
     }
     return isinf(history->costs[row]) ? INFINITY : count;

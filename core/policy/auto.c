@@ -11,7 +11,7 @@ const struct method *auto_choose(const struct space *space, uint64_t budget, dou
     bool evaluations_are_cheap = budget > CHEAP_EVALUATIONS_PER_VARIABLE * space->dimension;
     options[CMA_OPTION_COVARIANCE] = is_full ? COVARIANCE_FULL : COVARIANCE_DIAGONAL;
     options[CMA_OPTION_SURROGATE] =
-        models_can_fit(space) && !evaluations_are_cheap && space->measured <= MODEL_MAX_CONSTRAINTS;
+        models_can_fit(space) && !evaluations_are_cheap && space->limits <= MODEL_MAX_CONSTRAINTS;
     // A quadratic model finds the scales sooner, and the two together are slower on rotated
     // problems. Under measured constraints there is no quadratic.
     options[CMA_OPTION_DIAGONAL_DECODING] =

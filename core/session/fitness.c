@@ -162,7 +162,8 @@ struct cost_summary fitness_summarise_unpriced(struct fitness *fitness,
     double best = NAN;
     for (size_t i = 0; i < valued; i++) {
         fitness->numbers[i] = fitness->measurements[i].cost;
-        if (excesses_are_none(fitness->measurements[i].constraints, &search->record->spec.space)) {
+        if (excesses_are_none(fitness->measurements[i].constraints,
+                              search->record->spec.space.measured)) {
             best = fmin(best, fitness->numbers[i]);
         }
     }

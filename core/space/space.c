@@ -31,6 +31,23 @@ bool space_name_constraints(struct space *space, size_t count, struct fault *fau
     return true;
 }
 
+void space_count_limits(struct space *space) {
+    space->limits = space->measured;
+    for (size_t k = 0; space->readings && k < space->measured; k++) {
+        space->limits += constraint_is_band(&space->readings[k]);
+    }
+}
+
+size_t space_limit_owner(const struct space *space, size_t limit) {
+    for (size_t k = 0, next = space->measured; limit >= space->measured && k < space->measured;
+         k++) {
+        if (constraint_is_band(&space->readings[k]) && next++ == limit) {
+            return k;
+        }
+    }
+    return limit;
+}
+
 void space_free(struct space *space) {
     for (size_t i = 0; i < space->count; i++) {
         parameter_free(&space->parameters[i]);
@@ -210,6 +227,7 @@ bool space_complete(struct space *space, struct fault *fault) {
     space->numeric = space->dimension;
     add_axes(space, true);
     space->is_plain = is_plain(space);
+    space_count_limits(space);
     if (space->constraint_count > 0 && !(space->polytope = polytope_new(space, fault))) {
         return false;
     }

@@ -9,6 +9,8 @@
 #include "core/space/fold.h"
 #include "core/space/parameter.h"
 
+#include <math.h>
+
 enum { SPACE_MAX_PARAMETERS = 100000, SPACE_MAX_MEASURED = 100000 };
 
 // One search coordinate.
@@ -33,6 +35,10 @@ struct named_constraint {
     double max; // or +infinity
 };
 
+static inline bool constraint_is_band(const struct named_constraint *constraint) {
+    return isfinite(constraint->min) && isfinite(constraint->max);
+}
+
 struct polytope;
 
 struct space {
@@ -54,6 +60,8 @@ struct space {
     size_t discrete;           // and these have steps or choices
     struct polytope *polytope; // NULL without constraints
     bool start_is_given;       // for a free parameter
+    // Models see one limit for each measured constraint, and after all those, the min of each band.
+    size_t limits;
     bool is_plain; // only free, continuous numbers on a linear scale, and no constraints
 };
 
@@ -61,6 +69,8 @@ struct space {
 bool space_init(struct space *space, size_t count, struct fault *fault);
 // Gives the space so many named constraints, as yet without names or limits.
 bool space_name_constraints(struct space *space, size_t count, struct fault *fault);
+// Once the measured constraints are set.
+void space_count_limits(struct space *space);
 // Whether the numbers of each parameter and constraint are in order, and of a size to compute with.
 bool space_is_consistent(const struct space *space);
 // Fills in the defaults and lays out the axes. The space must be consistent.
@@ -75,6 +85,9 @@ void space_get_bounds(const struct space *space, double *bounds);
 bool space_can_take_bounds(const struct space *space, const double *bounds);
 // If the constraints can then not be met, it fails, and the bounds stay as they were.
 bool space_set_bounds(struct space *space, const double *bounds, struct fault *fault);
+
+// The measured constraint that a limit belongs to.
+size_t space_limit_owner(const struct space *space, size_t limit);
 
 bool space_is_discrete(const struct space *space);
 // Of all the free categories together, with the dropped ones.

@@ -35,6 +35,8 @@ EXPECTED = {
     ("POST", SESSION + "/restart"): (ADMINS, {}),
     ("POST", SESSION + "/relearn"): (ADMINS, {}),
     ("GET", SESSION + "/status"): (READERS, None),
+    ("GET", SESSION + "/model"): (READERS, None),
+    ("POST", SESSION + "/predict"): (READERS, {"points": [{"x": [0, 0]}]}),
     ("GET", SESSION + "/trials"): (READERS, None),
     ("GET", SESSION + "/trials.csv"): (READERS, None),
     ("GET", SESSION + "/trials.xlsx"): (READERS, None),
@@ -93,6 +95,8 @@ def test_every_route_against_every_kind_of_token(daemon, client):
                 session = client.create(f"lab-{number}", dimension=2)
                 session.ask(3, lease=3600)
                 session.tell({"id": 1, "value": 0})
+                if route.endswith(("/model", "/predict")):
+                    session.tell([{"x": [i, i % 3], "value": i} for i in range(6)])
             in_scope = for_all if route == "/v1/backup" else for_this or "{name}" not in route
             path = route.format(name=session.name, id=1, file=file)
             before = session.status(), session.get(), session.all_trials()

@@ -2,7 +2,6 @@
 
 import math
 import random
-import statistics
 
 import pytest
 
@@ -190,10 +189,12 @@ def test_an_exact_search_that_has_converged_leaves_a_true_model(client, algorith
             session.tell([{"id": t["id"], "value": math.dist(t["x"], [1, 0]) ** 2} for t in trials])
     model = session.get("/model")
     assert model["suspects"] == []
-    truths = [(point["setting"] - 1) ** 2 for point in model["profiles"]["x[0]"]]
-    errors = [abs(p["value"] - t) for p, t in zip(model["profiles"]["x[0]"], truths, strict=True)]
-    assert statistics.median(errors) < max(truths) / 20
-    assert max(errors) < max(truths) / 5
+    # A stray trial may stretch the profile far beyond where the search has been.
+    searched = [point for point in model["profiles"]["x[0]"] if abs(point["setting"]) < 3]
+    assert [point["value"] for point in searched] == pytest.approx(
+        [(point["setting"] - 1) ** 2 for point in searched], rel=0.1, abs=0.05
+    )
+    assert len(searched) >= 5
 
 
 def with_three_results(client):

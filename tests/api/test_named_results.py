@@ -1,7 +1,6 @@
 """A named objective, a value to match, and named constraints."""
 
 import random
-import statistics
 
 import pytest
 
@@ -142,6 +141,20 @@ def test_the_search_ends_on_the_better_edge_of_a_band(client, algorithm, budget,
     assert session.status()["best"]["params"]["acid"] == pytest.approx(5 - sign, abs=0.1)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_narrow_band_is_searched_as_well_as_one_limit(client, seed):
+    band = [{"name": "size", "min": 5.9, "max": 6}]
+    session = create(client, constraints=band, seed=seed)
+    for _ in range(7):
+        for trial in session.ask(4):
+            acid, base = trial["params"].values()
+            value, size = (acid - 1) ** 2 + (base - 2) ** 2, acid + base / 2
+            session.tell({"id": trial["id"], "value": value, "constraints": [size]})
+    status = session.status()
+    assert status["best"]["value"] == pytest.approx(3.9**2 / 1.25, abs=0.05)
+    assert status["multipliers"] == [pytest.approx(2 * 3.9 / 1.25, rel=0.2)]
+
+
 def test_a_match_shows_raw_readings_everywhere(daemon, client):
     session = create(client, objectives=[PH], algorithm="cma-es", options={"population": 4})
     tell_values(session, 9.5, 7.0, 4.0, 8.0)
@@ -189,7 +202,7 @@ def test_the_default_gets_within_the_noise_of_a_target_in_24_trials(daemon, clie
                 [{"id": t["id"], "value": noise.gauss(ph(t["params"]), 0.05)} for t in trials]
             )
         misses.append(abs(ph(session.status()["recommended"]["params"]) - 7.4))
-    assert statistics.median(misses) < 0.05
+    assert max(misses) < 0.05
     before = session.status()["recommended"]
     daemon.restart()
     assert session.status()["recommended"] == before

@@ -3,6 +3,8 @@
 #include "server/api/handlers/handlers.h"
 #include "server/api/spec/spec_write.h"
 
+#include <math.h>
+
 static void write_option(struct buffer *out, const struct method_option *option) {
     static const char *const types[] = {[OPTION_INTEGER] = "integer",
                                         [OPTION_REAL] = "number",
@@ -21,7 +23,11 @@ static void write_option(struct buffer *out, const struct method_option *option)
         emit_number(out, "min", option->min);
         emit_number(out, "max", option->max);
     }
-    spec_write_option(out, "default", option, option->fallback);
+    if (isnan(option->fallback)) {
+        emit_null(out, "default");
+    } else {
+        spec_write_option(out, "default", option, option->fallback);
+    }
     emit_text(out, "help", option->help);
     emit_end_object(out);
 }

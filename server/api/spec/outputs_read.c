@@ -119,5 +119,6 @@ bool outputs_read(const struct field *root, struct spec *spec) {
     bool ok = (taken || FAIL_NO_MEMORY(root->fault)) && read_objectives(root, taken, spec) &&
               read_constraints(MEMBER(root, "constraints"), taken, &spec->space);
     json_decref(taken);
+    space_count_limits(&spec->space);
     return ok;
 }
