@@ -120,7 +120,6 @@ def test_a_row_of_units(session):
         ("rise (%) rep1,rise (%) rep2,rise_3", "1,failed,3", 2, [1, None, 3]),
         ("rise,rise.1,rise.2", "1,,3", 2, [1, 3]),
         ("rise (run 1),rise (run 2)", ",5", 5, None),
-        ("value 1,value 2,value", "1,2,9", 9, None),
         ("value", "5.1; 5.3; 5.2", 5.2, [5.1, 5.3, 5.2]),
         ("value", '"5,1;5,3;5,2;"', 5.2, [5.1, 5.3, 5.2]),
         ("value", '"[1, NA, 3]"', 2, [1, None, 3]),
@@ -142,6 +141,13 @@ def test_replicates(named, headings, cells, value, values):
 def test_replicates_in_doubt(daemon, session):
     refused(daemon, session, HEADER + '200,2,rye,"[100,200,300]"\n', "not a number")
     refused(daemon, session, HEADER + "200,2,rye,5; lost\n", '"lost"')
+    for cell in ["5.1, 5.3, 5.2", "5.1/5.3"]:
+        refused(daemon, session, HEADER + f'200,2,rye,"{cell}"\n', "not a number", "semicolons")
+    beside = "oven,rest,flour,value 1,value 2,value\n200,2,rye,1,2,9\n"
+    warnings = [{"code": "unread_replicate"}] * 2
+    assert_holds(
+        upload(session, beside, "?dry_run=true"), {"results": [{"value": 9}], "warnings": warnings}
+    )
     twice = "oven,rest,flour,value,value\n200,2,rye,1,3\n"
     refused(daemon, session, twice, "two columns", "replicates")
     upload(session, twice, query(columns={"value": "value"}))
@@ -178,6 +184,8 @@ def test_codes_stay_text(session):
         ("Loaf", "B1|B2|B3|median|max", 2),
         ("Loaf", "|||AVERAGE (n=3)|S.D.", 2),
         ("Loaf", "boule|tin|roll|Mean|n", 2),
+        ("Loaf", "1|2|3|Mean ± SD|Average rise", 2),
+        ("Loaf", "K|L|M|N|O", 0),
         ("Baker", "Ann|Bo|Ann|Max|Min", 0),
         ("Crumb", "open|tight|open|tight|average", 0),
         ("Loaf", "1|2|3|Standard|Max power", 0),
@@ -198,6 +206,17 @@ def test_summaries_in_the_columns_that_are_read(client):
     assert codes(upload(session, "id,value\n1,7\n2,9\nMean,8\n")["warnings"]) == ["summary_row"]
     reply = upload(session, "fan,oven,rest,value\nmax,200,2,1\nmin,200,2,3\nTotal,,,4\n")
     assert (len(reply["results"]), codes(reply["warnings"])) == (2, ["summary_row"])
+
+
+def test_a_row_that_only_looks_like_a_summary(session):
+    sheet = "Loaf," + HEADER + "1,200,2,rye,7\nMax,250,12,rye,9\n"
+    [warning] = upload(session, sheet, "?dry_run=true")["warnings"]
+    upload(
+        session,
+        sheet,
+        query(cells=[{"column": warning["column"], "text": warning["text"], "as": ""}]),
+    )
+    assert column(session, "value") == [7, 9]
 
 
 def test_own_ids_never_replace_the_settings_of_trials(daemon, client):

@@ -45,6 +45,13 @@ int cell_read_boolean(const char *text) {
     return is_one_of(text, untruths) ? 0 : -1;
 }
 
+// As in "5.1, 5.3", "5.1/5.3" and "1.5-2.5".
+static bool has_two_decimal_numbers(const char *text) {
+    int end = 0;
+    sscanf(text, "%*[0-9].%*[0-9]%*[ ,/-]%*[0-9].%*[0-9]%n", &end);
+    return end > 0;
+}
+
 bool cell_looks_like_date(const char *text) {
     size_t separators = 0;
     bool has_month = false;
@@ -60,7 +67,7 @@ bool cell_looks_like_date(const char *text) {
         has_month |= isalpha((unsigned char)at[0]) && isalpha((unsigned char)at[1]) &&
                      isalpha((unsigned char)at[2]);
     }
-    return !strpbrk(text, "<>=~#%;[(") && !strstr(text, "±") &&
+    return !strpbrk(text, "<>=~#%;[(") && !strstr(text, "±") && !has_two_decimal_numbers(text) &&
            (separators > 1 || has_slash ||
             (separators > 0 && !has_decimals && (has_month || !strchr(text, '.'))));
 }

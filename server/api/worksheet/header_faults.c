@@ -69,6 +69,10 @@ static void list_missing(const struct columns *columns, size_t column, struct fi
         finding.column = columns_heading(columns, place);
     }
     advise(columns, column, advice);
+    if (column == COLUMN_VALUE) {
+        findings_add(errors, finding, "There is no column for the results. %s", advice);
+        return;
+    }
     findings_add(errors, finding, "There is no column for \"%.80s\". %s",
                  meaning_name(columns->spec, column, room), advice);
 }
@@ -133,7 +137,8 @@ void header_refuse(const struct columns *columns, enum header_verdict verdict, s
     findings_add(errors, finding, "%s", fault->detail);
 }
 
-static void warn_of_unit(const struct columns *columns, size_t place, struct findings *warnings) {
+static void warn_of_heading(const struct columns *columns, size_t place,
+                            struct findings *warnings) {
     const struct heading *heading = &columns->headings[place];
     const struct parameter *parameter = meaning_parameter(&columns->spec->space, heading->column);
     struct finding finding = {.row = columns->header.number,
@@ -150,6 +155,13 @@ static void warn_of_unit(const struct columns *columns, size_t place, struct fin
                      "The column \"%.80s\" is read as \"%s\", which has no unit in the session. "
                      "Check that its limits are in the same unit.",
                      finding.column, meaning_name(columns->spec, heading->column, text));
+    } else if (heading->replicate && heading->kind != HEADING_USED) {
+        finding.code = "unread_replicate";
+        findings_add(
+            warnings, finding,
+            "The column \"%.80s\" is not read, since the result's columns do not count up from the "
+            "first. If it is a replicate, give all of them the meaning \"value\" with ?columns=.",
+            finding.column);
     }
 }
 
@@ -174,7 +186,7 @@ static void warn_of_absent_headings(const struct columns *columns, struct findin
 
 void header_warn(const struct columns *columns, struct findings *warnings) {
     for (size_t place = 0; place < columns->header.count; place++) {
-        warn_of_unit(columns, place, warnings);
+        warn_of_heading(columns, place, warnings);
     }
     warn_of_absent_headings(columns, warnings);
 }

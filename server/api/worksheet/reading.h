@@ -47,8 +47,8 @@ bool shape_take_units(const struct sheet *sheet);
 
 // summaries.c: whether the row is a mean, a maximum or the like of the rows above it.
 bool summaries_is_one(struct reading *reading);
-// The word that says so.
-const char *summaries_label(const struct sheet *sheet);
+// The place of the word that would say so: the first cell that begins with a letter, or NO_COLUMN.
+size_t summaries_find_label(const struct sheet *sheet);
 
 // outcome.c: the row's status, value and constraints.
 bool outcome_read(const struct reading *reading, struct row *row);

@@ -10,6 +10,9 @@ static bool refuse_text(const struct sheet *sheet, size_t place, const char *tex
     bool is_setting = meaning_parameter(sheet->space, columns_used_at(&sheet->columns, place));
     const char *advice = is_setting ? "Write the number alone, without a unit."
                                     : "Write a number alone, or \"failed\" if there is no result.";
+    if (!is_setting && !text[strspn(text, "0123456789.,/ []")]) {
+        advice = "Write one number, or replicates with semicolons between them.";
+    }
     if (strcmp(text, WORKBOOK_UNCALCULATED) == 0) {
         return sheet_refuse(sheet, "formula_error", place,
                             "this is a formula whose result is not in the file. Open the workbook "

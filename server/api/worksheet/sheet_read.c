@@ -189,9 +189,10 @@ static bool read_row(struct reading *reading, bool is_first) {
         return true;
     }
     if (summaries_is_one(reading)) {
-        sheet_warn(sheet, "summary_row", NO_COLUMN,
-                   "\"%.60s\" marks a summary of other rows, so it is left out.",
-                   summaries_label(sheet));
+        size_t place = summaries_find_label(sheet);
+        sheet_warn(sheet, "summary_row", place,
+                   "\"%.60s\" marks a summary of other rows, so the row is left out.",
+                   sheet_text(sheet, place));
         return true;
     }
     bool is_data;

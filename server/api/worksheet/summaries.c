@@ -9,7 +9,7 @@ enum statistic { MEAN, DEVIATION, MINIMUM, MAXIMUM, SUM, UNCHECKED, NO_STATISTIC
 
 // In lower case, each between spaces.
 static const char *const words[] = {
-    [MEAN] = " mean means average averages avg ave mittelwert mittel moyenne media promedio ",
+    [MEAN] = " mean means average averages avg ave mittelwert mittel moyenne promedio ",
     [DEVIATION] = " sd std stdev stddev stdevs stdv deviation standard stabw standardabweichung ",
     [MINIMUM] = " min minimum lowest ",
     [MAXIMUM] = " max maximum highest ",
@@ -19,6 +19,9 @@ static const char *const words[] = {
 
 // What may follow the word, as in "Std. dev." and "Mean value". Anything may after a bracket.
 static const char second_words[] = " dev deviation err error value values of result results yield ";
+
+// These mean nothing else, whatever follows.
+static const char plain_words[] = " mean average avg median stdev ";
 
 // Copies the letters at the start, as " word ". Returns what follows, from its next letter on.
 static const char *take_word(const char *text, char word[32]) {
@@ -39,9 +42,14 @@ static enum statistic find_statistic(const char *text) {
     char second[32];
     const char *rest = take_word(text + strspn(text, "% "), first);
     take_word(rest, second);
-    bool is_qualified = rest[0] && !strchr("(%", rest[0]);
+    bool is_qualified = rest[0] && !strchr("(%+", rest[0]) && strncmp(rest, "±", strlen("±")) != 0;
+    // Samples may be lettered from A to N and beyond.
+    if (strcmp(text, "N") == 0) {
+        return NO_STATISTIC;
+    }
     // A standard by itself is a sample of known content.
-    if (is_qualified ? !strstr(second_words, second) : strcmp(first, " standard ") == 0) {
+    if (is_qualified ? !strstr(second_words, second) && !strstr(plain_words, first)
+                     : strcmp(first, " standard ") == 0) {
         return NO_STATISTIC;
     }
     int statistic = MEAN;
@@ -51,8 +59,7 @@ static enum statistic find_statistic(const char *text) {
     return (enum statistic)statistic;
 }
 
-// The place of the row's first cell that does not begin like a number, or NO_COLUMN.
-static size_t find_label(const struct sheet *sheet) {
+size_t summaries_find_label(const struct sheet *sheet) {
     for (size_t place = 0; place < sheet->row.count; place++) {
         const char *text = sheet_text(sheet, place);
         if (isalpha((unsigned char)text[strspn(text, "% ")])) {
@@ -60,10 +67,6 @@ static size_t find_label(const struct sheet *sheet) {
         }
     }
     return NO_COLUMN;
-}
-
-const char *summaries_label(const struct sheet *sheet) {
-    return sheet_text(sheet, find_label(sheet));
 }
 
 struct tally {
@@ -132,7 +135,7 @@ static bool lacks_setting(const struct sheet *sheet) {
 
 bool summaries_is_one(struct reading *reading) {
     const struct sheet *sheet = &reading->sheet;
-    size_t place = find_label(sheet);
+    size_t place = summaries_find_label(sheet);
     uint64_t id;
     if (place == NO_COLUMN || find_statistic(sheet_text(sheet, place)) == NO_STATISTIC ||
         sheet_read_id(sheet, &id) || replicates_are_blank(sheet)) {

@@ -92,7 +92,7 @@ export function settled(review, { ids, cells, skip }) {
     ids && item(aboutIds, (explanation) => (explanation.ids = "")),
     ...cells.map((cell) =>
       item(
-        `${cell.column}${cell.row ? `, row ${cell.row}` : ""}: “${cell.text}” is read as ${cell.as}`,
+        `${cell.column}${cell.row ? `, row ${cell.row}` : ""}: “${cell.text}” is read as ${cell.as === "" ? "blank" : cell.as}`,
         (explanation) => (explanation.cells = explanation.cells.filter((other) => other !== cell)),
       ),
     ),

@@ -27,6 +27,7 @@ const NOT_ABOUT_A_RESULT = new Set([
   "repeated_column",
   "other_unit",
   "unchecked_unit",
+  "unread_replicate",
   "summary_row",
   "own_ids",
   "second_header",
@@ -79,7 +80,7 @@ async function addChoice({ session }, { name, choices = [] }, text) {
   const spec = await api.get(session.path);
   const current = spec.parameters?.find((parameter) => parameter.name === name)?.choices ?? choices;
   const parameters = { [name]: { choices: [...current, isNumber ? Number(text) : text] } };
-  await api.send("PATCH", session.path, { uid: session.uid, parameters });
+  await api.send("PATCH", session.path, { parameters });
   toast(`Added ${text} to ${name}`);
   await session.refresh();
 }
@@ -185,6 +186,7 @@ export function remediesFor(review, group) {
     ...cellControls(review, group),
     ...idButtons(review, group),
     ...headingButtons(review, group),
+    code === "summary_row" && button("It is an experiment", () => settle(review, group, "")),
     correctionButton(review, group),
     canLeaveOut && button(label, () => review.leaveOut(rows)),
   ];

@@ -25,7 +25,12 @@ import { newsOf, preview, settled } from "./preview.js";
  * @property {(action: () => unknown) => unknown} act shows what goes wrong in the action
  */
 
-const ABOUT_COLUMNS = new Set(["missing_column", "repeated_column", "other_unit"]);
+const ABOUT_COLUMNS = new Set([
+  "missing_column",
+  "repeated_column",
+  "other_unit",
+  "unread_replicate",
+]);
 
 /**
  * @param {Review} review
