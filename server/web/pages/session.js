@@ -58,9 +58,11 @@ export function sessionPage(name, signal) {
 
   /** @param {boolean} forced */
   async function load(forced) {
+    // Before the request, so that a forced load that fails is made up for.
+    settled &&= !forced;
     const status = await api.get(`${path}/status`);
     const state = JSON.stringify(status);
-    if (!forced && settled && state === seen) {
+    if (settled && state === seen) {
       return;
     }
     settled = false;

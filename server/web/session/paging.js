@@ -44,7 +44,7 @@ export function newestFirst(session) {
 
   return {
     labels: ["Newer", "Older"],
-    turn: (pages) => goTo(shownTop() - pages * PAGE),
+    turn: (pages) => shownTop() > pages * PAGE && goTo(shownTop() - pages * PAGE),
     goTo,
     async load(focused = Infinity) {
       // The row that has the focus is not pushed off the page by new results.
@@ -78,7 +78,10 @@ export async function byColumn(session, column, descending) {
 
   return {
     labels: ["Previous", "Next"],
-    turn: (pages) => (start = Math.max(0, start + pages * PAGE)),
+    turn(pages) {
+      const next = Math.max(0, start + pages * PAGE);
+      start = next < ids.length ? next : start;
+    },
     goTo: (id) => (start = ids.includes(id) ? ids.indexOf(id) : start),
     async load() {
       // A long record is not read again at each change, so it keeps the order that it was given.

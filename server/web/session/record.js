@@ -114,16 +114,12 @@ export function record(session) {
   );
   let paging = newestFirst(session);
 
-  const [back, on] = [-1, 1].map((pages) => {
-    const control = button("", () => {
-      if (control.ariaDisabled !== "true") {
-        control.ariaDisabled = "true";
-        paging.turn(pages);
-        session.refresh();
-      }
-    });
-    return control;
-  });
+  const [back, on] = [-1, 1].map((pages) =>
+    button("", () => {
+      paging.turn(pages);
+      session.refresh();
+    }),
+  );
   const sorting = actions(head);
 
   /** @param {Promise<typeof paging>} next */
