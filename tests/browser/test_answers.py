@@ -75,7 +75,7 @@ def test_the_answer_and_the_profiler(open_tab, client):
     tab.click("Try this setting…")
     tab.confirm("Book")
     assert session.get("/trials/42")["params"] == {**status["recommended"]["params"], **moved}
-    tab.click("Back to the recommended setting")
+    tab.click("Back to recommended")
     expect_estimate(profiler, predicted(session))
 
 

@@ -14,7 +14,7 @@ from browser.tab import REFUSED, fill
 pytestmark = pytest.mark.unsanitized
 
 EARLIER, ROUNDS, ROUND, RUNS = 14, 3, 4, 3
-PRINTED_WIDTH = 680  # of A4 within the margins, in CSS pixels
+PRINTED_WIDTH = 600  # in CSS pixels: A4 with wide margins, so narrower than on the screen
 
 
 def describe_the_problem(tab):
@@ -60,7 +60,11 @@ def load_earlier_results(tab, experiments):
         tab.click("Load earlier results…")
     workbook = {"name": "screening.xlsx", "mimeType": "", "buffer": own_workbook(experiments)}
     chooser.value.set_files(workbook)
-    columns = {"T bath": "heat (°C)", "Medium": "solvent", "Isol. (after column)": "Result: yield (%)"}
+    columns = {
+        "T bath": "heat (°C)",
+        "Medium": "solvent",
+        "Isol. (after column)": "Result: yield (%)",
+    }
     for heading, meaning in columns.items():
         with tab.page.expect_response("**/tell?*"):
             fill(tab.dialog, {heading: meaning})

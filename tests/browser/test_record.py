@@ -1,7 +1,9 @@
 """The table of results, and the plots of choices."""
 
+import io
 import itertools
 
+import openpyxl
 import pytest
 from playwright.sync_api import expect
 
@@ -34,6 +36,11 @@ def test_the_table_sorts_all_results(open_tab, client):
         expect_rows(tab, [{"id": number} for _, number in sorted(keys)[:12]])
     tab.click("No.")
     expect_rows(tab, [failed, *measured[::-1]][:12])
+
+    with tab.page.expect_download() as download:
+        tab.click("Download all as .xlsx")
+    sheet = openpyxl.load_workbook(io.BytesIO(download.value.path().read_bytes())).active
+    assert [cell.value for cell in sheet["A"]] == ["id", *range(1, 23)]
 
 
 def test_a_thinned_record_shows_every_choice_and_sorts_whole(open_tab, client):

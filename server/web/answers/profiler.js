@@ -53,7 +53,10 @@ function readoutContent(here, { objective, spec }) {
 
 /** @param {Session} session */
 export function profiler(session) {
-  const [readout, grid] = [h("div", { role: "status" }), h("div", { class: "plots profiles" })];
+  const [readout, grid] = [
+    h("div", { class: "card prediction", role: "status" }),
+    h("div", { class: "plots profiles" }),
+  ];
   const problem = h("p", { class: "error", role: "alert" });
   /** @type {Map<string, ReturnType<typeof numberProfile>>} */
   const views = new Map();
@@ -94,7 +97,7 @@ export function profiler(session) {
   /** Never two requests at once, and the last one is for the latest setting. */
   async function follow() {
     isStale = true;
-    reset.hidden = !moved;
+    reset.ariaDisabled = String(!moved);
     if (isBusy) {
       return;
     }
@@ -134,20 +137,14 @@ export function profiler(session) {
     profiles.forEach(({ variable, levels, view }) =>
       view.set(variable, levels, levelOf(setting(), variable)),
     );
-  const reset = button("Back to the recommended setting", () => {
+  const reset = button("Back to recommended", () => {
     moved = null;
     showLevels();
-    element.querySelector("h2")?.focus({ preventScroll: true });
     follow();
   });
   const book = button("Try this setting…", () => offerBooking(session, setting(), OFFER));
-  const bar = h(
-    "div",
-    { class: "card prediction" },
-    readout,
-    h("div", { class: "tools" }, reset, book),
-  );
-  const element = section("What if", [], h("p", { class: "muted" }, GUIDE), bar, problem, grid);
+  const guide = h("p", { class: "muted" }, GUIDE);
+  const element = section("What if", [reset, book], guide, readout, problem, grid);
 
   return {
     element,

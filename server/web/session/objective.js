@@ -1,6 +1,7 @@
 // What is measured: the result that is to be improved, and other readings with their limits.
-import { formatValue, rounded } from "../lib/numbers.js";
+import { formatValue } from "../lib/numbers.js";
 import { labelOf } from "./space.js";
+import { toleranceOf } from "./tolerance.js";
 
 /** @import { Limits, Outcome, Reading, Spec } from "../lib/types.js" */
 /** @typedef {ReturnType<typeof objectiveOf>} Objective */
@@ -43,7 +44,7 @@ export function describeTarget(objective, enough) {
   const words =
     target === undefined
       ? formatValue(enough)
-      : `${formatValue(target)} ± ${rounded(Math.abs(enough - target), 6)}`;
+      : `${formatValue(target)} ± ${toleranceOf(enough, target)}`;
   return withUnit(words, objective);
 }
 

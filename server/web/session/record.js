@@ -6,7 +6,7 @@ import { parseNumber, TypingError } from "../lib/numbers.js";
 import { levelColumn, notesColumn, numberColumn, readingColumn, resultColumn } from "./columns.js";
 import { correctTrial } from "./correct.js";
 import { byColumn, newestFirst } from "./paging.js";
-import { downloadCsv } from "./worksheet.js";
+import { downloadCsv, downloadWorkbook } from "./worksheet.js";
 
 /** @import { Trial } from "../lib/types.js" */
 /** @import { Session, Snapshot } from "./model.js" */
@@ -131,9 +131,12 @@ export function record(session) {
   head.append(sortingHead(session, adopt, sorting.run));
   const jump = jumpForm(session, (id) => paging.goTo(id));
   const pager = h("div", { class: "tools pager" }, back, on, jump.element, range);
-  const tools = h("div");
+  const tools = h("div", { class: "tools" });
   const { message, run } = actions(tools);
-  tools.append(button("Download all as CSV", () => run(() => downloadCsv(session, "trials"))));
+  tools.append(
+    button("Download all as CSV", () => run(() => downloadCsv(session, "trials"))),
+    button("Download all as .xlsx", () => run(() => downloadWorkbook(session, "trials"))),
+  );
   const doubtful = doubts(session);
   const element = section(
     "Results",
