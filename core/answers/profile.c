@@ -7,7 +7,7 @@ enum { STEPS = 20 };
 static size_t list_choices(const struct parameter *parameter, double *settings) {
     size_t count = 0;
     for (size_t k = 0; k < parameter->choice_count; k++) {
-        if (parameter_nearest(parameter, (double)k) == (double)k) {
+        if (!parameter->choices[k].is_dropped) {
             settings[count++] = (double)k;
         }
     }

@@ -63,6 +63,17 @@ def test_the_status_the_profiles_and_predictions_agree(client):
     assert edge["value"] == profiles["x1"][-1]["value"] < there["value"] - 20
 
 
+def test_a_dropped_choice_leaves_the_profile_and_a_new_one_joins_it(client):
+    session = WAY.create(client, [*box(3), SOLVENT])
+    rounds(session, measured_yield(), 6)
+    change = {"parameters": {"solvent": {"choices": ["ethanol", "acetone", "toluene"]}}}
+    session.request("PATCH", "", change).expect()
+    profile = session.get("/model")["profiles"]["solvent"]
+    widths = {point["setting"]: point["high"] - point["low"] for point in profile}
+    assert list(widths) == ["ethanol", "acetone", "toluene"]
+    assert widths["toluene"] > widths["ethanol"]
+
+
 def test_intervals_hold_most_of_the_truth_and_widen_far_away(client):
     session = WAY.create(client, box(3))
     bring(session, measured_yield(), 60)

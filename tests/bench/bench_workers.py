@@ -9,9 +9,8 @@ from support.daemon import BUILD
 
 # By workers, at n = 10 with log-normal times.
 LEAST_SPEEDUP = {40: 2, 160: 3}
-# `auto` must match CMA-ES with a surrogate: in runs solved, and within a tenth in the geometric
-# mean of its times on the quadratics. That search seldom solves Rosenbrock's function here.
-LEAST_AUTO_SOLVED = 66
+# `auto` must solve nearly every run, and keep the geometric mean of its times on the quadratics.
+LEAST_AUTO_SOLVED = 85
 MOST_AUTO_TIME = 9.2
 
 
