@@ -245,7 +245,9 @@ def test_changed_settings_do_not_make_ids_foreign(client):
     rows[0].update(
         oven=160 if rows[0]["oven"] > 205 else 250, rest=1 if rows[0]["rest"] > 6 else 12
     )
-    assert findings(upload(session, write(rows)), "warnings") == [("other_setting", 2, None)]
+    for sheet in [rows, [rows[0], *({**row, "value": ""} for row in rows[1:])]]:
+        reply = upload(session, write(sheet), "?dry_run=true")
+        assert findings(reply, "warnings") == [("other_setting", 2, None)]
 
 
 @pytest.mark.parametrize("bounds", [[(0.5, 10)], [(0, 1), (1, 8)], [(0, 0.2), (0, 0.3), (20, 90)]])
@@ -261,6 +263,14 @@ def test_settings_rounded_to_two_decimals_find_their_trials(client, bounds):
         ]
         found = [result["id"] for result in upload(session, write(rows))["results"]]
         assert sorted(found) == [t["id"] for t in trials], rows
+
+
+def test_one_decimal_is_no_match_where_chance_would_often_give_one(client):
+    session = bench(client, 8, [{"name": "p", "min": 1, "max": 9}])
+    asked = [params["p"] for params in column(session, "params")]
+    own = [round(x, 1) for x in asked if all(abs(round(x, 1) - y) > 0.006 for y in asked)]
+    upload(session, write([{"p": x, "value": 1} for x in own]))
+    assert statuses(session)[:9] == ["pending"] * 8 + ["completed"]
 
 
 def test_settings_outside_the_limits_are_stored_with_a_warning(daemon, session):

@@ -4,8 +4,7 @@
 
 #include <math.h>
 
-// Rounding to two decimals can be coarse for a narrow range. It is believed if an unrelated row
-// would match some trial at most this often.
+// Coarse rounding is believed if an unrelated row would match some trial at most this often.
 #define MOST_CHANCE 0.02
 enum { USUAL_PLACE = -2 };
 
@@ -51,18 +50,34 @@ static double negligible(const struct parameter *parameter, double value) {
     return parameter->log_scale ? fabs(value) * (pow(10, share) - 1) : share;
 }
 
+// Whether an unrelated row would seldom come this near to one of the candidates.
+static bool is_telling(const struct space *space, const double *point, size_t candidates,
+                       const double *leeway) {
+    double chance = (double)candidates;
+    for (size_t i = 0; i < space->count; i++) {
+        chance *= share_within(&space->parameters[i], point[i], leeway[i]);
+    }
+    return chance <= MOST_CHANCE;
+}
+
+// From the most that rounding could explain, the leeway narrows while a match would prove too
+// little.
 void leeway_measure(const struct sheet *sheet, const double *point, size_t candidates,
                     double *leeway) {
     const struct space *space = sheet->space;
-    double chance = (double)candidates;
+    double usual = half_unit(USUAL_PLACE);
     for (size_t i = 0; i < space->count; i++) {
-        leeway[i] = fmin(rounding_error(sheet, i, point[i]), half_unit(USUAL_PLACE));
-        chance *= share_within(&space->parameters[i], point[i], leeway[i]);
+        leeway[i] = fmin(rounding_error(sheet, i, point[i]),
+                         fmax(usual, negligible(&space->parameters[i], point[i])));
     }
+    if (!is_telling(space, point, candidates, leeway)) {
+        for (size_t i = 0; i < space->count; i++) {
+            leeway[i] = fmin(leeway[i], usual);
+        }
+    }
+    double most = is_telling(space, point, candidates, leeway) ? INFINITY : 0;
     for (size_t i = 0; i < space->count; i++) {
-        double harmless =
-            fmin(rounding_error(sheet, i, point[i]), negligible(&space->parameters[i], point[i]));
-        leeway[i] =
-            fmax(chance <= MOST_CHANCE ? leeway[i] : 0, fmax(harmless, own_leeway(sheet, i)));
+        leeway[i] = fmin(leeway[i], fmax(most, negligible(&space->parameters[i], point[i])));
+        leeway[i] = fmax(leeway[i], own_leeway(sheet, i));
     }
 }

@@ -68,6 +68,26 @@ void own_ids_weigh(struct reading *reading, const struct trial *trial, const dou
     }
 }
 
+void own_ids_weigh_blank(struct reading *reading, const struct trial *trial) {
+    const struct sheet *sheet = &reading->sheet;
+    double weight = 0;
+    for (size_t axis = 0; axis < sheet->space->dimension; axis++) {
+        size_t i = sheet->space->axes[axis].parameter;
+        const struct parameter *parameter = &sheet->space->parameters[i];
+        const char *text = sheet_text(sheet, sheet_place(sheet, COLUMN_FIRST_PARAMETER + i));
+        double asked = trial->point[i];
+        struct cell_number number;
+        if (parameter->type >= PARAMETER_BOOLEAN
+                ? sheet_find_choice(sheet, i, asked) != asked
+                : !cell_read_number(text, &number) ||
+                      !cell_shows_number(&number, asked, number.last_place)) {
+            return;
+        }
+        weight += weigh(parameter, asked, asked);
+    }
+    reading->ids.weight += weight;
+}
+
 void own_ids_judge(struct reading *reading) {
     struct sheet *sheet = &reading->sheet;
     // One parameter that could not be set as asked says nothing about the ids.

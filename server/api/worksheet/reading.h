@@ -69,6 +69,8 @@ bool replicates_read_beside_value(const struct reading *reading, struct row *row
 // own_ids.c: ids that are the user's own numbers, and only happen to be those of trials.
 // Weighs a row's setting against that of the trial that its id names.
 void own_ids_weigh(struct reading *reading, const struct trial *trial, const double *point);
+// A row that waits for its result speaks for the ids if it still shows its trial's setting.
+void own_ids_weigh_blank(struct reading *reading, const struct trial *trial);
 // Lists an error if the rows together speak against their ids.
 void own_ids_judge(struct reading *reading);
 

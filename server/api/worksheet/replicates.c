@@ -97,8 +97,7 @@ static bool keep(const struct reading *reading, const struct replicates *all, st
 
 bool replicates_read(const struct reading *reading, struct row *row) {
     const struct sheet *sheet = &reading->sheet;
-    struct replicates all;
-    all.count = 0;
+    struct replicates all = {0};
     bool ok = true;
     for (size_t place = 0; place < sheet->row.count; place++) {
         if (columns_used_at(&sheet->columns, place) == COLUMN_VALUE) {

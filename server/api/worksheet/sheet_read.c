@@ -153,6 +153,9 @@ static bool read_cells(struct reading *reading, struct row *row) {
     }
     if (!row->has_result) {
         sheet->report->blank_rows++;
+        if (row->trial) {
+            own_ids_weigh_blank(reading, row->trial);
+        }
         return errors->count > 0 || keep_note(reading, row);
     }
     double *point = result_list_new_numbers(reading->list, sheet->space->count, sheet->fault);
