@@ -66,6 +66,7 @@ def test_a_workbook_is_explained_once(tab, session):
     tab.dialog.get_by_label("Number for row 2, Rise").press("Enter")
     expect(items(tab, "Problems")).to_have_count(2)
     tab.click("It failed")
+    expect(items(tab, "Problems")).to_have_count(1)
     tab.click("Add “<b>oat” as a choice")
     expect(tab.dialog).to_contain_text("4 new results")
     tab.click("Leave row 5 out")

@@ -139,7 +139,7 @@ bool replicates_read_beside_value(const struct reading *reading, struct row *row
         return true;
     }
     struct cell_list list;
-    struct replicates all;
+    struct replicates all = {0};
     double median =
         open_own_column(sheet, &list) && read_leniently(&list, &all) ? median_of(&all) : NAN;
     bool is_recorded = row->trial && row->trial->told;
