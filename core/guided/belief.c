@@ -32,6 +32,8 @@ enum {
     FITS_PER_CONSTRAINT_TUNING = 4,
     // It takes this many results per variable to know what contradicts them.
     RESULTS_PER_VARIABLE_TO_DOUBT = 4,
+    // Each costs a pass over the history.
+    MOST_REVIEWED = 96,
 };
 
 static size_t parameter_count(const struct space *space) {
@@ -184,6 +186,18 @@ static bool examine(struct belief *belief, size_t row, size_t steps) {
     return ok;
 }
 
+// Among the latest results. Without noise, one is more likely to have gone over a real cliff.
+static size_t find_letdown(const struct belief *belief, size_t news) {
+    const struct history_view *history = belief->data.history;
+    size_t first = history->count - size_min(size_min(news, MOST_REVIEWED), history->count);
+    for (size_t i = first; belief_has_scatter(belief) && i < history->count; i++) {
+        if (doubt_is_letdown(history, i)) {
+            return i;
+        }
+    }
+    return history->count;
+}
+
 static bool review_doubt(struct belief *belief, size_t news, size_t steps) {
     const struct history_view *history = belief->data.history;
     const struct space *space = belief->space;
@@ -202,6 +216,10 @@ static bool review_doubt(struct belief *belief, size_t news, size_t steps) {
         best = is_better && history_view_is_feasible(history, i) ? i : best;
     }
     if (doubt_is_excellent(history, best) && !examine(belief, best, steps)) {
+        return false;
+    }
+    size_t letdown = belief->doubts.doubted ? history->count : find_letdown(belief, news);
+    if (letdown < history->count && !examine(belief, letdown, steps)) {
         return false;
     }
     return belief->doubts.doubted || doubted == history->count || examine(belief, doubted, steps);

@@ -9,6 +9,10 @@
 #define TELLING_SHARE 0.08
 // A result is doubted if it lies so many deviations from what the process of the others predicts.
 #define DOUBTED_DEVIATIONS 2.5
+// A poor one must lie further: real responses have more cliffs than spikes. It must also fall short
+// of its nearest neighbour by this share of the range of the first results.
+#define DOUBTED_DEVIATIONS_IF_POOR 4.5
+#define LETDOWN_SHARE 0.3
 enum {
     // Only a result among the best one in so many can mislead the search.
     RESULTS_PER_EXCELLENT = 4,
@@ -87,7 +91,7 @@ bool doubt_is_excellent(const struct history_view *history, size_t row) {
 }
 
 // A good search often finds more than it expected. A slip of the pen looks different: the result
-// is excellent where the others promise a mediocre one.
+// is excellent where the others promise a mediocre one, or the other way round.
 bool doubt_contradicts_process(struct gp *others, const struct dataset *data, size_t row) {
     const struct history_view *history = data->history;
     struct gp_prediction expected = gp_predict(others, history_view_row(history, row), false);
@@ -100,9 +104,10 @@ bool doubt_contradicts_process(struct gp *others, const struct dataset *data, si
         }
     }
     double deviation = hypot(expected.deviation, sqrt(others->noise * others->variance));
-    return better > feasible / RESULTS_PER_GOOD &&
-           expected.mean - gp_compress(others, history->costs[row]) >
-               DOUBTED_DEVIATIONS * deviation;
+    double gain = (expected.mean - gp_compress(others, history->costs[row])) / deviation;
+    return better > feasible / RESULTS_PER_GOOD
+               ? gain > DOUBTED_DEVIATIONS
+               : -gain > DOUBTED_DEVIATIONS_IF_POOR && doubt_is_letdown(history, row);
 }
 
 static size_t nearest_other(const struct history_view *history, size_t row) {
@@ -117,6 +122,14 @@ static size_t nearest_other(const struct history_view *history, size_t row) {
         }
     }
     return nearest;
+}
+
+bool doubt_is_letdown(const struct history_view *history, size_t row) {
+    size_t nearest = nearest_other(history, row);
+    return isfinite(history->costs[row]) &&
+           history->costs[row] - history->costs[nearest] >
+               LETDOWN_SHARE * history_view_first_range(history) &&
+           doubt_is_excellent(history, nearest);
 }
 
 static bool contradicts_neighbours(const struct history_view *history,

@@ -1,8 +1,8 @@
-// Which excellent results not to believe. Only those can mislead the search or be recommended.
+// Which results not to believe: excellent ones in a poor region, and poor ones in the best.
 //
 // A result that contradicts the rest is *doubted*, and a twin of its setting is handed out. If that
-// does far worse, the result is *refuted*. This follows from the history alone, so it outlasts
-// restarts, and ends with a correction. The record is never touched.
+// does far worse than an excellent one, the result is *refuted*. This follows from the history
+// alone, so it outlasts restarts, and ends with a correction. The record is never touched.
 #pragma once
 
 #include "core/model/dataset.h"
@@ -35,5 +35,7 @@ double doubt_checked_cost(const struct history_view *history, size_t row);
 
 // Whether a result is feasible, and among the best of those.
 bool doubt_is_excellent(const struct history_view *history, size_t row);
-// Whether the process of the other results, which are `data`, promises a mediocre one.
+// Whether it is far worse than the nearest other result, which is excellent.
+bool doubt_is_letdown(const struct history_view *history, size_t row);
+// Whether the process of the other results, which are `data`, promises something quite different.
 bool doubt_contradicts_process(struct gp *others, const struct dataset *data, size_t row);

@@ -59,6 +59,18 @@ def test_a_slip_of_the_pen_misleads_at_no_stage(client, kind, after):
     assert lost_yield(recommended(session)) < -85
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_good_run_with_its_decimal_point_slipped_is_doubted_too(client, seed):
+    way = Way("maximize", 4, seed)
+    session = way.create(client, box(3))
+    measure = with_noise(lost_yield, 1, seed)
+    way.spend(session, measure, 28)
+    setting = recommended(session)
+    session.tell({"params": setting, "value": -measure(setting) / 10})
+    assert lost_yield(recommended(session)) < lost_yield(setting) + 1
+    assert session.ask(1)[0]["params"] == pytest.approx(setting, abs=1e-4)
+
+
 def test_a_retest_that_is_skipped_is_handed_out_again(client):
     way = Way("minimize", 8, seed=1)
     session = way.create(client, box(3))
