@@ -191,7 +191,7 @@ static size_t find_letdown(const struct belief *belief, size_t news) {
     const struct history_view *history = belief->data.history;
     size_t first = history->count - size_min(size_min(news, MOST_REVIEWED), history->count);
     for (size_t i = first; belief_has_scatter(belief) && i < history->count; i++) {
-        if (doubt_is_letdown(history, i)) {
+        if (doubt_is_letdown(&belief->doubts, history, i)) {
             return i;
         }
     }
@@ -202,6 +202,7 @@ static bool review_doubt(struct belief *belief, size_t news, size_t steps) {
     const struct history_view *history = belief->data.history;
     const struct space *space = belief->space;
     size_t doubted = history_view_find_id(history, belief->doubts.doubted);
+    size_t letdown = find_letdown(belief, news);
     belief->doubts.doubted = 0;
     if (isnan(belief->parameters[0]) || !twin_can_check(space) ||
         history->count < RESULTS_PER_VARIABLE_TO_DOUBT * (space->dimension + 1)) {
@@ -218,8 +219,7 @@ static bool review_doubt(struct belief *belief, size_t news, size_t steps) {
     if (doubt_is_excellent(history, best) && !examine(belief, best, steps)) {
         return false;
     }
-    size_t letdown = belief->doubts.doubted ? history->count : find_letdown(belief, news);
-    if (letdown < history->count && !examine(belief, letdown, steps)) {
+    if (!belief->doubts.doubted && letdown < history->count && !examine(belief, letdown, steps)) {
         return false;
     }
     return belief->doubts.doubted || doubted == history->count || examine(belief, doubted, steps);

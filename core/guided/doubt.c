@@ -107,7 +107,8 @@ bool doubt_contradicts_process(struct gp *others, const struct dataset *data, si
     double gain = (expected.mean - gp_compress(others, history->costs[row])) / deviation;
     return better > feasible / RESULTS_PER_GOOD
                ? gain > DOUBTED_DEVIATIONS
-               : -gain > DOUBTED_DEVIATIONS_IF_POOR && doubt_is_letdown(history, row);
+               : -gain > DOUBTED_DEVIATIONS_IF_POOR &&
+                     doubt_is_letdown(&(struct doubts){0}, history, row);
 }
 
 static size_t nearest_other(const struct history_view *history, size_t row) {
@@ -124,12 +125,16 @@ static size_t nearest_other(const struct history_view *history, size_t row) {
     return nearest;
 }
 
-bool doubt_is_letdown(const struct history_view *history, size_t row) {
+bool doubt_is_letdown(const struct doubts *doubts, const struct history_view *history, size_t row) {
     size_t nearest = nearest_other(history, row);
-    return isfinite(history->costs[row]) &&
+    size_t better = 0;
+    for (size_t i = 0; i < history->count; i++) {
+        better += history->costs[i] < history->costs[nearest];
+    }
+    return isfinite(history->costs[row]) && better <= history->count / 2 &&
+           !doubts_include(doubts, history->ids[nearest]) &&
            history->costs[row] - history->costs[nearest] >
-               LETDOWN_SHARE * history_view_first_range(history) &&
-           doubt_is_excellent(history, nearest);
+               LETDOWN_SHARE * history_view_first_range(history);
 }
 
 static bool contradicts_neighbours(const struct history_view *history,

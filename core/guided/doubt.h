@@ -35,7 +35,7 @@ double doubt_checked_cost(const struct history_view *history, size_t row);
 
 // Whether a result is feasible, and among the best of those.
 bool doubt_is_excellent(const struct history_view *history, size_t row);
-// Whether it is far worse than the nearest other result, which is excellent.
-bool doubt_is_letdown(const struct history_view *history, size_t row);
+// Whether it is far worse than the nearest other result, which is good and is believed.
+bool doubt_is_letdown(const struct doubts *doubts, const struct history_view *history, size_t row);
 // Whether the process of the other results, which are `data`, promises something quite different.
 bool doubt_contradicts_process(struct gp *others, const struct dataset *data, size_t row);
