@@ -25,6 +25,8 @@ static void note_booking(struct evidence *evidence, const struct trial *trial) {
     if (trial->label == 1) {
         evidence->first_booked = trial->id;
         evidence->booked = evidence->booked_pending = 0;
+    }
+    if (trial->label == 1 || !trial->changed) {
         vector_copy(evidence->booked_point, trial->point, evidence->goal.space->count);
     }
     evidence->booked += evidence->first_booked > 0;
@@ -43,6 +45,7 @@ bool evidence_add(void *context, const struct trial *trial, struct fault *fault)
         (trial->id > evidence->last_id && !evidence_is_booked(evidence, trial->id))) {
         return true;
     }
+    evidence->brought += trial_is_unasked(trial) && evidence->brought == evidence->results.count;
     double cost =
         trial->status == TRIAL_COMPLETED ? evidence_turn(evidence, trial->value) : INFINITY;
     return history_view_add(&evidence->results, trial, cost) || FAIL_NO_MEMORY(fault);

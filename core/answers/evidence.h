@@ -10,6 +10,7 @@ struct evidence {
     // By rising id. The costs are the values as they were told, negated if more is better.
     struct history_view results;
     struct goal goal;
+    size_t brought; // the first so many came before any that was asked for, in no known order
 
     // The trials of the latest ask that gave every parameter, or none.
     uint64_t first_booked;

@@ -1,9 +1,12 @@
 #include "core/answers/outlook.h"
 
 #include "core/base/size.h"
+#include "core/base/vector.h"
+#include "core/space/features.h"
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #define GOOD_QUALITY 0.8
 // Pure noise seldom reaches a quality of this over the root of the results.
@@ -62,18 +65,37 @@ struct verdict outlook_trust(const struct response *response) {
                percent);
 }
 
-// The least fitted shortfall among the feasible results before an index of the data.
-static double best_before(const struct response *response, size_t end) {
-    const struct gp *gp = response->gp;
-    double least = INFINITY;
-    for (size_t a = 0; a < gp->count; a++) {
-        if (gp->sources[a] < end &&
-            history_view_is_feasible(response->data.history, response->data.rows[gp->sources[a]])) {
-            double cost = response_fitted_cost(response, a);
-            least = fmin(least, evidence_shortfall(response->evidence, cost));
+struct rated {
+    uint64_t id;      // 0 if there is none
+    double shortfall; // as fitted
+};
+
+// Among the feasible results before an index of the data. `point` is work space if they must lie
+// within today's bounds, and NULL otherwise.
+static struct rated best_before(const struct response *response, size_t end, double *point) {
+    const struct dataset *data = &response->data;
+    struct rated best = {0, INFINITY};
+    for (size_t a = 0; a < response->gp->count; a++) {
+        size_t index = response->gp->sources[a];
+        double shortfall =
+            evidence_shortfall(response->evidence, response_fitted_cost(response, a));
+        if (point) {
+            features_to_point(data->space, dataset_row(data, index), point);
+        }
+        if (index < end && shortfall < best.shortfall &&
+            history_view_is_feasible(data->history, data->rows[index]) &&
+            (!point || space_allows(data->space, point))) {
+            best = (struct rated){dataset_id(data, index), shortfall};
         }
     }
-    return least;
+    return best;
+}
+
+uint64_t outlook_best_trial(const struct response *response) {
+    double *point = shows_signal(response) ? vector_new(response->data.space->count) : NULL;
+    uint64_t id = point ? best_before(response, response->data.count, point).id : 0;
+    free(point);
+    return id;
 }
 
 // Fitted values stand in for the results, whose best would only be the luckiest.
@@ -82,16 +104,25 @@ static struct verdict judge_course(const struct response *response, const double
     size_t all = data->history->count;
     size_t recent =
         all / RESULTS_PER_RECENT < FEWEST_TO_JUDGE ? FEWEST_TO_JUDGE : all / RESULTS_PER_RECENT;
+    size_t own = all - response->evidence->brought;
+    if (own < FEWEST_TO_JUDGE) {
+        return say(
+            "too_early",
+            "Earlier data show what matters, but not where the search is heading. That takes "
+            "%d results of its own, and there are %zu.",
+            FEWEST_TO_JUDGE, own);
+    }
+    recent = size_min(recent, own);
     size_t end = 0;
     while (end < data->count && data->rows[end] + recent < all) {
         end++;
     }
-    double now = best_before(response, data->count);
+    double now = best_before(response, data->count, NULL).shortfall;
     if (isinf(now)) {
         return say("too_early", "No result has met all of the constraints yet.");
     }
     now = fmin(now, evidence_shortfall(response->evidence, response_cost(response, recommended)));
-    double gain = best_before(response, end) - now;
+    double gain = best_before(response, end, NULL).shortfall - now;
     double noise = response->noise;
     double least = TELLING_SPREAD * dataset_spread(data, data->count);
     if (isinf(gain)) {

@@ -12,5 +12,7 @@ struct verdict {
 struct verdict outlook_trust(const struct response *response);
 // "too_early", "no_signal", "improving" or "settled". `recommended` are that setting's features.
 struct verdict outlook_by_response(const struct response *response, const double *recommended);
+// The id of the feasible, allowed trial that it rates best. 0 if there is none or it is poor.
+uint64_t outlook_best_trial(const struct response *response);
 // Where there can be no model: by how many results ago the best one came.
 struct verdict outlook_by_best(uint64_t results, uint64_t since_best);

@@ -204,17 +204,24 @@ static bool review_doubt(struct belief *belief, size_t news, size_t steps) {
     size_t doubted = history_view_find_id(history, belief->doubts.doubted);
     size_t letdown = find_letdown(belief, news);
     belief->doubts.doubted = 0;
-    if (isnan(belief->parameters[0]) || !twin_can_check(space) ||
-        history->count < RESULTS_PER_VARIABLE_TO_DOUBT * (space->dimension + 1)) {
+    size_t fewest = RESULTS_PER_VARIABLE_TO_DOUBT * (space->dimension + 1);
+    if (!twin_can_check(space) || history->count < fewest) {
         return true;
     }
+    // The first review covers the results that came before any could be doubted.
+    if (history->count < fewest + news || isnan(belief->parameters[0])) {
+        news = history->count;
+        steps = MOST_TUNING_STEPS;
+    }
     // With many results, the tuning so far will do.
-    steps = history->count <= GP_MOST_TUNED / 2 ? steps : 0;
+    steps = history->count <= GP_MOST_TUNED / 2 || isnan(belief->parameters[0]) ? steps : 0;
     size_t best = history->count - 1;
     for (size_t i = history->count - size_min(news, history->count); i < history->count; i++) {
         bool is_better =
             history->costs[i] < history->costs[best] || !history_view_is_feasible(history, best);
-        best = is_better && history_view_is_feasible(history, i) ? i : best;
+        bool is_believed = history_view_is_feasible(history, i) &&
+                           !doubts_include(&belief->doubts, history->ids[i]);
+        best = is_better && is_believed ? i : best;
     }
     if (doubt_is_excellent(history, best) && !examine(belief, best, steps)) {
         return false;

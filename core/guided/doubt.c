@@ -18,6 +18,9 @@ enum {
     RESULTS_PER_EXCELLENT = 4,
     // A prediction outside the best one in so many is mediocre.
     RESULTS_PER_GOOD = 3,
+    // Among fewer results one often stands out by chance, and among more the process can judge it.
+    FEWEST_TO_STAND_OUT = 8,
+    MOST_TO_STAND_OUT = 64,
 };
 
 static double telling_gap(const struct history_view *history) {
@@ -79,6 +82,28 @@ size_t doubts_open_row(const struct doubts *doubts, const struct history_view *h
     return row < history->count && isnan(twin_least_cost(history, row, telling_gap(history)))
                ? row
                : history->count;
+}
+
+size_t doubt_find_outstanding(const struct history_view *history) {
+    size_t none = history->count;
+    if (history->count < FEWEST_TO_STAND_OUT || history->count > MOST_TO_STAND_OUT ||
+        !twin_can_check(history->space)) {
+        return none;
+    }
+    size_t best = best_row_above(history, -INFINITY);
+    size_t second = best < none ? best_row_above(history, history->costs[best]) : none;
+    if (second == none) {
+        return none;
+    }
+    double others_range = 0;
+    for (size_t i = 0; i < history->count; i++) {
+        double gap = history->costs[i] - history->costs[second];
+        others_range = isfinite(gap) ? fmax(others_range, gap) : others_range;
+    }
+    return others_range > 0 && history->costs[second] - history->costs[best] > others_range &&
+                   isnan(twin_least_cost(history, best, telling_gap(history)))
+               ? best
+               : none;
 }
 
 bool doubt_is_excellent(const struct history_view *history, size_t row) {

@@ -25,6 +25,10 @@ bool doubts_include(const struct doubts *doubts, uint64_t id);
 // The row of the doubted result if its twin has yet to tell, or else the history's count.
 size_t doubts_open_row(const struct doubts *doubts, const struct history_view *history);
 
+// The same for a best result that leads the second by more than all the others differ. A few
+// results cannot say if that is a find or a slip, so it is believed, but checked.
+size_t doubt_find_outstanding(const struct history_view *history);
+
 // Without a process: doubts a new best result if the nearest other one, or the quadratic from
 // before it, promises far less.
 void doubts_review_best(struct doubts *doubts, const struct history_view *history,

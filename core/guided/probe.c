@@ -69,6 +69,7 @@ static bool propose_for_noise(struct guided_run *run, double *search) {
 static bool propose_retest(struct guided_run *run, double *search) {
     const struct surrogate *surrogate = &run->surrogate;
     size_t row = doubts_open_row(&surrogate->belief.doubts, surrogate->history);
+    row = row < surrogate->history->count ? row : doubt_find_outstanding(surrogate->history);
     for (size_t i = 0; i < surrogate->out_count; i++) {
         if (surrogate->out[i]->label == LABEL_RETEST) {
             return false;

@@ -6,6 +6,8 @@
 
 #include <stdlib.h>
 
+// In sigma0: a setting that was measured, and not set, is off by up to this.
+#define SAME_SETTING 0.1
 enum {
     // Past so many trials a session is likely to be fast, and a fit after every result would slow
     // its status. The model then leaves out the latest, under one in LAG_GRAIN.
@@ -51,6 +53,10 @@ size_t answers_memory(const struct answers *answers) {
 }
 
 void answers_note_event(struct answers *answers, const struct event *event) {
+    // The priors depend on the bounds.
+    if (answers && event->kind == EVENT_SPEC_CHANGE) {
+        answers->tunings = (struct tunings){0};
+    }
     if (!answers || !answers->is_fitted) {
         return;
     }
@@ -173,13 +179,48 @@ bool session_outlook(struct session *session, const double *recommended, struct 
     return true;
 }
 
+bool session_rate_trials(struct session *session, uint64_t *best_id, struct fault *fault) {
+    *best_id = 0;
+    if (!can_have_model(&session->record)) {
+        return true;
+    }
+    const struct response *response = current_response(session, fault);
+    if (response && response->gp) {
+        *best_id = outlook_best_trial(response);
+    }
+    return response;
+}
+
+uint64_t session_suspect_at(const struct session *session, const double *point) {
+    const struct answers *answers = session->answers;
+    if (!answers || !answers->is_current) {
+        return 0;
+    }
+    const struct history_view *results = &answers->evidence.results;
+    double features[MODEL_MAX_DIMENSION];
+    features_of_point(results->space, point, features);
+    for (size_t k = 0; k < answers->response.suspect_count; k++) {
+        uint64_t id = answers->response.suspects[k].id;
+        const double *suspect = history_view_row(results, history_view_find_id(results, id));
+        if (features_squared_distance(results->space, suspect, features) <=
+            SAME_SETTING * SAME_SETTING) {
+            return id;
+        }
+    }
+    return 0;
+}
+
 // Returns how many have a value.
-static size_t average_booked(const struct evidence *evidence, struct confirmation *confirmation) {
+static size_t average_booked(const struct evidence *evidence, const double *booked,
+                             struct confirmation *confirmation) {
     size_t valued = 0;
     double sum = 0;
     for (size_t i = 0; i < evidence->results.count; i++) {
         double cost = evidence->results.costs[i];
-        if (evidence_is_booked(evidence, evidence->results.ids[i])) {
+        // A run that was made at another setting confirms nothing.
+        if (evidence_is_booked(evidence, evidence->results.ids[i]) &&
+            features_squared_distance(evidence->goal.space, history_view_row(&evidence->results, i),
+                                      booked) <= SAME_SETTING * SAME_SETTING) {
             valued += isfinite(cost) != 0;
             sum += isfinite(cost) ? cost : 0;
             confirmation->has_failure |= !isfinite(cost);
@@ -201,12 +242,12 @@ bool session_confirmation(struct session *session, struct confirmation *confirma
     if (evidence->booked == 0) {
         return true;
     }
-    size_t valued = average_booked(evidence, confirmation);
+    double features[MODEL_MAX_DIMENSION];
+    features_of_point(evidence->goal.space, evidence->booked_point, features);
+    size_t valued = average_booked(evidence, features, confirmation);
     struct response others;
     bool ok = response_fit(&others, evidence, true, &answers->tunings);
     if (ok && others.gp) {
-        double features[MODEL_MAX_DIMENSION];
-        features_of_point(evidence->goal.space, evidence->booked_point, features);
         confirmation->expected =
             response_predict(&others, features, valued ? valued : evidence->booked);
     }

@@ -15,6 +15,11 @@ struct response *session_response(struct session *session, struct fault *fault);
 bool session_outlook(struct session *session, const double *recommended, struct verdict *outlook,
                      struct prediction *prediction, struct fault *fault);
 
+// After that: the id of a suspect at this setting, or 0.
+uint64_t session_suspect_at(const struct session *session, const double *point);
+// The id of the feasible trial within today's bounds that a model worth believing rates best, or 0.
+bool session_rate_trials(struct session *session, uint64_t *best_id, struct fault *fault);
+
 // The trials of the latest ask that gave every parameter, against a model that has not seen them.
 struct confirmation {
     uint64_t first_id;

@@ -4,6 +4,8 @@
 #include "core/session/session.h"
 #include "core/session/state.h"
 
+#include <stdlib.h>
+
 // Its id is 0 if there is none. NULL on failure.
 static const struct trial *find_best_valid(struct session *session, struct fault *fault) {
     const struct record *record = &session->record;
@@ -56,6 +58,29 @@ static void snap_to_bounds(const struct space *space, double *point) {
     }
 }
 
+// Before the first ask, the default search has not looked at the results that were brought along.
+// The best of them may be the luckiest, or a slip. On a coarse grid it may as well be a real jump.
+static bool recommend_among_earlier_data(struct session *session, double *point,
+                                         struct fault *fault) {
+    const struct record *record = &session->record;
+    uint64_t id = 0;
+    if (!record->spec.method->advise || generation_has_drawn(&record->generation) ||
+        gp_space_is_coarse(&record->spec.space)) {
+        return true;
+    }
+    bool is_rated = session_rate_trials(session, &id, fault);
+    if (!is_rated || id == 0) {
+        return is_rated;
+    }
+    struct trial *trial = record_fetch(record, id, false, fault);
+    if (trial) {
+        vector_copy(point, trial->point, record->spec.space.count);
+    }
+    bool ok = trial;
+    free(trial);
+    return ok;
+}
+
 bool session_recommend(struct session *session, double *point, struct fault *fault) {
     const struct record *record = &session->record;
     const struct search *search = session->search;
@@ -80,6 +105,7 @@ bool session_recommend(struct session *session, double *point, struct fault *fau
     }
     // If no trial is valid today, the setting that is nearest to the best is all there is.
     vector_copy(point, best->id ? best->point : record->history.best->point, space->count);
+    bool ok = recommend_among_earlier_data(session, point, fault);
     space_make_valid(space, point);
-    return true;
+    return ok;
 }

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from api.studies import SOLVENT, Way, box, lost_yield, uniform, with_noise
+from api.studies import SOLVENT, Way, box, lost_yield, uniform, warnings, with_noise
 
 IDLE = {"name": "idle", "min": 0, "max": 1}
 WAY = Way("maximize", 5, seed=1)
@@ -114,6 +114,53 @@ def test_a_slip_is_a_suspect_until_it_is_corrected(client, slip):
     assert model["noise"] < 2
     session.request("PATCH", "/trials/20", {"value": right}).expect()
     assert session.get("/model")["suspects"] == []
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("source", ["brought", "asked"])
+def test_an_early_slip_of_the_decimal_point_is_not_recommended(client, source, seed):
+    session = client.create(parameters=box(3), direction="maximize", seed=seed)
+    measure, factors = measured_yield(seed), iter([1, 1, 10, *[1] * 29])
+
+    def slipping(params):
+        return next(factors) * measure(params)
+
+    if source == "brought":
+        bring(session, slipping, 32)
+    else:
+        rounds(session, slipping, 6)
+    assert true_yield(session.status()["recommended"]["params"]) > (
+        70 if source == "brought" else 88
+    )
+    assert warnings(session) == []
+
+
+def test_where_a_slip_cannot_be_retested_the_status_warns_of_it(client):
+    levels = [{**parameter, "step": 0.25} for parameter in box(3)]
+    session = WAY.create(client, levels)
+    rounds(session, measured_yield(), 8)
+    slip = session.get("/trials/3")
+    session.request("PATCH", "/trials/3", {"value": 10 * slip["value"]}).expect()
+    assert session.status()["recommended"]["params"] == slip["params"]
+    assert "suspect_recommended" in warnings(session)
+
+
+def test_the_order_of_earlier_data_is_not_taken_for_progress(client):
+    session = WAY.create(client, box(3))
+    rising = sorted(uniform(3, 40, seed=2), key=true_yield)
+    session.tell([{"params": params, "value": true_yield(params)} for params in rising])
+    assert session.status()["outlook"]["code"] == "too_early"
+
+
+def test_answers_after_a_change_of_bounds_are_those_after_a_restart(daemon):
+    levels = [{**parameter, "step": 0.25} for parameter in box(3)]
+    session = WAY.create(daemon.client(), levels)
+    rounds(session, measured_yield(), 3)
+    session.get("/model")
+    session.request("PATCH", "", {"parameters": {"x0": {"max": 10}}}).expect()
+    before = session.get("/model")
+    daemon.restart(crash=True)
+    assert daemon.client().session("s").get("/model") == before
 
 
 def test_the_chance_of_failure_follows_the_failures(client):

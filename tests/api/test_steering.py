@@ -106,7 +106,8 @@ def test_confirmation_runs_after_the_end_are_judged_by_a_model_without_them(clie
     trials = session.ask(3, given=promised["params"])
     waiting = session.get("/model")["confirmation"]
     assert (waiting["ids"], waiting["pending"], waiting["agrees"]) == ([41, 42, 43], 3, None)
-    tell_all(session, trials, lambda params: measure(params) + drift)
+    tell_all(session, trials[1:], lambda params: measure(params) + drift)
+    session.tell({"id": trials[0]["id"], "params": SETTING, "value": measure(SETTING)})
     judged = session.get("/model")["confirmation"]
     assert (judged["pending"], judged["agrees"]) == (0, agrees)
     assert judged["expected"] == promised["value"]

@@ -4,6 +4,7 @@
 #include "server/api/handlers/estimate.h"
 #include "server/api/handlers/shared.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -61,7 +62,8 @@ static void write_limits_reached(struct buffer *out, const struct space *space,
     emit_end_list(out);
 }
 
-static bool write_recommended(struct context *context) {
+// Returns through `suspect` the id of a suspect that it rests on, or 0.
+static bool write_recommended(struct context *context, uint64_t *suspect) {
     const struct space *space = context_space(context);
     double *point = vector_new(space->count);
     if (!point) {
@@ -78,6 +80,7 @@ static bool write_recommended(struct context *context) {
         write_limits_reached(context->out, space, point);
         emit_end_object(context->out);
         write_verdict(context->out, "outlook", outlook);
+        *suspect = session_suspect_at(context->session, point);
     }
     free(point);
     return ok;
@@ -99,8 +102,8 @@ static bool write_workers(const struct context *context) {
 }
 
 // The core says what can be done, and this adds how.
-static void write_warnings(const struct context *context) {
-    struct notice warnings[SESSION_MAX_NOTICES];
+static void write_warnings(const struct context *context, uint64_t suspect) {
+    struct notice warnings[SESSION_MAX_NOTICES + 1];
     size_t count = session_warnings(context->session, warnings);
     bool can_relearn = !method_is_sequential(session_spec(context->session)->method);
     for (struct notice *warning = warnings; can_relearn && warning < warnings + count; warning++) {
@@ -109,6 +112,14 @@ static void write_warnings(const struct context *context) {
             snprintf(warning->detail + length, sizeof warning->detail - length,
                      " For that, POST to this session's route relearn.");
         }
+    }
+    if (suspect) {
+        warnings[count].code = "suspect_recommended";
+        snprintf(warnings[count].detail, sizeof warnings[count].detail,
+                 "The recommendation rests on result %" PRIu64 ", which the others contradict. It "
+                 "may be a find or a slip: check it, and repeat or correct it.",
+                 suspect);
+        count++;
     }
     write_notices(context->out, "warnings", warnings, count);
 }
@@ -124,7 +135,6 @@ bool handle_status(struct context *context) {
     emit_object(out, NULL);
     emit_text(out, "name", identity->name);
     write_state(context, true);
-    write_warnings(context);
     emit_text(out, "algorithm", spec->method->name);
     emit_count(out, "dimension", spec->space.count);
     emit_count(out, "generation", status.generation);
@@ -137,9 +147,11 @@ bool handle_status(struct context *context) {
     emit_numbers(out, "multipliers", status.multipliers, spec->space.measured);
     write_counts(out, &status);
     write_best(out, &spec->space, &status);
-    if (!write_recommended(context) || !write_workers(context)) {
+    uint64_t suspect = 0;
+    if (!write_recommended(context, &suspect) || !write_workers(context)) {
         return false;
     }
+    write_warnings(context, suspect);
     emit_text(out, "role", role_names[grant_role_for(context->grant, identity->name) - 1]);
     emit_text(out, "uid", identity->uid);
     emit_time(out, "created_at", identity->created_at);
