@@ -114,8 +114,8 @@ def test_a_form_that_is_cut_short_is_refused(client):
 
 def test_extra_columns_are_named_in_the_reply(client):
     session = bench(client)
-    reply = upload(session, "Taster,id,dose (mg),value,generation\nAnn,1,18000,7,0\n")
-    assert reply["ignored_columns"] == ["Taster", "dose (mg)"]
+    reply = upload(session, "Taster,id,beans (mg),value,generation\nAnn,1,18000,7,0\n")
+    assert reply["ignored_columns"] == ["Taster", "beans (mg)"]
     assert_holds(reply["results"], [{"id": 1, "row": 2, "value": 7}])
     assert column(session, "asked") == [None] * 3
 

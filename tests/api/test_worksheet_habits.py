@@ -96,9 +96,73 @@ def test_a_unit_that_differs_is_never_read(daemon, client):
     refused(daemon, session, "oven (°F),rest,flour,value\n400,2,rye,7\n", "oven (°F)", "°C")
     refused(daemon, session, "id,rise (cm)\n1,7\n", "rise (cm)", "%")
     refused(daemon, session, HEADER + "°C,min,,\n200,90,rye,7\n", '"min"', row=2, column="rest")
-    reply = upload(session, "id,rest (min),value\n1,90,7\n")
-    assert findings(reply, "warnings") == [("other_unit", 1, "rest (min)")]
-    assert column(session, "asked") == [None]
+    sheet = "id,rest (min),oven (K),value\n1,90,473,7\n"
+    refused(daemon, session, sheet, "?columns=", "null", row=1, column="rest (min)")
+    wanted = [("other_unit", 1, "rest (min)"), ("other_unit", 1, "oven (K)")]
+    assert findings(send(session, sheet).expect(400), "errors") == wanted
+    both = upload(session, "id,rest (min),rest (h),value\n1,90,1.5,7\n", "?dry_run=true")
+    assert_holds(both, {"results": [{"params": {"rest": 1.5}}], "warnings": []})
+    reply = upload(session, sheet, query(columns={"rest (min)": None, "oven (K)": None}))
+    assert (reply["warnings"], column(session, "asked")) == ([], [None])
+
+
+@pytest.mark.parametrize(
+    ("unit", "same", "other"),
+    [
+        ("MPa", ["MPa", "mpa", "MPA"], "mPa"),
+        ("mW", ["mW", "mw"], "MW"),
+        ("mW/cm²", ["mW/cm2"], "MW/cm2"),
+        ("MΩ", ["MΩ"], "mΩ"),
+        ("mL/min", ["ml/Min", "ML/MIN"], "L/min"),
+        ("rpm", ["RPM"], "Hz"),
+    ],
+)
+def test_case_tells_only_milli_from_mega(daemon, client, unit, same, other):
+    session = bench(client, 0, [{"name": "p", "min": 0, "max": 9, "unit": unit}])
+    forms = ["p ({}),value\n1,7\n", "p_{},value\n1,7\n", "p,value\n[{}],\n1,7\n"]
+    for form in forms:
+        for spelling in same:
+            reply = upload(session, form.format(spelling), "?dry_run=true")
+            assert_holds(reply, {"results": [{"params": {"p": 1}}], "warnings": []})
+    for form in forms[::2]:
+        refused(daemon, session, form.format(other), other, unit)
+    refused(daemon, session, forms[1].format(other))
+
+
+def test_an_unread_column_that_looks_like_a_setting(client):
+    session = bench(client, 1)
+
+    def warnings(heading, fields=""):
+        sheet = f"id,value,{heading}\n1,7,90\n"
+        return upload(session, sheet, (fields or "?") + "&dry_run=true")["warnings"]
+
+    alike = ["Temp (°C)", "temp.", "Temprature", "Real temperature", "T [degC]", "temperatures"]
+    for heading, name in [*((h, "temperature") for h in alike), ("Dsoe", "dose")]:
+        [warning] = warnings(heading)
+        assert (warning["code"], warning["column"]) == ("similar_heading", heading)
+        assert f'like "{name}"' in warning["detail"]
+    for heading in ["Taster", "Date", "Time (s)", "temperature,Temp (°C)"]:
+        assert warnings(heading) == []
+    assert warnings("Temp", query(columns={"Temp": None})) == []
+
+
+def test_groups_of_digits_that_may_be_replicates(daemon, session):
+    def sheet(cell):
+        return HEADER + f'200,2,rye,"{cell}"\n'
+
+    for cell in ["98 102 105", "101,102,105", "101 102", "98 102 105 %", "98 102; 105"]:
+        refused(daemon, session, sheet(cell), "several", "semicolons", row=2, column="value")
+    for cell, fields, value, warnings in [
+        ("1 234 567", "", 1234567, []),
+        ("12,500,000", "", 12500000, []),
+        ("101 020", "", 101020, []),
+        ("98\u202f102\u202f105", "", 98102105, []),
+        ("40 102 105", "", 40102105, ["unclear_number"]),
+        ("101,102.5", "", 101102.5, ["unclear_number"]),
+        ("101,102,105", "&decimal=point", 101102105, ["unclear_number"]),
+    ]:
+        reply = upload(session, sheet(cell), "?dry_run=true" + fields)
+        assert (reply["results"][0]["value"], codes(reply["warnings"])) == (value, warnings)
 
 
 def test_two_columns_that_could_be_the_result_are_refused(daemon, session):
@@ -141,7 +205,7 @@ def test_replicates(named, headings, cells, value, values):
 def test_replicates_in_doubt(daemon, session):
     refused(daemon, session, HEADER + '200,2,rye,"[100,200,300]"\n', "not a number")
     refused(daemon, session, HEADER + "200,2,rye,5; lost\n", '"lost"')
-    for cell in ["5.1, 5.3, 5.2", "5.1/5.3"]:
+    for cell in ["5.1, 5.3, 5.2", "5.1/5.3", "5.1, 5, 5.2", "-5.1 -5.3", "5 / 5.3 / 5.2"]:
         refused(daemon, session, HEADER + f'200,2,rye,"{cell}"\n', "not a number", "semicolons")
     beside = "oven,rest,flour,value 1,value 2,value\n200,2,rye,1,2,9\n"
     warnings = [{"code": "unread_replicate"}] * 2

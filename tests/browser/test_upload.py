@@ -109,3 +109,41 @@ def test_own_ids_and_a_mended_typo(tab, session):
     assert download.value.suggested_filename == "s-worksheet.xlsx"
     book = openpyxl.load_workbook(io.BytesIO(download.value.path().read_bytes()))
     assert [cell.value for cell in book.active["A"]] == ["id", 1, 2]
+
+
+def test_another_unit_and_numbers_in_one_cell(tab, session):
+    session.ask(3)
+    tab.upload(b'id,oven (K),value\n1,473,98 102 105\n2,473,"5.1, 5.3, 5.2"\n3,473,250 300\n')
+    tab.click("Leave the column out")
+    problems = items(tab, "Problems")
+    for left, answer in [(3, "They are replicates"), (2, "They are replicates"), (1, "one number")]:
+        expect(problems).to_have_count(left)
+        problems.first.get_by_role("button", name=answer).click()
+    expect(tab.dialog).to_contain_text("3 new results")
+    tab.confirm(SAVE)
+    assert column(session, "value") == [102, 5.2, 250300]
+    assert column(session, "values") == [[98, 102, 105], [5.1, 5.3, 5.2], None]
+
+
+def test_a_sheet_chosen_while_another_is_being_read(tab):
+    content = workbook([[1, 200, 2, "rye", 41]])
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    book["Plan"]["A1"] = "Batch"
+    book.save(changed := io.BytesIO())
+    tab.upload(changed.getvalue(), "loaves.xlsx")
+    fill(tab.dialog, {"Sheet": "<b>Runs"})
+    expect(items(tab, "Problems")).to_have_count(2)
+    fill(tab.dialog, {"T": "oven (°C)"})
+    expect(items(tab, "Problems")).to_have_count(1)
+    # Both changes come before any reply can.
+    tab.dialog.get_by_label("Sheet", exact=True).evaluate(
+        """async (control) => {
+          for (const name of ["Plan", "<b>Runs"]) {
+            control.value = name;
+            control.dispatchEvent(new Event("change"));
+            await Promise.resolve();
+          }
+        }"""
+    )
+    expect(tab.dialog).to_contain_text("Your earlier answers")
+    expect(items(tab, "Problems")).to_have_count(1)

@@ -52,6 +52,23 @@ static bool has_two_decimal_numbers(const char *text) {
     return end > 0;
 }
 
+// As in "5.1, 5, 5.2" and "-1.5 / 2 / -3.5", but not "7. 5. 2026".
+static bool is_series_of_numbers(const char *text) {
+    size_t count = 0;
+    for (; *text; count++) {
+        text += *text == '-';
+        size_t length = strspn(text, DIGITS);
+        if (text[length] == '.' && isdigit((unsigned char)text[length + 1])) {
+            length += 1 + strspn(text + length + 1, DIGITS);
+        }
+        if (length == 0 || (text[length] && !strchr(", ", text[length]))) {
+            return false;
+        }
+        text += length + strspn(text + length, ", /");
+    }
+    return count > 1;
+}
+
 bool cell_looks_like_date(const char *text) {
     size_t separators = 0;
     bool has_month = false;
@@ -68,6 +85,7 @@ bool cell_looks_like_date(const char *text) {
                      isalpha((unsigned char)at[2]);
     }
     return !strpbrk(text, "<>=~#%;[(") && !strstr(text, "±") && !has_two_decimal_numbers(text) &&
+           !is_series_of_numbers(text) &&
            (separators > 1 || has_slash ||
             (separators > 0 && !has_decimals && (has_month || !strchr(text, '.'))));
 }
@@ -107,6 +125,28 @@ static size_t grouped_length(const char *digits, size_t *groups) {
         ++*groups;
     }
     return *groups ? length : 0;
+}
+
+double cell_ratio_of_groups(const char *text) {
+    size_t groups;
+    size_t length = grouped_length(text, &groups);
+    size_t first = strspn(text, DIGITS);
+    // Nobody lists numbers with points between them, and a lone comma may be the decimal mark.
+    if (groups == 0 || text[first] == '.' ||
+        (groups == 1 && text[first] == ',' && text[length] != '.')) {
+        return INFINITY;
+    }
+    double smallest = (double)strtoul(text, NULL, 10);
+    double largest = smallest;
+    for (size_t at = first + 1; at < length; at += 4) {
+        if (text[at] == '0') {
+            return INFINITY;
+        }
+        double group = (double)strtoul(text + at, NULL, 10);
+        smallest = fmin(smallest, group);
+        largest = fmax(largest, group);
+    }
+    return largest / smallest;
 }
 
 // Removes the separators of thousands, unless they are in doubt. False if they make no sense.

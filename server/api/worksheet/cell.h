@@ -26,6 +26,9 @@ bool cell_is_formula_error(const char *text);
 // Blank, or a word for "not measured".
 bool cell_is_blank(const char *text);
 bool cell_looks_like_date(const char *text);
+// For a number such as "98 102 105" or "101,102,105", whose groups could be typed replicates: the
+// largest group over the smallest. Infinite for any other number.
+double cell_ratio_of_groups(const char *text);
 // -1 if it is neither.
 int cell_read_boolean(const char *text);
 

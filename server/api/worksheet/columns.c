@@ -57,6 +57,15 @@ bool columns_have_all_settings(const struct columns *columns) {
     return true;
 }
 
+static bool loses_a_setting(const struct columns *columns) {
+    for (size_t place = 0; place < columns->header.count; place++) {
+        if (header_loses_setting(columns, place)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static enum header_verdict judge_places(const struct columns *columns, size_t repeated) {
     const struct space *space = &columns->spec->space;
     const size_t *coordinates = columns->places + COLUMN_FIRST_PARAMETER;
@@ -67,7 +76,8 @@ static enum header_verdict judge_places(const struct columns *columns, size_t re
     }
     bool counts_from_one = !space->named && space->count > 1 && coordinates[0] == NO_COLUMN &&
                            coordinates[1] != NO_COLUMN;
-    return repeated != NO_COLUMN || counts_from_one ? BAD_HEADER : GOOD_HEADER;
+    return repeated != NO_COLUMN || counts_from_one || loses_a_setting(columns) ? BAD_HEADER
+                                                                                : GOOD_HEADER;
 }
 
 // Words count, and those that name a column count more.

@@ -8,7 +8,7 @@
 
 #define REFUSE(...) fault_describe(fault, FAULT_INVALID, "bad_worksheet", __VA_ARGS__)
 
-enum { ADVICE_SIZE = 400 };
+enum { ADVICE_SIZE = 400, MOST_LOOKALIKE_PLACES = 200 };
 
 // The place that would hold the column but for its unit, or NO_COLUMN.
 static size_t find_other_unit(const struct columns *columns, size_t column) {
@@ -115,11 +115,45 @@ static void refuse_missing(const struct columns *columns, enum header_verdict ve
     }
 }
 
+bool header_loses_setting(const struct columns *columns, size_t place) {
+    const struct heading *heading = &columns->headings[place];
+    return heading->fit == UNIT_DIFFERS && columns->places[heading->column] == NO_COLUMN &&
+           meaning_parameter(&columns->spec->space, heading->column);
+}
+
+// Without such a column, the results would be stored under settings that were not the ones used.
+// False if there is none.
+static bool refuse_other_units(const struct columns *columns, struct findings *errors,
+                               struct fault *fault) {
+    bool has_one = false;
+    for (size_t place = 0; place < columns->header.count; place++) {
+        if (!header_loses_setting(columns, place)) {
+            continue;
+        }
+        char text[ADVICE_SIZE];
+        struct finding finding = {.code = "other_unit",
+                                  .row = columns->header.number,
+                                  .column = columns_heading(columns, place)};
+        describe_other_unit(columns, place, text);
+        findings_add(errors, finding, "%s", text);
+        if (!has_one) {
+            REFUSE("%s To keep the settings as asked, give it the meaning null there.", text);
+            fault_locate(fault, "%s", finding.column);
+            fault->row = finding.row;
+        }
+        has_one = true;
+    }
+    return has_one;
+}
+
 void header_refuse(const struct columns *columns, enum header_verdict verdict, size_t repeated,
                    struct findings *errors, struct fault *fault) {
     struct finding finding = {.code = "missing_column", .row = columns->header.number};
     if (verdict < BAD_HEADER) {
         refuse_missing(columns, verdict, errors, fault);
+        return;
+    }
+    if (repeated == NO_COLUMN && refuse_other_units(columns, errors, fault)) {
         return;
     }
     if (repeated == NO_COLUMN) {
@@ -165,6 +199,20 @@ static void warn_of_heading(const struct columns *columns, size_t place,
     }
 }
 
+static void warn_of_lookalike(const struct columns *columns, size_t place,
+                              struct findings *warnings) {
+    const struct parameter *parameter = lookalikes_find(columns, place);
+    if (parameter) {
+        struct finding finding = {.code = "similar_heading",
+                                  .row = columns->header.number,
+                                  .column = columns_heading(columns, place)};
+        findings_add(warnings, finding,
+                     "The column \"%.80s\" is not read, but looks like \"%.80s\", which is taken "
+                     "as asked. If it holds that setting, say so with ?columns=.",
+                     finding.column, parameter->name);
+    }
+}
+
 static void warn_of_absent_headings(const struct columns *columns, struct findings *warnings) {
     json_t *absent = json_copy(columns->options->columns);
     for (size_t place = 0; absent && place < columns->header.count; place++) {
@@ -186,7 +234,11 @@ static void warn_of_absent_headings(const struct columns *columns, struct findin
 
 void header_warn(const struct columns *columns, struct findings *warnings) {
     for (size_t place = 0; place < columns->header.count; place++) {
+        size_t before = warnings->count;
         warn_of_heading(columns, place, warnings);
+        if (warnings->count == before && place < MOST_LOOKALIKE_PLACES) {
+            warn_of_lookalike(columns, place, warnings);
+        }
     }
     warn_of_absent_headings(columns, warnings);
 }

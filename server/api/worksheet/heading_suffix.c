@@ -163,6 +163,14 @@ static void take_replicates(struct columns *columns) {
     }
 }
 
+bool heading_has_other_prefix(const struct columns *columns, size_t place, size_t column) {
+    char room[MEANING_NAME_SIZE];
+    const char *unit = column == NO_COLUMN ? NULL : meaning_unit(columns->spec, column);
+    // The letters may belong to the name, as in "MW power".
+    return unit && unit_prefix_differs(unit, columns_heading(columns, place)) &&
+           !unit_prefix_differs(unit, meaning_name(columns->spec, column, room));
+}
+
 void headings_match_suffixed(struct columns *columns, const struct meanings *meanings) {
     if (columns->header.count > MOST_PLACES) {
         return;
@@ -174,6 +182,9 @@ void headings_match_suffixed(struct columns *columns, const struct meanings *mea
         char *key = is_open && strlen(text) < LONGEST ? parameter_name_key(text) : NULL;
         if (key) {
             guess(columns->spec, meanings, key, heading);
+        }
+        if (heading->is_guessed && heading_has_other_prefix(columns, place, heading->column)) {
+            heading->fit = UNIT_DIFFERS;
         }
         free(key);
     }

@@ -101,6 +101,7 @@ static size_t match_one(struct columns *columns, const struct meanings *meanings
     size_t column = NO_COLUMN;
     if (key && pass == LOOSELY) {
         column = meanings_find_loosely(meanings, key);
+        column = heading_has_other_prefix(columns, place, column) ? NO_COLUMN : column;
     } else if (key) {
         column = (pass == STATED ? match_stated : match_exactly)(columns, meanings, place, key);
     }

@@ -14,9 +14,16 @@ void headings_use(struct columns *columns, size_t place, size_t column);
 
 // heading_suffix.c: matches those that are left, such as "Time (hours)" and "value 2".
 void headings_match_suffixed(struct columns *columns, const struct meanings *meanings);
+// Headings are matched without their case, which is all that tells "mW" from "MW".
+bool heading_has_other_prefix(const struct columns *columns, size_t place, size_t column);
+
+// lookalikes.c: a parameter without a place that an unread heading may be meant for, or NULL.
+const struct parameter *lookalikes_find(const struct columns *columns, size_t place);
 
 // header_faults.c: sets the fault, and lists every column that is missing or repeated.
 void header_refuse(const struct columns *columns, enum header_verdict verdict, size_t repeated,
                    struct findings *errors, struct fault *fault);
+// Whether the place holds a setting in another unit, and no other place has that setting.
+bool header_loses_setting(const struct columns *columns, size_t place);
 // Warns of columns that may not be read as the user expects.
 void header_warn(const struct columns *columns, struct findings *warnings);

@@ -2,6 +2,7 @@
 
 #include "server/api/request_limits.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 #include <utf8proc.h>
@@ -64,6 +65,10 @@ static const char *const spellings[] = {
     "ppm",
 };
 
+// Those that are in use with both milli and mega. Omega and the ohm sign are two characters.
+static const char *const milli_or_mega[] = {"Pa", "W",  "V",  "J",   "N",      "Hz",
+                                            "eV", "Bq", "Gy", "Ohm", "\u03a9", "\u2126"};
+
 // The first spelling in the line that has this one, or NULL.
 static const char *find_spelling(const char *text, size_t size) {
     for (size_t i = 0; i < sizeof spellings / sizeof *spellings; i++) {
@@ -102,10 +107,34 @@ static bool parts_are_same(const char *one, size_t one_size, const char *other, 
                     : one_size == other_size && memcmp(one, other, one_size) == 0;
 }
 
+static bool has_prefixed(const char *text, char prefix, const char *symbol) {
+    for (const char *at = strchr(text, prefix); at; at = strchr(at + 1, prefix)) {
+        if ((at == text || !isalpha((unsigned char)at[-1])) &&
+            strncmp(at + 1, symbol, strlen(symbol)) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+// Whoever writes "mpa" or "MPA" pays no heed to case, so those say nothing about the prefix.
+bool unit_prefix_differs(const char *unit, const char *text) {
+    for (size_t i = 0; i < sizeof milli_or_mega / sizeof *milli_or_mega; i++) {
+        const char *symbol = milli_or_mega[i];
+        for (const char *pair = "mMm"; pair[1]; pair++) {
+            if (has_prefixed(unit, pair[0], symbol) && has_prefixed(text, pair[1], symbol) &&
+                !has_prefixed(text, pair[0], symbol)) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 bool units_are_same(const char *one, const char *other) {
     char first[KEY_SIZE];
     char second[KEY_SIZE];
-    if (!fold(one, first) || !fold(other, second)) {
+    if (!fold(one, first) || !fold(other, second) || unit_prefix_differs(one, other)) {
         return false;
     }
     // A rate such as mL/min is compared on each side of its slash.

@@ -46,6 +46,7 @@ export function uploadedFile(session, content) {
   let key = null;
   let sheet = "";
   let sheetKey = "";
+  let sheetChanges = 0;
 
   /**
    * @param {boolean} dryRun
@@ -68,12 +69,17 @@ export function uploadedFile(session, content) {
 
   /** Reads it without an explanation, to learn which one from before might fit. */
   async function recognize() {
+    const changesBefore = sheetChanges;
     let reading = await dryRun();
     sheetKey = `sheet/${session.uid}/${JSON.stringify(reading.sheets)}`;
     const usual = !sheet && storage.load(sheetKey);
     if (usual && usual !== reading.sheet) {
       sheet = usual;
       reading = await dryRun();
+    }
+    // These are the headings of a sheet that the user has left meanwhile.
+    if (sheetChanges !== changesBefore) {
+      return reading;
     }
     const headings = reading.headings.map(({ heading }) => heading);
     key = `explanation/${session.uid}/${JSON.stringify(headings)}`;
@@ -92,7 +98,9 @@ export function uploadedFile(session, content) {
       if (checkLeftOut(file.explanation, reading.skipped_rows)) {
         reading = await dryRun();
       }
-      remember(key ?? "", file.explanation);
+      if (key) {
+        remember(key, file.explanation);
+      }
       return reading;
     },
 
@@ -105,6 +113,7 @@ export function uploadedFile(session, content) {
     chooseSheet(name) {
       storage.save(sheetKey, name);
       sheet = name;
+      sheetChanges++;
       key = null;
       file.forget();
     },

@@ -13,6 +13,7 @@ const ABOUT_IDS = new Set(["unknown_id", "other_setting"]);
 const HINTS = new Map([
   ["missing_column", "Pick it under “Columns”."],
   ["other_unit", "Convert it in the spreadsheet, unless it is the same unit."],
+  ["similar_heading", "If it is, pick it under “Columns”."],
   ["same_row", "It would count as a second experiment."],
 ]);
 

@@ -27,6 +27,7 @@ const NOT_ABOUT_A_RESULT = new Set([
   "repeated_column",
   "other_unit",
   "unchecked_unit",
+  "similar_heading",
   "unread_replicate",
   "summary_row",
   "own_ids",
@@ -66,6 +67,27 @@ function numberControls(review, group) {
     }
   });
   return [control, button("Use it", use)];
+}
+
+/**
+ * For numbers that stand in one cell with spaces or commas between them.
+ * @param {Review} review
+ * @param {Group} group
+ */
+function seriesButtons(review, group) {
+  const { code, text = "", meaning, detail } = group;
+  const items = text.split(text.includes(" ") ? /,? +(?:\/ +)?/ : ",");
+  const isSeries =
+    meaning === "value" &&
+    detail.includes("semicolons") &&
+    items.length > 1 &&
+    items.every((item) => /^-?\d+([.,]\d+)?$/.test(item));
+  const asReplicates = () => settle(review, group, items.join("; "));
+  const asOne = () => settle(review, group, items.join(""));
+  return [
+    isSeries && button("They are replicates", asReplicates),
+    isSeries && code === "unclear_number" && button("It is one number", asOne),
+  ];
 }
 
 /**
@@ -117,6 +139,7 @@ function cellControls(review, group) {
   }
   const canFail = !variable && !group.meaning?.startsWith("metrics.");
   return [
+    ...seriesButtons(review, group),
     ...numberControls(review, group),
     canFail && button("It failed", () => settle(review, group, "failed")),
   ];
@@ -165,7 +188,11 @@ function headingButtons(review, { code, column, meaning, rows, text }) {
     review.change((explanation) => setMeaning(explanation, column ?? "", "value"));
   // Only the error in a row of units has a cell's text.
   const isUnitsRow = code === "other_unit" && text !== undefined;
+  const isUnread = code === "similar_heading" || (code === "other_unit" && !isUnitsRow);
+  const leaveOut = () =>
+    review.change((explanation) => setMeaning(explanation, column ?? "", null));
   return [
+    isUnread && button("Leave the column out", leaveOut),
     code === "repeated_column" &&
       meaning === "value" &&
       button("They are replicates", asReplicates),

@@ -29,6 +29,7 @@ const ABOUT_COLUMNS = new Set([
   "missing_column",
   "repeated_column",
   "other_unit",
+  "similar_heading",
   "unread_replicate",
 ]);
 
