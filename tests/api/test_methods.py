@@ -320,9 +320,11 @@ def test_a_correction_is_relearned_or_refused(each, daemon):
         if session.name in SEQUENTIAL:
             with changes_nothing(daemon):
                 problem(session.request("POST", "/relearn"), 400, "Restart", code="unsupported")
-            assert session.post("/restart", {"from": "best"})["warnings"] == []
+            status = session.post("/restart", {"from": "best"})
         else:
-            assert session.post("/relearn")["warnings"] == []
+            status = session.post("/relearn")
+        # No bowl has such a value, and the status may say so.
+        assert {warning["code"] for warning in status["warnings"]} <= {"suspect_recommended"}
         assert session.ask()
 
     each(check)

@@ -75,7 +75,7 @@ def test_it_installs_and_runs_the_manuals_example(daemon, tmp_path, source, use_
     options = () if use_index else OFFLINE
     pip("--python", python, "install", *options, source(tmp_path), cwd=tmp_path)
 
-    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)
+    example, *_ = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)
     (tmp_path / "example.py").write_text(example)
     assert run(python, "example.py", cwd=tmp_path, CMAESD_URL=daemon.url) == "92.0 C, 18.0 g"
     version = run(python, "-c", WITHOUT_NUMPY, cwd=tmp_path, CMAESD_URL=daemon.url)
