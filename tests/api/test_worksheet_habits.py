@@ -146,17 +146,18 @@ def test_an_unread_column_that_looks_like_a_setting(client):
     assert warnings("Temp", query(columns={"Temp": None})) == []
 
 
-def test_groups_of_digits_that_may_be_replicates(daemon, session):
+def test_groups_of_digits_that_may_be_replicates(session):
     def sheet(cell):
         return HEADER + f'200,2,rye,"{cell}"\n'
 
-    for cell in ["98 102 105", "101,102,105", "101 102", "98 102 105 %", "98 102; 105"]:
-        refused(daemon, session, sheet(cell), "several", "semicolons", row=2, column="value")
     for cell, fields, value, warnings in [
         ("1 234 567", "", 1234567, []),
         ("12,500,000", "", 12500000, []),
         ("101 020", "", 101020, []),
         ("98\u202f102\u202f105", "", 98102105, []),
+        ("98 102 105", "", 98102105, ["unclear_number"]),
+        ("101,102,105", "", 101102105, ["unclear_number"]),
+        ("101 102", "", 101102, ["unclear_number"]),
         ("40 102 105", "", 40102105, ["unclear_number"]),
         ("101,102.5", "", 101102.5, ["unclear_number"]),
         ("101,102,105", "&decimal=point", 101102105, ["unclear_number"]),

@@ -115,10 +115,14 @@ def test_another_unit_and_numbers_in_one_cell(tab, session):
     session.ask(3)
     tab.upload(b'id,oven (K),value\n1,473,98 102 105\n2,473,"5.1, 5.3, 5.2"\n3,473,250 300\n')
     tab.click("Leave the column out")
-    problems = items(tab, "Problems")
-    for left, answer in [(3, "They are replicates"), (2, "They are replicates"), (1, "one number")]:
-        expect(problems).to_have_count(left)
-        problems.first.get_by_role("button", name=answer).click()
+    problems, warnings = items(tab, "Problems"), items(tab, "Warnings")
+    expect(problems).to_have_count(1)
+    problems.get_by_role("button", name="They are replicates").click()
+    expect(problems).to_have_count(0)
+    for left, answer in [(2, "They are replicates"), (1, "one number")]:
+        expect(warnings).to_have_count(left)
+        warnings.first.get_by_role("button", name=answer).click()
+    expect(warnings).to_have_count(0)
     expect(tab.dialog).to_contain_text("3 new results")
     tab.confirm(SAVE)
     assert column(session, "value") == [102, 5.2, 250300]

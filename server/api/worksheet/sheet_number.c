@@ -6,8 +6,8 @@
 #include <math.h>
 #include <string.h>
 
-// Ratios of the largest to the smallest, up to which a number's groups may be replicates.
-enum { LIKELY_REPLICATES = 2, POSSIBLE_REPLICATES = 5 };
+// The ratio of the largest to the smallest, up to which a number's groups may be replicates.
+enum { POSSIBLE_REPLICATES = 5 };
 
 static bool refuse_text(const struct sheet *sheet, size_t place, const char *text) {
     bool is_setting = meaning_parameter(sheet->space, columns_used_at(&sheet->columns, place));
@@ -52,31 +52,23 @@ static bool settle_doubt(const struct sheet *sheet, size_t place, const char *te
                         text, number->value, number->value * 1000);
 }
 
-// "98 102 105" is more often three measurements than 98 million.
-static bool check_groups(const struct sheet *sheet, size_t place, const char *text,
-                         const struct cell_number *number) {
+// "98 102 105" is more often three measurements than 98 million. But it is a well-formed number,
+// which a program may send, so it is not refused.
+static void warn_of_groups(const struct sheet *sheet, size_t place, const char *text,
+                           const struct cell_number *number) {
     size_t column = columns_used_at(&sheet->columns, place);
     double ratio = cell_ratio_of_groups(text);
     if (ratio > POSSIBLE_REPLICATES || column == NO_COLUMN ||
         meaning_parameter(sheet->space, column)) {
-        return true;
+        return;
     }
     const char *advice = column < COLUMN_FIRST_PARAMETER
                              ? "Write replicates with semicolons between them, and one number "
                                "without separators."
                              : "Write one number, without separators.";
-    if (ratio > LIKELY_REPLICATES || number->last_place < 0 ||
-        sheet->columns.options->mark != MARK_UNKNOWN) {
-        sheet_warn(sheet, "unclear_number", place,
-                   "\"%.60s\" is read as %.15g, but could be several measurements. %s", text,
-                   number->value, advice);
-        return true;
-    }
-    return sheet_refuse(sheet, "unclear_number", place,
-                        "\"%.60s\" could mean %.15g, or several measurements. %s If the sheet "
-                        "groups its thousands, name its decimal mark with ?decimal=point or "
-                        "?decimal=comma.",
-                        text, number->value, advice);
+    sheet_warn(sheet, "unclear_number", place,
+               "\"%.60s\" is read as %.15g, but could be several measurements. %s", text,
+               number->value, advice);
 }
 
 static double finite_size(double number) {
@@ -140,9 +132,11 @@ bool sheet_read_number(const struct sheet *sheet, size_t place, const char *text
         *value = known;
         return true;
     }
-    bool ok = settle_doubt(sheet, place, text, &number) &&
-              check_groups(sheet, place, text, &number) &&
-              check_percent(sheet, place, text, &number);
+    bool ok =
+        settle_doubt(sheet, place, text, &number) && check_percent(sheet, place, text, &number);
+    if (ok) {
+        warn_of_groups(sheet, place, text, &number);
+    }
     *value = number.value;
     return ok;
 }
