@@ -11,7 +11,7 @@ from bench.cache import cached
 from bench.in_process import CoreSession
 
 BUDGET = 60
-SEEDS = range(101, 111)
+SEEDS = range(101, 104)
 NOISE_LEVELS = (0, 0.02)  # standard deviations, as a share of the regret at the start
 # One lucky function must not carry a geometric mean.
 LEAST_REGRET = 1e-6

@@ -1,6 +1,7 @@
 // From bytes to fields: encodings, JSON, forms, multipart forms and queries. The input is a line
 // with the Content-Type, a line with the query, and the body.
 #include "server/api/input.h"
+#include "server/api/workbook/workbook.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <stdlib.h>
@@ -9,7 +10,8 @@ static void require_utf8(const struct input *input) {
     char *fields = json_dumps(input->fields, 0);
     REQUIRE(fields, "a field is not UTF-8");
     free(fields);
-    if (input->sheet) {
+    // A workbook stays as it came until the tell unpacks it, which fuzz_workbook.c covers.
+    if (input->sheet && !workbook_is_file(input->sheet)) {
         json_t *sheet = json_stringn(input->sheet->data, input->sheet->size);
         REQUIRE(sheet, "the sheet is not UTF-8");
         json_decref(sheet);
