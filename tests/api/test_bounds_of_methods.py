@@ -20,7 +20,8 @@ CHANGES = {
     "let-go": ((1, 1), ALL),
 }
 
-pytestmark = pytest.mark.parametrize("name", NAMES)
+# These judge where long searches end. Shorter tests take the same code through the sanitizers.
+pytestmark = [pytest.mark.parametrize("name", NAMES), pytest.mark.unsanitized]
 
 
 def cost(point):

@@ -18,6 +18,9 @@ from api.studies import (
     with_noise,
 )
 
+# These judge where long searches end. Shorter tests take the same code through the sanitizers.
+pytestmark = pytest.mark.unsanitized
+
 POOR = {"x0": 0.3, "x1": 0.6, "x2": 0.25}
 STEPPED = [{**parameter, "step": 0.01} for parameter in box(3)]
 

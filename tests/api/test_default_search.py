@@ -29,6 +29,9 @@ from api.studies import (
     with_noise,
 )
 
+# These judge where long searches end. Shorter tests take the same code through the sanitizers.
+pytestmark = pytest.mark.unsanitized
+
 TWO_CATEGORIES = [{"name": name, "choices": list("012345")} for name in "ab"]
 BEST_PAIR = {"a": "5", "b": "5"}
 

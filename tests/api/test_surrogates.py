@@ -15,6 +15,9 @@ from api.searches import (
     with_workers,
 )
 
+# These judge where long searches end. Shorter tests take the same code through the sanitizers.
+pytestmark = pytest.mark.unsanitized
+
 BOX = {"dimension": 3, "lower": -5, "upper": 5}
 
 

@@ -7,6 +7,9 @@ import pytest
 
 from api.checks import codes, sphere
 
+# These judge where long searches end. Shorter tests take the same code through the sanitizers.
+pytestmark = pytest.mark.unsanitized
+
 POPULATION = 8
 MOST_GENERATIONS = 400
 AHEAD, BACK, BOTH = {0}, {1}, {0, 1}
