@@ -17,6 +17,7 @@ CORE_LAYERS = [
     "cma",
     "classic",
     "guided",
+    "pareto",
     "answers",
     "policy",
     "session",

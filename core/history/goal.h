@@ -6,13 +6,38 @@
 #include <float.h>
 #include <math.h>
 
+struct objective {
+    char *name; // or NULL
+    char *unit; // or NULL
+    bool maximize;
+    double target; // the value to match; NaN where it is minimised or maximised
+};
+
+// What the user wants of several objectives.
+struct preferences {
+    double limits[SPACE_MAX_OBJECTIVES]; // the worst value still of interest, or NaN
+    double weights[SPACE_MAX_OBJECTIVES];
+};
+
 struct goal {
     const struct space *space;
     bool maximize;
     bool ranks;   // the results are ranks within their generations, and not values
     bool matches; // the best value is the one nearest to the target
     double target;
+
+    // With several objectives, each has a goal of its own, and no single trial is the best.
+    const struct objective *objectives;
+    const struct preferences *preferences;
 };
+
+static inline struct goal goal_of_objective(const struct goal *goal, size_t index) {
+    const struct objective *objective = &goal->objectives[index];
+    return (struct goal){.space = goal->space,
+                         .maximize = objective->maximize,
+                         .matches = isfinite(objective->target),
+                         .target = objective->target};
+}
 
 // Of two values, the better has less of this.
 static inline double goal_shortfall(const struct goal *goal, double value) {
@@ -41,11 +66,33 @@ static inline bool goal_is_reached(const struct goal *goal, double value, double
     return goal_shortfall(goal, value) <= goal_shortfall(goal, enough) + rounding;
 }
 
+// On the front, the cost of an objective is its shortfall. It is NaN for NaN.
+static inline double goal_front_cost(const struct goal *goal, size_t index, double reading) {
+    struct goal own = goal_of_objective(goal, index);
+    return goal_shortfall(&own, reading);
+}
+
+// An objective's limit as such a cost, or NaN.
+static inline double goal_cost_limit(const struct goal *goal, size_t index) {
+    return goal_front_cost(goal, index, goal->preferences->limits[index]);
+}
+
+// Whether a trial can be on the front: it is feasible, and lacks no reading.
+static inline bool goal_front_costs(const struct goal *goal, const struct trial *trial,
+                                    double *costs) {
+    bool is_eligible = trial_is_feasible(trial, goal->space);
+    for (size_t k = 0; is_eligible && k < goal->space->objectives; k++) {
+        costs[k] = goal_front_cost(goal, k, trial_objectives(trial, goal->space)[k]);
+        is_eligible = !isnan(costs[k]);
+    }
+    return is_eligible;
+}
+
 // Whether `trial` takes the place of `best`, which has the id 0 while there is none. Only a
 // feasible trial does. Of equally good values the lower id wins, and of rankings the latest winner.
 static inline bool goal_prefers(const struct goal *goal, const struct trial *trial,
                                 const struct trial *best) {
-    if (!trial_is_feasible(trial, goal->space)) {
+    if (goal->space->objectives > 0 || !trial_is_feasible(trial, goal->space)) {
         return false;
     }
     if (goal->ranks) {

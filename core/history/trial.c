@@ -9,15 +9,16 @@ const char *const trial_status_names[] = {"pending", "completed", "failed",
                                           "skipped", "expired",   NULL};
 
 struct trial *trial_new(const struct space *space) {
-    struct trial *trial = malloc(
-        sizeof *trial + (space->count + space->dimension + space->measured) * sizeof(double));
+    struct trial *trial =
+        malloc(sizeof *trial +
+               (space->count + space->dimension + space_reading_count(space)) * sizeof(double));
     if (trial) {
         double *numbers = (double *)(trial + 1);
         *trial = (struct trial){.value = NAN,
                                 .point = numbers,
                                 .search = numbers + space->count,
-                                .constraints = numbers + space->count + space->dimension};
-        vector_fill(trial->constraints, space->measured, 0);
+                                .readings = numbers + space->count + space->dimension};
+        vector_fill(trial->readings, space_reading_count(space), 0);
     }
     return trial;
 }
@@ -25,14 +26,14 @@ struct trial *trial_new(const struct space *space) {
 void trial_copy(struct trial *to, const struct trial *from, const struct space *space) {
     double *point = to->point;
     double *search = to->search;
-    double *constraints = to->constraints;
-    vector_copy(constraints, from->constraints, space->measured);
+    double *readings = to->readings;
+    vector_copy(readings, from->readings, space_reading_count(space));
     vector_copy(point, from->point, space->count);
     vector_copy(search, from->search, space->dimension);
     *to = *from;
     to->point = point;
     to->search = search;
-    to->constraints = constraints;
+    to->readings = readings;
 }
 
 struct trial *trial_clone(const struct trial *trial, const struct space *space) {
@@ -52,11 +53,11 @@ void trial_place(struct trial *trial, const struct space *space, const double *p
 }
 
 void trial_set_result(struct trial *trial, const struct space *space, enum trial_status status,
-                      double value, const double *constraints) {
+                      double value, const double *readings) {
     trial->status = status;
     trial->value = value;
-    if (constraints) {
-        vector_copy(trial->constraints, constraints, space->measured);
+    if (readings) {
+        vector_copy(trial->readings, readings, space_reading_count(space));
     }
 }
 
@@ -67,19 +68,28 @@ void trial_detail_fields(void *state, struct tagged *fields) {
     tagged_bool(fields, 2, &trial->moved);
 }
 
+// Two that are missing are the same.
+static bool are_same_numbers(const double *a, const double *b, size_t count) {
+    size_t same = 0;
+    while (same < count && (a[same] == b[same] || (isnan(a[same]) && isnan(b[same])))) {
+        same++;
+    }
+    return same == count;
+}
+
 bool trial_has_result(const struct trial *trial, const struct space *space,
-                      enum trial_status status, double value, const double *constraints) {
+                      enum trial_status status, double value, const double *readings) {
     return trial->status == status &&
            (status != TRIAL_COMPLETED ||
-            (trial->value == value &&
-             vector_equal(trial->constraints, constraints, space->measured)));
+            (are_same_numbers(&trial->value, &value, 1) &&
+             are_same_numbers(trial->readings, readings, space_reading_count(space))));
 }
 
 double constraint_excess(const struct space *space, size_t index, double reading) {
-    if (!space->readings) {
+    if (!space->named_constraints) {
         return reading;
     }
-    const struct named_constraint *limits = &space->readings[index];
+    const struct named_constraint *limits = &space->named_constraints[index];
     return fmax(limits->min - reading, reading - limits->max);
 }
 

@@ -45,7 +45,9 @@ struct trial {
 
     double *point;
     double *search;
-    double *constraints; // the measured ones as they were told, if it is completed
+    // If it is completed: the measured constraints as they were told, and then the objectives if
+    // there are several, which are NaN where a reading is missing. Its value is then NaN.
+    double *readings;
 };
 
 // One allocation with room for its arrays: release it with free(). NULL if there is no memory.
@@ -54,18 +56,22 @@ void trial_copy(struct trial *to, const struct trial *from, const struct space *
 struct trial *trial_clone(const struct trial *trial, const struct space *space);
 // Gives a trial another point, or its own again under new bounds.
 void trial_place(struct trial *trial, const struct space *space, const double *point);
-// Only a completed result has constraints; the others pass NULL.
+// Only a completed result has readings; the others pass NULL.
 void trial_set_result(struct trial *trial, const struct space *space, enum trial_status status,
-                      double value, const double *constraints);
-// Whether it has this result. Only a completed one has a value and constraints to compare.
+                      double value, const double *readings);
+// Whether it has this result. Only a completed one has a value and readings to compare.
 bool trial_has_result(const struct trial *trial, const struct space *space,
-                      enum trial_status status, double value, const double *constraints);
+                      enum trial_status status, double value, const double *readings);
 
 // What the record keeps of a trial beside the columns that users read.
 tagged_walk trial_detail_fields;
 
 // Sees a trial for the length of its call. It returns false, with the fault set, to fail the read.
 typedef bool trial_reader(void *context, const struct trial *trial, struct fault *fault);
+
+static inline const double *trial_objectives(const struct trial *trial, const struct space *space) {
+    return trial->readings + space->measured;
+}
 
 static inline bool trial_status_is_evaluation(enum trial_status status) {
     return status == TRIAL_COMPLETED || status == TRIAL_FAILED;
@@ -89,5 +95,5 @@ bool constraints_are_met(const double *constraints, const struct space *space);
 bool excesses_are_none(const double *excesses, size_t count);
 
 static inline bool trial_is_feasible(const struct trial *trial, const struct space *space) {
-    return trial->status == TRIAL_COMPLETED && constraints_are_met(trial->constraints, space);
+    return trial->status == TRIAL_COMPLETED && constraints_are_met(trial->readings, space);
 }

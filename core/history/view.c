@@ -76,9 +76,9 @@ static uint64_t hash_of(const struct history_view *view, const double *features)
 static void find_excesses(const struct space *space, const double *readings, double *excesses) {
     double *of_mins = excesses + space->measured;
     for (size_t k = 0; k < space->measured; k++) {
-        if (space->readings && constraint_is_band(&space->readings[k])) {
-            excesses[k] = readings[k] - space->readings[k].max;
-            *of_mins++ = space->readings[k].min - readings[k];
+        if (space->named_constraints && constraint_is_band(&space->named_constraints[k])) {
+            excesses[k] = readings[k] - space->named_constraints[k].max;
+            *of_mins++ = space->named_constraints[k].min - readings[k];
         } else {
             excesses[k] = constraint_excess(space, k, readings[k]);
         }
@@ -92,7 +92,7 @@ static void set_result(struct history_view *view, size_t index, const struct tri
     // A failure has no readings, and may still hold those of the result that it replaced.
     if (trial->status == TRIAL_COMPLETED) {
         view->readings[index] = trial->value;
-        find_excesses(view->space, trial->constraints, excesses);
+        find_excesses(view->space, trial->readings, excesses);
     } else {
         view->readings[index] = NAN;
         vector_fill(excesses, view->space->limits, 0);

@@ -36,7 +36,8 @@ enum ability {
     ABLE_CATEGORIES = 2,
     ABLE_RANKS = 4,
     ABLE_CONSTRAINTS = 8,
-    ABLE_ALL = 15
+    ABLE_ALL = 15,        // of those above
+    ABLE_OBJECTIVES = 16, // several of them
 };
 
 // Steps that have grown this many times over mean that a run has diverged.

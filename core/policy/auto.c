@@ -2,10 +2,14 @@
 
 #include "core/cma/cma.h"
 #include "core/model/limits.h"
+#include "core/pareto/pareto.h"
 
 enum { CHEAP_EVALUATIONS_PER_VARIABLE = 20000 };
 
 const struct method *auto_choose(const struct space *space, uint64_t budget, double *options) {
+    if (space->objectives > 0) {
+        return &pareto_method;
+    }
     bool is_full = space->numeric <= CMA_MAX_FULL_DIMENSION;
     // So large a budget says that evaluations are cheaper than fitting a model to them.
     bool evaluations_are_cheap = budget > CHEAP_EVALUATIONS_PER_VARIABLE * space->dimension;

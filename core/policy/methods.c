@@ -19,7 +19,8 @@
     X(bfgs_method) \
     X(newton_method) \
     X(gradient_descent_method) \
-    X(random_method)
+    X(random_method) \
+    X(pareto_method)
 // clang-format on
 
 #define DECLARE(name) extern const struct method name;
@@ -70,11 +71,24 @@ bool method_check_ability(const struct method *method, enum ability ability, str
 
 bool method_check_space(const struct method *method, const struct space *space,
                         struct fault *fault) {
+    if (space->objectives > 0 && !(method->abilities & ABLE_OBJECTIVES)) {
+        return FAIL(fault, FAULT_INVALID, "unsupported",
+                    "The algorithm \"%s\" cannot work with several objectives. \"%s\" can, which "
+                    "is the default for them.",
+                    method->name, pareto_method.name);
+    }
+    if (space->objectives == 0 && method == &pareto_method) {
+        return FAIL(fault, FAULT_INVALID, "unsupported",
+                    "The algorithm \"%s\" needs two to four \"objectives\". For one, leave the "
+                    "algorithm out.",
+                    method->name);
+    }
     if (method->max_dimension && space->dimension > method->max_dimension) {
         return FAIL(
             fault, FAULT_INVALID, "limit_exceeded",
             "The algorithm \"%s\" takes at most %zu free variables, not %zu. \"%s\" takes more.",
-            method->name, method->max_dimension, space->dimension, cma_method.name);
+            method->name, method->max_dimension, space->dimension,
+            (space->objectives > 0 ? &random_method : &cma_method)->name);
     }
     if (method->follows_slopes && space->polytope) {
         return FAIL(fault, FAULT_INVALID, "unsupported",

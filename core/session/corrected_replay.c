@@ -20,8 +20,8 @@ bool corrected_replay_update_trial(const struct record *record, struct trial *tr
         return false;
     }
     enum trial_status status = is_told_anew(record, trial, now) ? TRIAL_SKIPPED : now->status;
-    *differs = !trial_has_result(trial, space, status, now->value, now->constraints);
-    trial_set_result(trial, space, status, now->value, now->constraints);
+    *differs = !trial_has_result(trial, space, status, now->value, now->readings);
+    trial_set_result(trial, space, status, now->value, now->readings);
     free(now);
     return true;
 }

@@ -30,7 +30,7 @@ static bool find_runner_up(const struct record *record, struct trial *trial,
     bool ok = record_find_best(record, is_not_the_best, trial, fault);
     event->runner_up = trial->id;
     event->runner_up_value = trial->value;
-    event->runner_up_constraints = trial->constraints;
+    event->runner_up_readings = trial->readings;
     return ok;
 }
 
@@ -45,7 +45,7 @@ bool session_correct(struct session *session, const struct told_result *result, 
         .kind = EVENT_CORRECTION,
         .trial = result->id,
         .tell = {trial->status, result->status, result->value,
-                 .point = trial->changed ? trial->point : NULL, .constraints = result->constraints,
+                 .point = trial->changed ? trial->point : NULL, .readings = result->readings,
                  .remarks = result->remarks},
     };
     struct trial *runner_up = trial_new(&record->spec.space);

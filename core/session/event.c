@@ -28,17 +28,17 @@ static void walk_result(struct event *event, const struct space *space, struct t
     }
     tagged_bool(fields, 4, &result->is_rank);
     tagged_new_reals(fields, 5, &result->point, space->count);
-    bool has_constraints = space->measured > 0;
-    if (is_completed && has_constraints) {
-        tagged_new_reals(fields, 6, &result->constraints, space->measured);
-        tagged_require(fields, result->constraints);
+    bool has_readings = space_reading_count(space) > 0;
+    if (is_completed && has_readings) {
+        tagged_new_reals(fields, 6, &result->readings, space_reading_count(space));
+        tagged_require(fields, result->readings);
     }
     tagged_count(fields, 7, &result->runner_up);
     if (result->runner_up) {
         tagged_real(fields, 8, &result->runner_up_value);
     }
-    if (result->runner_up && has_constraints) {
-        tagged_new_reals(fields, 9, &result->runner_up_constraints, space->measured);
+    if (result->runner_up && has_readings) {
+        tagged_new_reals(fields, 9, &result->runner_up_readings, space_reading_count(space));
     }
     if (tagged_is_reading(fields)) {
         result->value = is_completed ? result->value : NAN;
@@ -105,7 +105,7 @@ void event_release_unpacked(struct event *event) {
         choice_change_free(&event->change.choices);
     } else if (event_is_result(event)) {
         free(event->tell.point);
-        free(event->tell.constraints);
-        free(event->tell.runner_up_constraints);
+        free(event->tell.readings);
+        free(event->tell.runner_up_readings);
     }
 }

@@ -33,12 +33,12 @@ struct result_event {
     enum trial_status status;
     double value;
     bool is_rank;
-    double *point;       // the setting that was used, or NULL if it is the one asked
-    double *constraints; // the measured ones, or NULL
+    double *point;    // the setting that was used, or NULL if it is the one asked
+    double *readings; // as in a trial, or NULL
     // In a correction of the best trial: the best of the others, or 0.
     uint64_t runner_up;
     double runner_up_value;
-    double *runner_up_constraints;
+    double *runner_up_readings;
     const void *remarks; // live: whatever else the journal is to keep with the result
 };
 

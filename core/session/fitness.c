@@ -21,6 +21,10 @@ double unpriced_cost(const struct search *search, const struct trial *trial) {
     if (trial->status != TRIAL_COMPLETED) {
         return INFINITY;
     }
+    // No one number ranks these. Their method reads the objectives from the history.
+    if (history->goal.space->objectives > 0) {
+        return 0;
+    }
     return history->goal.ranks ? trial->value - (double)history->winners
                                : goal_cost(&history->goal, trial->value);
 }
@@ -31,7 +35,7 @@ double fitness_of_trial(const struct search *search, const struct trial *trial) 
         return cost;
     }
     for (size_t k = 0; k < search->lagrangian.count; k++) {
-        double excess = constraint_excess(&search->record->spec.space, k, trial->constraints[k]);
+        double excess = constraint_excess(&search->record->spec.space, k, trial->readings[k]);
         cost += lagrangian_price(&search->lagrangian, k, excess);
     }
     return isfinite(cost) ? cost : INFINITY;
@@ -95,7 +99,7 @@ static size_t add_measurement(struct fitness *fitness, size_t count, const struc
     const struct space *space = &search->record->spec.space;
     double *excesses = fitness->excesses + count * space->measured;
     for (size_t k = 0; k < space->measured; k++) {
-        excesses[k] = constraint_excess(space, k, trial->constraints[k]);
+        excesses[k] = constraint_excess(space, k, trial->readings[k]);
     }
     fitness->measurements[count] = (struct measurement){unpriced_cost(search, trial), excesses};
     return count + (trial->status == TRIAL_COMPLETED);
@@ -205,6 +209,10 @@ static bool summarise_matches(const struct record *record, struct cost_summary *
 bool fitness_summary_to_values(const struct record *record, struct cost_summary *summary,
                                struct fault *fault) {
     const struct goal *goal = &record->history.goal;
+    if (goal->space->objectives > 0) {
+        *summary = (struct cost_summary){NAN, NAN, NAN};
+        return true;
+    }
     if (goal->matches) {
         return summarise_matches(record, summary, fault);
     }

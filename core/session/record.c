@@ -10,9 +10,9 @@ bool record_init(struct record *record, struct spec *spec, struct journal journa
     *spec = (struct spec){0};
     const struct space *space = &record->spec.space;
     struct goal goal = {.space = space,
-                        .maximize = record->spec.maximize,
-                        .matches = spec_direction(&record->spec) == SPEC_MATCH,
-                        .target = record->spec.objective.target};
+                        .objectives = record->spec.objectives,
+                        .preferences = &record->spec.changeable.preferences};
+    goal = space->objectives > 0 ? goal : goal_of_objective(&goal, 0);
     if (!history_init(&record->history, goal, fault) ||
         !run_plan_init(&record->run.plan, space, fault)) {
         return false;

@@ -89,6 +89,7 @@ bool session_restart(struct session *session, const struct restart_request *requ
         return true;
     }
     struct spec_change change = {.stop = *request->stop,
+                                 .preferences = record->spec.changeable.preferences,
                                  .description = record->spec.changeable.description};
     return session_change_spec(session, &change, fault);
 }

@@ -158,6 +158,7 @@ bool apply_spec_change(struct session *session, const struct spec_change *change
         }
     }
     current->stop = change->stop;
+    current->preferences = change->preferences;
     return true;
 }
 

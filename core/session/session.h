@@ -43,9 +43,9 @@ bool session_ask(struct session *session, const struct ask_request *request,
 struct told_result {
     uint64_t id;              // set by session_tell if it is unasked
     enum trial_status status; // completed, failed or skipped
-    double value;             // finite if completed, else NaN
+    double value;             // finite if it is completed and there is one objective, else NaN
     double *point;            // the setting that was really used, or NULL
-    double *constraints;      // the measured ones, if it is completed and the session has any
+    double *readings;         // as in a trial, if it is completed and the session has any
     bool unasked;             // then it has a point, and was not skipped
     const void *remarks;      // passed on to the journal
 

@@ -98,7 +98,7 @@ static void trial_fields(void *state, struct tagged *fields) {
     trial->status = tagged_choice(fields, 2, trial->status, TRIAL_STATUS_COUNT - 1);
     if (trial->status == TRIAL_COMPLETED) {
         tagged_real(fields, 3, &trial->value);
-        tagged_reals(fields, 4, trial->constraints, space->measured);
+        tagged_reals(fields, 4, trial->readings, space_reading_count(space));
     }
     tagged_bool(fields, 5, &trial->told);
     tagged_count(fields, 6, &trial->batch_end);

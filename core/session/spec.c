@@ -8,7 +8,12 @@
 #include <stdlib.h>
 
 struct spec spec_blank(void) {
-    struct spec spec = {.objective.target = NAN, .changeable.stop = stop_rules_default()};
+    struct spec spec = {.changeable.stop = stop_rules_default()};
+    for (size_t k = 0; k < SPACE_MAX_OBJECTIVES; k++) {
+        spec.objectives[k].target = NAN;
+        spec.changeable.preferences.limits[k] = NAN;
+        spec.changeable.preferences.weights[k] = 1;
+    }
     vector_fill(spec.options, METHOD_MAX_OPTIONS, NAN);
     return spec;
 }
@@ -50,17 +55,19 @@ void spec_restore_options(struct spec *spec) {
 
 void spec_free(struct spec *spec) {
     space_free(&spec->space);
-    free(spec->objective.name);
-    free(spec->objective.unit);
+    for (size_t k = 0; k < SPACE_MAX_OBJECTIVES; k++) {
+        free(spec->objectives[k].name);
+        free(spec->objectives[k].unit);
+    }
     free(spec->changeable.description);
     *spec = (struct spec){0};
 }
 
-enum spec_direction spec_direction(const struct spec *spec) {
-    if (isfinite(spec->objective.target)) {
+enum spec_direction spec_direction(const struct objective *objective) {
+    if (isfinite(objective->target)) {
         return SPEC_MATCH;
     }
-    return spec->maximize ? SPEC_MAXIMIZE : SPEC_MINIMIZE;
+    return objective->maximize ? SPEC_MAXIMIZE : SPEC_MINIMIZE;
 }
 
 size_t spec_search_footprint(const struct spec *spec) {
@@ -77,10 +84,20 @@ uint64_t spec_memory(const struct spec *spec, size_t population, size_t trials) 
     const struct space *space = &spec->space;
     // An update needs a column for each of its results, and the next generation may be out already.
     uint64_t trial =
-        BYTES_PER_TRIAL + (space->count + 2 * space->dimension + space->measured) * sizeof(double);
+        BYTES_PER_TRIAL +
+        (space->count + 2 * space->dimension + space_reading_count(space)) * sizeof(double);
     uint64_t parameters = space->count * (sizeof *space->parameters + sizeof *space->axes);
     return BYTES_PER_SESSION + parameters + 2 * spec_search_footprint(spec) +
            trial * (trials > 2 * population ? trials : 2 * population);
+}
+
+static void walk_preferences(struct preferences *preferences, size_t count, struct tagged *fields) {
+    tagged_reals(fields, 10, preferences->limits, count);
+    tagged_reals(fields, 11, preferences->weights, count);
+    for (size_t k = 0; k < count; k++) {
+        tagged_require(fields, !isinf(preferences->limits[k]) && preferences->weights[k] >= 0 &&
+                                   isfinite(preferences->weights[k]));
+    }
 }
 
 void spec_change_walk(struct spec_change *change, const struct space *space,
@@ -92,4 +109,7 @@ void spec_change_walk(struct spec_change *change, const struct space *space,
         tagged_require(fields, space_can_take_bounds(space, change->bounds));
     }
     choice_change_walk(&change->choices, space, fields, 4);
+    if (space->objectives > 0) {
+        walk_preferences(&change->preferences, space->objectives, fields);
+    }
 }

@@ -7,26 +7,20 @@
 // The part of a spec that may change during a session.
 struct spec_change {
     struct stop_rules stop;
-    char *description; // or NULL
-    double *bounds;    // as for space_set_bounds; NULL in a spec, and where they stay as they are
+    struct preferences preferences; // only with several objectives
+    char *description;              // or NULL
+    double *bounds; // as for space_set_bounds; NULL in a spec, and where they stay as they are
     struct choice_change choices; // empty in a spec
 };
 
 // The results that a spec's memory allows for, in the history that models read.
 enum { SPEC_USUAL_ROWS = 120 };
 
-struct objective {
-    char *name;    // or NULL
-    char *unit;    // or NULL
-    double target; // the value to match; NaN where it is minimised or maximised
-};
-
 enum spec_direction { SPEC_MINIMIZE, SPEC_MAXIMIZE, SPEC_MATCH };
 
 struct spec {
     struct space space;
-    struct objective objective;
-    bool maximize;
+    struct objective objectives[SPACE_MAX_OBJECTIVES]; // the first also serves a single one
     uint64_t seed;
     const struct method *method;
     double options[METHOD_MAX_OPTIONS];
@@ -50,7 +44,7 @@ void spec_restore_options(struct spec *spec);
 // Releases what the spec holds, not the struct. Safe on a zeroed one.
 void spec_free(struct spec *spec);
 
-enum spec_direction spec_direction(const struct spec *spec);
+enum spec_direction spec_direction(const struct objective *objective);
 
 // About how many bytes the search takes in memory, and at most in a snapshot.
 size_t spec_search_footprint(const struct spec *spec);

@@ -31,7 +31,7 @@ static int by_id_then_position(const void *left, const void *right) {
 static bool is_same_result(const struct session *session, const struct told_result *result,
                            const struct trial *trial) {
     const struct space *space = &session->record.spec.space;
-    return trial_has_result(trial, space, result->status, result->value, result->constraints) &&
+    return trial_has_result(trial, space, result->status, result->value, result->readings) &&
            (!result->point ||
             (trial->point && vector_equal(result->point, trial->point, space->count)));
 }
@@ -44,7 +44,7 @@ static bool check_against_batch(const struct session *session, struct told_resul
     struct trial told = {.status = earlier->status,
                          .value = earlier->value,
                          .point = earlier->point,
-                         .constraints = earlier->constraints};
+                         .readings = earlier->readings};
     return is_same_result(session, result, &told) ||
            FAIL(fault, FAULT_CONFLICT, "result_conflict",
                 "This request has two different results for trial %" PRIu64 ". Give one of them.",
@@ -154,7 +154,7 @@ static bool apply_checked(struct session *session, const struct checked_result *
         .kind = result->unasked ? EVENT_UNASKED : EVENT_TELL,
         .trial = result->id,
         .tell = {checked->previous, result->status, result->value, ranks,
-                 checked->as_asked ? NULL : result->point, .constraints = result->constraints,
+                 checked->as_asked ? NULL : result->point, .readings = result->readings,
                  .remarks = result->remarks},
     };
     return result->duplicate || apply_new_event(session, &event, fault);

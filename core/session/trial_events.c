@@ -132,8 +132,7 @@ static struct trial *take_pending(struct record *record, uint64_t id, struct fau
 
 static void set_result(struct trial *trial, const struct record *record,
                        const struct result_event *result) {
-    trial_set_result(trial, &record->spec.space, result->status, result->value,
-                     result->constraints);
+    trial_set_result(trial, &record->spec.space, result->status, result->value, result->readings);
 }
 
 static void offer_best(struct session *session, const struct trial *trial) {
@@ -227,7 +226,7 @@ static bool restore_runner_up(struct session *session, const struct result_event
     struct trial *trial = record_fetch(&session->record, correction->runner_up, false, fault);
     if (trial) {
         trial_set_result(trial, &session->record.spec.space, TRIAL_COMPLETED,
-                         correction->runner_up_value, correction->runner_up_constraints);
+                         correction->runner_up_value, correction->runner_up_readings);
         history_offer_best(&session->record.history, trial);
     }
     bool ok = trial;

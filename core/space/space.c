@@ -21,27 +21,28 @@ bool space_init(struct space *space, size_t count, struct fault *fault) {
 }
 
 bool space_name_constraints(struct space *space, size_t count, struct fault *fault) {
-    if (count > 0 && !(space->readings = calloc(count, sizeof *space->readings))) {
+    if (count > 0 &&
+        !(space->named_constraints = calloc(count, sizeof *space->named_constraints))) {
         return FAIL_NO_MEMORY(fault);
     }
     space->measured = count;
     for (size_t k = 0; k < count; k++) {
-        space->readings[k] = (struct named_constraint){.min = -INFINITY, .max = INFINITY};
+        space->named_constraints[k] = (struct named_constraint){.min = -INFINITY, .max = INFINITY};
     }
     return true;
 }
 
 void space_count_limits(struct space *space) {
     space->limits = space->measured;
-    for (size_t k = 0; space->readings && k < space->measured; k++) {
-        space->limits += constraint_is_band(&space->readings[k]);
+    for (size_t k = 0; space->named_constraints && k < space->measured; k++) {
+        space->limits += constraint_is_band(&space->named_constraints[k]);
     }
 }
 
 size_t space_limit_owner(const struct space *space, size_t limit) {
     for (size_t k = 0, next = space->measured; limit >= space->measured && k < space->measured;
          k++) {
-        if (constraint_is_band(&space->readings[k]) && next++ == limit) {
+        if (constraint_is_band(&space->named_constraints[k]) && next++ == limit) {
             return k;
         }
     }
@@ -55,12 +56,12 @@ void space_free(struct space *space) {
     for (size_t i = 0; i < space->constraint_count; i++) {
         free(space->constraints[i].coefficients);
     }
-    for (size_t k = 0; space->readings && k < space->measured; k++) {
-        free(space->readings[k].name);
-        free(space->readings[k].unit);
+    for (size_t k = 0; space->named_constraints && k < space->measured; k++) {
+        free(space->named_constraints[k].name);
+        free(space->named_constraints[k].unit);
     }
     polytope_free(space->polytope);
-    free(space->readings);
+    free(space->named_constraints);
     free(space->constraints);
     free(space->parameters);
     free(space->axes);
@@ -92,8 +93,8 @@ bool space_is_consistent(const struct space *space) {
         double size = vector_squared_length(constraint->coefficients, space->count);
         ok = constraint->min <= constraint->max && size > 0 && isfinite(size);
     }
-    for (size_t k = 0; ok && space->readings && k < space->measured; k++) {
-        const struct named_constraint *limits = &space->readings[k];
+    for (size_t k = 0; ok && space->named_constraints && k < space->measured; k++) {
+        const struct named_constraint *limits = &space->named_constraints[k];
         ok = limits->min < limits->max && (isfinite(limits->min) || isfinite(limits->max)) &&
              is_moderate(limits->min) && is_moderate(limits->max);
     }

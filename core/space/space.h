@@ -11,7 +11,7 @@
 
 #include <math.h>
 
-enum { SPACE_MAX_PARAMETERS = 100000, SPACE_MAX_MEASURED = 100000 };
+enum { SPACE_MAX_PARAMETERS = 100000, SPACE_MAX_MEASURED = 100000, SPACE_MAX_OBJECTIVES = 4 };
 
 // One search coordinate.
 struct axis {
@@ -50,8 +50,10 @@ struct space {
     } listed; // which of these a vector was given as a list, to show it the same way
     struct linear_constraint *constraints;
     size_t constraint_count;
-    size_t measured;                   // how many constraints each result reports
-    struct named_constraint *readings; // one for each of them, or NULL if they have no names
+    size_t measured; // how many constraints each result reports
+    // One for each of them, or NULL if they have no names.
+    struct named_constraint *named_constraints;
+    size_t objectives; // how many each result reports in place of one value: 0, or at least 2
 
     // Set by space_complete.
     struct axis *axes;
@@ -64,6 +66,12 @@ struct space {
     size_t limits;
     bool is_plain; // only free, continuous numbers on a linear scale, and no constraints
 };
+
+// The numbers that a result has beside its value: the measured constraints, and then the
+// objectives.
+static inline size_t space_reading_count(const struct space *space) {
+    return space->measured + space->objectives;
+}
 
 // Unbounded real parameters with nothing chosen. space_free releases all that is attached to them.
 bool space_init(struct space *space, size_t count, struct fault *fault);

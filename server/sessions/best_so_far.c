@@ -27,7 +27,7 @@ static bool take_trial(void *context, const struct trial_record *record, struct 
     struct trial *trial = record->trial;
     if (trial->id == mending->correction->trial) {
         const struct result_event *result = &mending->correction->tell;
-        trial_set_result(trial, goal->space, result->status, result->value, result->constraints);
+        trial_set_result(trial, goal->space, result->status, result->value, result->readings);
         mending->has_begun = true;
         mending->stretch_from = trial->generation;
     }

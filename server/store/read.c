@@ -139,18 +139,18 @@ static bool check_point(const struct query *query, const struct space *space,
                         trial->id);
 }
 
-static bool decode_constraints(const struct query *query, const struct space *space,
-                               struct trial *trial) {
+static bool decode_readings(const struct query *query, const struct space *space,
+                            struct trial *trial) {
     struct unpacker numbers;
-    if (space->measured == 0 || trial->status != TRIAL_COMPLETED) {
+    if (space_reading_count(space) == 0 || trial->status != TRIAL_COMPLETED) {
         return true;
     }
-    if (!column_blob(query, TRIAL_COLUMN_CONSTRAINTS, "list of constraints", &numbers)) {
+    if (!column_blob(query, TRIAL_COLUMN_CONSTRAINTS, "list of readings", &numbers)) {
         return false;
     }
-    unpack_doubles(&numbers, trial->constraints, space->measured);
+    unpack_doubles(&numbers, trial->readings, space_reading_count(space));
     return unpack_finished(&numbers) ||
-           FAIL_DAMAGED(query->fault, "The constraints of trial %" PRIu64 " do not fit the spec.",
+           FAIL_DAMAGED(query->fault, "The readings of trial %" PRIu64 " do not fit the spec.",
                         trial->id);
 }
 
@@ -184,7 +184,7 @@ static bool decode_point(const struct query *query, const struct space *space,
     } else {
         unpack_doubles(&numbers, trial->search, space->dimension);
     }
-    return check_point(query, space, trial, &numbers) && decode_constraints(query, space, trial);
+    return check_point(query, space, trial, &numbers) && decode_readings(query, space, trial);
 }
 
 // They only serve the search, which can do without, so damage to them costs nothing else.
@@ -269,7 +269,7 @@ bool store_read_trials(struct store *store, int64_t session, const struct space 
         // One damaged point must not cost the export every trial after it.
         if (!decode_point(&query, space, trial)) {
             vector_fill(trial->point, space->count, NAN);
-            vector_fill(trial->constraints, space->measured, NAN);
+            vector_fill(trial->readings, space_reading_count(space), NAN);
         }
         vector_copy(asked, trial->point, space->count);
         if (!decode_used(&query, space, false, trial)) {

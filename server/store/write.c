@@ -103,9 +103,9 @@ void store_set_result(struct store_batch *batch, int64_t session, const struct s
     batch_integer_if(batch, event->kind == EVENT_TELL || event->kind == EVENT_UNASKED, at);
     batch_integer_if(batch, event->kind == EVENT_CORRECTION, at);
     bool completed = result->status == TRIAL_COMPLETED;
-    batch_integer_if(batch, completed,
-                     completed && constraints_are_met(result->constraints, space));
-    batch_numbers_if(batch, completed && space->measured > 0, result->constraints, space->measured);
+    batch_integer_if(batch, completed, completed && constraints_are_met(result->readings, space));
+    size_t readings = space_reading_count(space);
+    batch_numbers_if(batch, completed && readings > 0, result->readings, readings);
     if (result->remarks) {
         store_set_remarks(batch, session, event->trial, result->remarks);
     }

@@ -57,13 +57,13 @@ static bool tell_oldest(struct session *session, double value, struct fault *fau
     REQUIRE(space_can_hold(space, slot->trial->point), "a point that was handed out");
     struct told_result result = {.id = slot->trial->id, .status = TRIAL_COMPLETED, .value = value};
     if (space->measured > 0) {
-        result.constraints = vector_new(space->measured);
-        REQUIRE(result.constraints, "no memory");
-        result.constraints[0] = value - 2;
+        result.readings = vector_new(space->measured);
+        REQUIRE(result.readings, "no memory");
+        result.readings[0] = value - 2;
     }
     size_t culprit;
     bool ok = session_tell(session, &result, 1, &culprit, fault);
-    free(result.constraints);
+    free(result.readings);
     return ok;
 }
 

@@ -19,7 +19,7 @@ static void tell(struct driver *driver, uint64_t id, bool unasked) {
                                             .status = TRIAL_COMPLETED,
                                             .value = point[0] * point[0] + (double)(id % 3),
                                             .point = unasked || id % 5 == 0 ? point : NULL,
-                                            .constraints = space->measured ? constraints : NULL,
+                                            .readings = space->measured ? constraints : NULL,
                                             .unasked = unasked});
 }
 

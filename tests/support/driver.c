@@ -27,15 +27,15 @@ static void copy_trial(struct trial *to, const struct trial *from, const struct 
                          .told = from->told,
                          .point = to->point,
                          .search = to->search,
-                         .constraints = to->constraints,
+                         .readings = to->readings,
                          .repeat_of = from->repeat_of,
                          .copy = from->copy,
                          .label = from->label,
                          .moved = from->moved};
     vector_copy(to->point, from->point, space->count);
     vector_copy(to->search, from->search, space->dimension);
-    if (from->constraints) {
-        vector_copy(to->constraints, from->constraints, space->measured);
+    if (from->readings) {
+        vector_copy(to->readings, from->readings, space_reading_count(space));
     }
 }
 
@@ -97,8 +97,8 @@ static bool record(void *context, const struct event *event, struct fault *fault
         trial->status = event->tell.status;
         trial->value = event->tell.value;
         trial->told = event->kind != EVENT_EXPIRY;
-        if (event->tell.constraints) {
-            vector_copy(trial->constraints, event->tell.constraints, space->measured);
+        if (event->tell.readings) {
+            vector_copy(trial->readings, event->tell.readings, space_reading_count(space));
         }
         trial->changed = event->tell.point && event->kind != EVENT_UNASKED;
         vector_copy(trial->point, event->tell.point ? event->tell.point : asked->point,

@@ -49,7 +49,7 @@ static bool read_correction(struct correction *correction, const struct trial_re
         .id = old->trial->id,
         .status = old->trial->status,
         .value = old->trial->value,
-        .constraints = old->trial->status == TRIAL_COMPLETED ? old->trial->constraints : NULL};
+        .readings = old->trial->status == TRIAL_COMPLETED ? old->trial->readings : NULL};
     correction->remarks = (struct trial_remarks){
         .note = note.value ? "" : or_empty(old->remarks.note),
         .replicates = or_empty(old->remarks.replicates),
@@ -92,7 +92,7 @@ static void write_reply(const struct correction *correction, const struct trial_
     struct trial_record record = *old;
     trial.status = correction->result.status;
     trial.value = correction->result.value;
-    trial.constraints = correction->result.constraints;
+    trial.readings = correction->result.readings;
     record.trial = &trial;
     record.remarks = correction->remarks;
     if (!record.told_at && trial.status != old->trial->status) {
@@ -119,7 +119,7 @@ static bool correct(void *argument, const struct trial_record *old, struct fault
     // A value that happens to equal a trial's rank is still a change.
     bool new_result = (old->is_rank && correction->has_outcome) ||
                       !trial_has_result(old->trial, context_space(correction->context),
-                                        result->status, result->value, result->constraints);
+                                        result->status, result->value, result->readings);
     bool new_remarks = strcmp(remarks->note, or_empty(old->remarks.note)) != 0 ||
                        strcmp(remarks->replicates, or_empty(old->remarks.replicates)) != 0 ||
                        strcmp(remarks->metrics, or_empty(old->remarks.metrics)) != 0;

@@ -48,14 +48,14 @@ void write_constraints(struct buffer *out, const struct space *space, const stru
     if (space->measured == 0 || trial->status != TRIAL_COMPLETED) {
         return;
     }
-    if (space->readings) {
+    if (space->named_constraints) {
         emit_object(out, "constraints");
         for (size_t k = 0; k < space->measured; k++) {
-            emit_number(out, space->readings[k].name, trial->constraints[k]);
+            emit_number(out, space->named_constraints[k].name, trial->readings[k]);
         }
         emit_end_object(out);
     } else {
-        emit_numbers(out, "constraints", trial->constraints, space->measured);
+        emit_numbers(out, "constraints", trial->readings, space->measured);
     }
     emit_boolean(out, "feasible", trial_is_feasible(trial, space));
 }

@@ -106,7 +106,7 @@ bool result_read_outcome(const struct field *item, const struct spec *spec,
         return false;
     }
     if (is_present(&objectives)) {
-        if (!find_named_value(&objectives, spec->objective.name, &value)) {
+        if (!find_named_value(&objectives, spec->objectives[0].name, &value)) {
             return false;
         }
         has_replicates = field_length(&value) > 1;
@@ -131,9 +131,9 @@ bool result_read_outcome(const struct field *item, const struct spec *spec,
 }
 
 static bool refuse_no_constraints(const struct field *field, const struct space *space) {
-    if (space->readings) {
+    if (space->named_constraints) {
         field_refuse(field, "is missing. Give each reading by name, as in {\"%s\": 1.5}.",
-                     space->readings[0].name);
+                     space->named_constraints[0].name);
     } else {
         field_refuse(field, "is missing. Give a list of %zu, each at most 0 if it is met.",
                      space->measured);
@@ -145,7 +145,7 @@ static bool refuse_no_constraints(const struct field *field, const struct space 
 static bool check_constraint_names(const struct field *field, const struct space *space) {
     const char *names[LIMIT_MEASURED_CONSTRAINTS + 1] = {0};
     for (size_t k = 0; k < space->measured && k < LIMIT_MEASURED_CONSTRAINTS; k++) {
-        names[k] = space->readings[k].name;
+        names[k] = space->named_constraints[k].name;
     }
     return field_object(field, names);
 }
@@ -164,29 +164,29 @@ static bool check_constraint_count(const struct field *field, const struct space
 bool result_read_constraints(const struct field *item, const struct space *space,
                              struct result_list *list, struct told_result *result) {
     struct field field = field_member(item, "constraints");
-    const double *earlier = result->constraints;
+    const double *earlier = result->readings;
     bool are_needed = space->measured > 0 && result->status == TRIAL_COMPLETED && !earlier;
     if (!is_present(&field)) {
         return !are_needed || refuse_no_constraints(&field, space);
     }
-    bool by_name = space->readings && json_is_object(field.value);
+    bool by_name = space->named_constraints && json_is_object(field.value);
     if (!(by_name ? check_constraint_names(&field, space)
                   : check_constraint_count(&field, space)) ||
-        !(result->constraints = result_list_new_numbers(list, space->measured, item->fault))) {
+        !(result->readings = result_list_new_numbers(list, space->measured, item->fault))) {
         return false;
     }
     for (size_t i = 0; i < space->measured; i++) {
-        struct field entry =
-            by_name ? field_member(&field, space->readings[i].name) : field_item(&field, i);
+        struct field entry = by_name ? field_member(&field, space->named_constraints[i].name)
+                                     : field_item(&field, i);
         if (!entry.value && are_needed) {
             return refuse_missing(&entry, "Give a number, or null if the trial failed.");
         }
         if (!entry.value && earlier) {
-            result->constraints[i] = earlier[i];
-        } else if (!read_value(&entry, &result->constraints[i])) {
+            result->readings[i] = earlier[i];
+        } else if (!read_value(&entry, &result->readings[i])) {
             return false;
         }
-        if (isnan(result->constraints[i]) && result->status == TRIAL_COMPLETED) {
+        if (isnan(result->readings[i]) && result->status == TRIAL_COMPLETED) {
             result->status = TRIAL_FAILED;
             result->value = NAN;
         }

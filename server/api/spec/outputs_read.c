@@ -51,7 +51,7 @@ static bool read_objectives(const struct field *root, json_t *taken, struct spec
         return false;
     }
     if (!field_is_given(&list)) {
-        spec->maximize = direction == SPEC_MAXIMIZE;
+        spec->objectives[0].maximize = direction == SPEC_MAXIMIZE;
         return direction != SPEC_MATCH ||
                field_refuse(MEMBER(root, "direction"),
                             "can be \"match\" only with a target, as in \"objectives\": "
@@ -63,8 +63,8 @@ static bool read_objectives(const struct field *root, json_t *taken, struct spec
                             "other readings a min or a max in \"constraints\".",
                             field_length(&list));
     }
-    bool ok = read_objective(root, &item, taken, &direction, &spec->objective);
-    spec->maximize = direction == SPEC_MAXIMIZE;
+    bool ok = read_objective(root, &item, taken, &direction, &spec->objectives[0]);
+    spec->objectives[0].maximize = direction == SPEC_MAXIMIZE;
     return ok;
 }
 
@@ -107,7 +107,7 @@ static bool read_constraints(const struct field *field, json_t *taken, struct sp
     bool ok = space_name_constraints(space, count, field->fault);
     for (size_t i = 0; ok && i < count; i++) {
         struct field item = field_item(field, i);
-        ok = read_named_constraint(&item, taken, &space->readings[i]);
+        ok = read_named_constraint(&item, taken, &space->named_constraints[i]);
     }
     return ok;
 }

@@ -159,7 +159,7 @@ static bool read_measured(const json_t *root, struct space *space, struct fault 
     bool ok = space_name_constraints(space, json_array_size(list), fault);
     for (size_t k = 0; ok && k < space->measured; k++) {
         const json_t *item = json_array_get(list, k);
-        struct named_constraint *constraint = &space->readings[k];
+        struct named_constraint *constraint = &space->named_constraints[k];
         constraint->min = member_or(item, "min", -INFINITY);
         constraint->max = member_or(item, "max", INFINITY);
         ok = read_heading(item, &constraint->name, &constraint->unit, fault) &&
@@ -171,8 +171,8 @@ static bool read_measured(const json_t *root, struct space *space, struct fault 
 static bool read_objective(const json_t *root, struct spec *spec, struct fault *fault) {
     const json_t *item = json_array_get(json_object_get(root, "objectives"), 0);
     int direction = name_or(json_object_get(root, "direction"), spec_direction_names, 0);
-    struct objective *objective = &spec->objective;
-    spec->maximize = direction == SPEC_MAXIMIZE;
+    struct objective *objective = &spec->objectives[0];
+    spec->objectives[0].maximize = direction == SPEC_MAXIMIZE;
     objective->target = direction == SPEC_MATCH ? member_or(item, "target", NAN) : NAN;
     return read_heading(item, &objective->name, &objective->unit, fault) &&
            (direction != SPEC_MATCH || isfinite(objective->target) || refuse("objective", fault));

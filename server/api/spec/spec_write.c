@@ -149,29 +149,29 @@ static void write_restarts(struct buffer *out, const struct restart_rules *rules
 }
 
 static void write_objective(struct buffer *out, const struct spec *spec) {
-    const char *direction = spec_direction_names[spec_direction(spec)];
+    const char *direction = spec_direction_names[spec_direction(spec->objectives)];
     emit_text(out, "direction", direction);
-    if (!spec->objective.name) {
+    if (!spec->objectives[0].name) {
         return;
     }
     emit_list(out, "objectives");
     emit_object(out, NULL);
-    emit_text(out, "name", spec->objective.name);
+    emit_text(out, "name", spec->objectives[0].name);
     emit_text(out, "direction", direction);
-    write_unit(out, spec->objective.unit);
-    emit_number_if_finite(out, "target", spec->objective.target);
+    write_unit(out, spec->objectives[0].unit);
+    emit_number_if_finite(out, "target", spec->objectives[0].target);
     emit_end_object(out);
     emit_end_list(out);
 }
 
 static void write_measured(struct buffer *out, const struct space *space) {
-    if (!space->readings) {
+    if (!space->named_constraints) {
         emit_count(out, "constraints", space->measured);
         return;
     }
     emit_list(out, "constraints");
     for (size_t k = 0; k < space->measured; k++) {
-        const struct named_constraint *constraint = &space->readings[k];
+        const struct named_constraint *constraint = &space->named_constraints[k];
         emit_object(out, NULL);
         emit_text(out, "name", constraint->name);
         emit_number_if_finite(out, "min", constraint->min);

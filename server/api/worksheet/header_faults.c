@@ -42,7 +42,7 @@ static const char *last_unused_heading(const struct columns *columns) {
 
 static void advise(const struct columns *columns, size_t column, char text[ADVICE_SIZE]) {
     char room[MEANING_NAME_SIZE];
-    const char *objective = columns->spec->objective.name;
+    const char *objective = columns->spec->objectives[0].name;
     size_t place = find_other_unit(columns, column);
     if (place != NO_COLUMN) {
         describe_other_unit(columns, place, text);

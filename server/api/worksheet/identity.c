@@ -80,7 +80,7 @@ static bool find_origin(const struct reading *reading, const struct told_result 
     pack_kept_digits(&content, result->status == TRIAL_COMPLETED ? result->value : INFINITY);
     for (size_t i = 0; result->status == TRIAL_COMPLETED && i < reading->sheet.space->measured;
          i++) {
-        pack_kept_digits(&content, result->constraints[i]);
+        pack_kept_digits(&content, result->readings[i]);
     }
     uint64_t hash = XXH3_64bits(content.data, content.size);
     uint64_t occurrence = content.failed ? 0 : tally(reading, 'r', hash, true);

@@ -44,7 +44,7 @@ const char *meaning_name(const struct spec *spec, size_t column, char room[MEANI
     }
     size_t index = constraint_index(space, column);
     snprintf(room, MEANING_NAME_SIZE, "constraints[%zu]", index);
-    return space->readings ? space->readings[index].name : room;
+    return space->named_constraints ? space->named_constraints[index].name : room;
 }
 
 const char *meaning_unit(const struct spec *spec, size_t column) {
@@ -53,9 +53,9 @@ const char *meaning_unit(const struct spec *spec, size_t column) {
     size_t index = constraint_index(space, column);
     const char *unit = parameter ? parameter->unit : NULL;
     if (column == COLUMN_VALUE) {
-        unit = spec->objective.unit;
-    } else if (index != NO_COLUMN && space->readings) {
-        unit = space->readings[index].unit;
+        unit = spec->objectives[0].unit;
+    } else if (index != NO_COLUMN && space->named_constraints) {
+        unit = space->named_constraints[index].unit;
     }
     return unit && unit[0] ? unit : NULL;
 }
@@ -105,8 +105,8 @@ bool meanings_list(struct meanings *meanings, const struct spec *spec) {
         ok = add_name(meanings, meaning_name(spec, column, room), meaning_unit(spec, column),
                       column);
     }
-    return ok && (!spec->objective.name ||
-                  add_name(meanings, spec->objective.name, spec->objective.unit, COLUMN_VALUE));
+    return ok && (!spec->objectives[0].name || add_name(meanings, spec->objectives[0].name,
+                                                        spec->objectives[0].unit, COLUMN_VALUE));
 }
 
 void meanings_free(struct meanings *meanings) {

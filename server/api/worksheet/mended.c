@@ -28,13 +28,13 @@ struct search {
 };
 
 static void write_constraints(struct buffer *out, const struct space *space, const double *values) {
-    if (!space->readings) {
+    if (!space->named_constraints) {
         emit_numbers(out, "constraints", values, space->measured);
         return;
     }
     emit_object(out, "constraints");
     for (size_t i = 0; i < space->measured; i++) {
-        emit_number(out, space->readings[i].name, values[i]);
+        emit_number(out, space->named_constraints[i].name, values[i]);
     }
     emit_end_object(out);
 }
@@ -51,7 +51,7 @@ static const char *write_correction(struct buffer *out, const struct space *spac
         emit_number(out, "value", result->value);
     }
     if (result->status == TRIAL_COMPLETED && space->measured > 0) {
-        write_constraints(out, space, result->constraints);
+        write_constraints(out, space, result->readings);
     }
     emit_end_object(out);
     return buffer_terminate(out);
@@ -149,7 +149,7 @@ static enum likeness compare(struct search *search, const struct trial *trial,
     const struct space *space = search->reading->sheet.space;
     size_t differences = count_differences(search, trial, result->point);
     bool has_result =
-        trial_has_result(trial, space, result->status, result->value, result->constraints);
+        trial_has_result(trial, space, result->status, result->value, result->readings);
     if (differences == 0) {
         return has_result ? SAME_ROW : SAME_SETTING;
     }

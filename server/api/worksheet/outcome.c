@@ -30,7 +30,7 @@ static bool read_constraints(const struct reading *reading, struct row *row) {
     for (size_t i = 0; i < sheet->space->measured && !isnan(row->result.value); i++) {
         size_t place = columns_constraint_place(&sheet->columns, i);
         const char *text = sheet_text(sheet, place);
-        double *constraint = &row->result.constraints[i];
+        double *constraint = &row->result.readings[i];
         *constraint = recorded_constraint(row->trial, i);
         if (cell_is_blank(text)) {
             missing = isnan(*constraint) && i < missing ? i : missing;

@@ -14,20 +14,19 @@ bool recorded_has_result(const struct reading *reading, const struct row *row) {
     const struct told_result *result = &row->result;
     return row->trial && row->trial->told && row->has_result &&
            trial_has_result(row->trial, reading->sheet.space, result->status, result->value,
-                            result->constraints);
+                            result->readings);
 }
 
 void recorded_take_result(const struct reading *reading, struct row *row) {
     row->result.status = row->trial->status;
     row->result.value = row->trial->value;
-    if (row->result.constraints) {
-        vector_copy(row->result.constraints, row->trial->constraints,
-                    reading->sheet.space->measured);
+    if (row->result.readings) {
+        vector_copy(row->result.readings, row->trial->readings, reading->sheet.space->measured);
     }
 }
 
 double recorded_constraint(const struct trial *trial, size_t index) {
-    return trial && trial->status == TRIAL_COMPLETED ? trial->constraints[index] : NAN;
+    return trial && trial->status == TRIAL_COMPLETED ? trial->readings[index] : NAN;
 }
 
 static bool parse(const char *text, json_t **json, struct fault *fault) {
@@ -40,11 +39,11 @@ static bool has_numbers_of(const struct space *space, const struct told_result *
                            const json_t *old) {
     const json_t *constraints = json_object_get(old, "constraints");
     bool same = json_number_value(json_object_get(old, "value")) == result->value;
-    for (size_t i = 0; same && result->constraints && i < space->measured; i++) {
-        const json_t *reading = space->readings
-                                    ? json_object_get(constraints, space->readings[i].name)
+    for (size_t i = 0; same && result->readings && i < space->measured; i++) {
+        const json_t *reading = space->named_constraints
+                                    ? json_object_get(constraints, space->named_constraints[i].name)
                                     : json_array_get(constraints, i);
-        same = json_number_value(reading) == result->constraints[i];
+        same = json_number_value(reading) == result->readings[i];
     }
     return same;
 }

@@ -83,10 +83,10 @@ static bool holds_fractions(const struct spec *spec, size_t column) {
     if (parameter) {
         size = fmax(fabs(parameter->min), fabs(parameter->max));
     } else if (column == COLUMN_VALUE) {
-        size = finite_size(spec->objective.target);
-    } else if (space->readings) {
+        size = finite_size(spec->objectives[0].target);
+    } else if (space->named_constraints) {
         const struct named_constraint *limits =
-            &space->readings[column - COLUMN_FIRST_PARAMETER - space->count];
+            &space->named_constraints[column - COLUMN_FIRST_PARAMETER - space->count];
         size = fmax(finite_size(limits->min), finite_size(limits->max));
     }
     return size > 0 && size <= 1;

@@ -173,8 +173,8 @@ static bool read_cells(struct reading *reading, struct row *row) {
 static bool read_result(struct reading *reading) {
     struct row row = {.extra.row = reading->sheet.row.number};
     size_t measured = reading->sheet.space->measured;
-    if (measured > 0 && !(row.result.constraints = result_list_new_numbers(reading->list, measured,
-                                                                           reading->sheet.fault))) {
+    if (measured > 0 && !(row.result.readings = result_list_new_numbers(reading->list, measured,
+                                                                        reading->sheet.fault))) {
         return false;
     }
     bool ok = read_id(reading, &row) && read_cells(reading, &row);

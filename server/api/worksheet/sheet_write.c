@@ -21,12 +21,12 @@ static bool differs(const char *name, const char *heading) {
 // Some headings are no reserved names, so a parameter or a result that has one keeps it.
 static bool is_free_heading(const struct spec *spec, const char *heading) {
     const struct space *space = &spec->space;
-    bool is_free = differs(spec->objective.name, heading);
+    bool is_free = differs(spec->objectives[0].name, heading);
     for (size_t i = 0; is_free && space->named && i < space->count; i++) {
         is_free = differs(space->parameters[i].name, heading);
     }
-    for (size_t i = 0; is_free && space->readings && i < space->measured; i++) {
-        is_free = differs(space->readings[i].name, heading);
+    for (size_t i = 0; is_free && space->named_constraints && i < space->measured; i++) {
+        is_free = differs(space->named_constraints[i].name, heading);
     }
     return is_free;
 }
@@ -89,7 +89,7 @@ static const char *next_metric(const struct sheet_layout *layout, const char *na
 void sheet_write_header(struct sheet_sink *sink, const struct sheet_layout *layout,
                         const struct spec *spec) {
     const struct space *space = &spec->space;
-    const struct objective *objective = &spec->objective;
+    const struct objective *objective = &spec->objectives[0];
     char heading[LIMIT_LABEL + 16];
     put_heading(sink, "id");
     for (size_t i = 0; i < space->count; i++) {
@@ -99,7 +99,8 @@ void sheet_write_header(struct sheet_sink *sink, const struct sheet_layout *layo
     }
     sink->heading(sink, objective->name ? objective->name : "value", objective->unit, true);
     for (size_t i = 0; i < space->measured; i++) {
-        const struct named_constraint *named = space->readings ? &space->readings[i] : NULL;
+        const struct named_constraint *named =
+            space->named_constraints ? &space->named_constraints[i] : NULL;
         snprintf(heading, sizeof heading, "constraints[%zu]", i);
         sink->heading(sink, named ? named->name : heading, named ? named->unit : NULL, true);
     }
@@ -183,7 +184,7 @@ bool sheet_write_row(struct sheet_sink *sink, const struct sheet_layout *layout,
     put_number(sink, record->is_rank ? NAN : trial->value);
     bool completed = trial->status == TRIAL_COMPLETED;
     for (size_t i = 0; i < space->measured; i++) {
-        put_number(sink, completed ? trial->constraints[i] : NAN);
+        put_number(sink, completed ? trial->readings[i] : NAN);
     }
     put_text(sink, trial_status_names[trial->status]);
     put_text(sink, record->remarks.note);

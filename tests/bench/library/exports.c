@@ -31,7 +31,7 @@ void bench_tell(struct driver *driver, uint64_t id, double *point, double value,
                                             .status = failed ? TRIAL_FAILED : TRIAL_COMPLETED,
                                             .value = failed ? NAN : value,
                                             .point = point,
-                                            .constraints = failed ? NULL : constraints,
+                                            .readings = failed ? NULL : constraints,
                                             .unasked = point != NULL});
 }
 
