@@ -9,7 +9,7 @@ from pathlib import Path
 
 from bench import comparison, report
 
-TUNABLE = ["answers", "designs", "failures", "noise", "plates", "tables"]
+TUNABLE = ["answers", "biobj", "designs", "failures", "fronts", "noise", "plates", "tables"]
 
 
 def parse_arguments():
@@ -23,6 +23,7 @@ def parse_arguments():
     add("--seeds", type=positive, metavar="N", help="run N seeds")
     add("--only", default="", metavar="TEXT", help="run the problems with TEXT in their names")
     add("--short", action="store_true", help="stop at the smaller of two budgets")
+    add("--serial", action="store_true", help="leave out the runs of biobj with many workers")
     arguments = parser.parse_args()
     for name in arguments.names:
         if name not in known:
@@ -47,6 +48,7 @@ def main():
         seeds=arguments.seeds,
         only=arguments.only,
         short=arguments.short,
+        serial=arguments.serial,
     )
     # Unwinding stops the daemon and removes its folder.
     signal.signal(signal.SIGTERM, signal.default_int_handler)

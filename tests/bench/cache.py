@@ -9,22 +9,23 @@ from bench.report import package_versions
 from support.daemon import BUILD
 
 FOLDER = BUILD / "bench-cache"
-# Only Optuna's GPSampler uses these, so their versions void no other result.
+# The versions of these void only the results that say they use them.
 GP_SAMPLER_PACKAGES = ("greenlet", "torch")
+FRONT_PACKAGES = ("comocma", "moarchiving", "moocore", "pymoo")
 
 
 @cache
-def _versions(with_gp_sampler):
+def _versions(uses):
     return {
         name: version
         for name, version in package_versions().items()
-        if with_gp_sampler or name not in GP_SAMPLER_PACKAGES
+        if name in uses or name not in GP_SAMPLER_PACKAGES + FRONT_PACKAGES
     }
 
 
-def cached(settings, compute, with_gp_sampler=False):
+def cached(settings, compute, uses=()):
     """The JSON value of compute(). The repr of `settings` must hold all that it depends on."""
-    key = hashlib.sha256(repr((_versions(with_gp_sampler), settings)).encode()).hexdigest()
+    key = hashlib.sha256(repr((_versions(uses), settings)).encode()).hexdigest()
     path = FOLDER / f"{key[:24]}.json"
     if not path.exists():
         FOLDER.mkdir(parents=True, exist_ok=True)

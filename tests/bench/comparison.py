@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from bench import report
-from bench.cache import cached
+from bench.cache import GP_SAMPLER_PACKAGES, cached
 
 OURS = "cmaesd"
 GP_SAMPLER = "Optuna GP"
@@ -28,6 +28,7 @@ class Scope:
     seeds: int | None = None
     only: str = ""
     short: bool = False
+    serial: bool = False
 
 
 scope = Scope()
@@ -55,7 +56,7 @@ def contenders(peers):
     return [OURS, *peers] if scope.peers else [OURS]
 
 
-def measure(contender, outcome, problems, seeds, settings):
+def measure(contender, outcome, problems, seeds, settings, uses=()):
     """outcome(contender, problem, seed), as an array by problem and seed.
 
     A peer's is cached under `settings` and the problem's fingerprint(seed), which changes with it.
@@ -66,7 +67,7 @@ def measure(contender, outcome, problems, seeds, settings):
         if contender == OURS:
             return compute()
         key = (settings, contender, str(problem), problem.fingerprint(seed), seed)
-        return cached(key, compute, with_gp_sampler=contender == GP_SAMPLER)
+        return cached(key, compute, uses + (GP_SAMPLER_PACKAGES if contender == GP_SAMPLER else ()))
 
     by_seed = [[one(p, seed) for p in problems] for seed in report.progress(contender, seeds)]
     return np.swapaxes(np.array(by_seed, dtype=float), 0, 1)

@@ -23,6 +23,7 @@ def _library():
         count,
     )
     library.bench_tell.argtypes = [pointer, count, pointer, ctypes.c_double, pointer]
+    library.bench_tell_readings.argtypes = [pointer, count, pointer]
     library.bench_recommend.argtypes = [pointer, pointer]
     library.driver_free.argtypes = [pointer]
     return library
@@ -50,6 +51,10 @@ class CoreSession:
     def tell(self, trial, value, constraints=None):
         self.evaluations += 1
         _library().bench_tell(self.driver, trial, None, value, _doubles(constraints))
+
+    def tell_objectives(self, trial, objectives, constraints=()):
+        self.evaluations += 1
+        _library().bench_tell_readings(self.driver, trial, _doubles([*constraints, *objectives]))
 
     def tell_unasked(self, point, value, constraints=None):
         _library().bench_tell(self.driver, 0, _doubles(point), value, _doubles(constraints))
@@ -82,6 +87,10 @@ class Core:
     def minimise(self, objective, task):
         with closing(CoreSession(len(task.x0), **spec_for(task) | self.spec)) as session:
             session.optimise(objective)
+
+
+def objectives_spec(count):
+    return [{"name": f"f{k}", "direction": "minimize"} for k in range(count)]
 
 
 def default_session(count, seed, budget, **spec):

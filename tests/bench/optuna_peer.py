@@ -20,26 +20,52 @@ def _suggest(trial, parameter):
     return trial.suggest_float(name, parameter["min"], parameter["max"])
 
 
-def minimise(sampler, objective, parameters, seed, budget, batch=1, constraints=None):
-    """A value of NaN is a failed trial. Parameters that have an `initial` make the first trial."""
+def _study(sampler, seed, objectives=1):
     import optuna
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     samplers = {GP_SAMPLER: optuna.samplers.GPSampler, TPE: optuna.samplers.TPESampler}
+    return optuna.create_study(
+        sampler=samplers[sampler](seed=seed), directions=objectives * ["minimize"]
+    )
+
+
+def _trials(study, parameters, budget, batch):
+    """Pairs of a trial and its point. A whole batch is asked before its first is handed on."""
+    for done in range(0, budget, batch):
+        asked = []
+        for _ in range(min(batch, budget - done)):
+            trial = study.ask()
+            asked.append((trial, [_suggest(trial, parameter) for parameter in parameters]))
+        yield from asked
+
+
+def _set_constraints(trial, constraints):
+    for i, measured in enumerate(constraints):
+        trial.set_constraint(f"g{i}", float(measured))
+
+
+def minimise(sampler, objective, parameters, seed, budget, batch=1, constraints=None):
+    """A value of NaN is a failed trial. Parameters that have an `initial` make the first trial."""
+    from optuna.trial import TrialState
+
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        study = optuna.create_study(sampler=samplers[sampler](seed=seed))
+        study = _study(sampler, seed)
         if start := {p["name"]: p["initial"] for p in parameters if "initial" in p}:
             study.enqueue_trial(start)
-        for done in range(0, budget, batch):
-            asked = []
-            for _ in range(min(batch, budget - done)):
-                trial = study.ask()
-                asked.append((trial, [_suggest(trial, parameter) for parameter in parameters]))
-            for trial, point in asked:
-                for i, measured in enumerate(constraints(point) if constraints else ()):
-                    trial.set_constraint(f"g{i}", float(measured))
-                if math.isnan(value := objective(point)):
-                    study.tell(trial, state=optuna.trial.TrialState.FAIL)
-                else:
-                    study.tell(trial, value)
+        for trial, point in _trials(study, parameters, budget, batch):
+            _set_constraints(trial, constraints(point) if constraints else ())
+            if math.isnan(value := objective(point)):
+                study.tell(trial, state=TrialState.FAIL)
+            else:
+                study.tell(trial, value)
+
+
+def minimise_several(sampler, evaluate, problem, seed, budget, batch):
+    """evaluate(point) gives the objectives and the constraints."""
+    study = _study(sampler, seed, problem.objectives)
+    for trial, point in _trials(study, problem.parameters, budget, batch):
+        objectives, constraints = evaluate(point)
+        _set_constraints(trial, constraints)
+        study.tell(trial, [float(value) for value in objectives])

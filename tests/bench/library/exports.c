@@ -35,6 +35,13 @@ void bench_tell(struct driver *driver, uint64_t id, double *point, double value,
                                             .unasked = point != NULL});
 }
 
+// With several objectives. They follow the measured constraints in `readings`.
+void bench_tell_readings(struct driver *driver, uint64_t id, double *readings) {
+    driver_tell_result(
+        driver, (struct told_result){
+                    .id = id, .status = TRIAL_COMPLETED, .value = NAN, .readings = readings});
+}
+
 void bench_recommend(struct driver *driver, double *point) {
     driver_recommend(driver, point);
 }
