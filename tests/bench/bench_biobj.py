@@ -7,7 +7,7 @@ from bench.comparison import OURS, geometric_mean
 from bench.front_contenders import COMOCMA, NSGA2, SMS_EMOA, TPE, lead
 
 BUDGETS = (100, 1000)  # for each variable
-PEERS = [COMOCMA, NSGA2, SMS_EMOA, TPE]
+PEERS = [*COMOCMA, NSGA2, SMS_EMOA, TPE]
 TPE_SEEDS = 1
 # By budget, how many times below the best peer's gap ours must be, in each dimension.
 LEAST_LEAD = {100: 3.5, 1000: 2}

@@ -6,7 +6,7 @@ from bench.front_contenders import COMOCMA, NSGA2, SMS_EMOA, TPE, comocma_applie
 
 BUDGETS = (60, 150)
 BATCH = 5
-PEERS = [GP_SAMPLER, TPE, NSGA2, SMS_EMOA, COMOCMA]
+PEERS = [GP_SAMPLER, TPE, NSGA2, SMS_EMOA, *COMOCMA]
 GP_SEEDS = 5
 # By budget, how many times below a peer's gap ours must be.
 LEAST_LEAD = {60: {GP_SAMPLER: 1.2, TPE: 6}, 150: {TPE: 10, NSGA2: 10, SMS_EMOA: 10}}
@@ -18,7 +18,7 @@ def outcome(budgets, contender, problem, seed):
 
 def chosen_problems(contender=OURS):
     problems = comparison.problems(tradeoffs.TUNING, tradeoffs.REPORTED)
-    return [problem for problem in problems if contender != COMOCMA or comocma_applies(problem)]
+    return [problem for problem in problems if contender not in COMOCMA or comocma_applies(problem)]
 
 
 def measure(contender):

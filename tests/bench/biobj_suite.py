@@ -44,7 +44,9 @@ class Instance:
         self.problem = coco_problem(function, n, instance)
         self.public_reference = list(self.problem.largest_fvalues_of_interest)
         parts = re.findall(r"bbob_f(\d+)_i(\d+)", self.problem.name)
-        self.ideal = [cocoex.BareProblem("bbob", int(f), n, int(i)).best_value() for f, i in parts]
+        bases = [cocoex.BareProblem("bbob", int(f), n, int(i)) for f, i in parts]
+        self.ideal = [base.best_value() for base in bases]
+        self.optima = [base.best_parameter() for base in bases]
 
     def evaluate(self, point):
         return self.problem(point), []

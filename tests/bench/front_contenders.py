@@ -18,9 +18,10 @@ from bench.comparison import GP_SAMPLER, OURS, geometric_mean
 from bench.in_process import default_session, objectives_spec
 from bench.optuna_peer import TPE
 
-NSGA2, SMS_EMOA, COMOCMA = "NSGA-II", "SMS-EMOA", "comocma"
-# comocma has no defaults for these. The step size is a share of each range.
-KERNELS, KERNEL_SIGMA = 5, 0.2
+NSGA2, SMS_EMOA = "NSGA-II", "SMS-EMOA"
+# comocma has no default number of kernels. Few are better early, and many later.
+COMOCMA = {"comocma 3": 3, "comocma 11": 11}
+KERNEL_SIGMA = 0.2  # as a share of each range
 
 
 class _RunOver(Exception):
@@ -103,16 +104,18 @@ def comocma_applies(problem):
     return problem.objectives == 2 and not problem.constraints and _is_continuous(problem)
 
 
-def _with_comocma(evaluate, problem, seed, reference):
+def _with_comocma(name, evaluate, problem, seed, reference):
     """Without a public reference point, it gets the worst of its first results plus their span."""
     import comocma
 
     lower, upper = _bounds(problem)
-    starts = np.random.default_rng(seed).uniform(0.1, 0.9, (KERNELS, len(lower)))
+    starts = np.random.default_rng(seed).uniform(0.1, 0.9, (COMOCMA[name], len(lower)))
     options = {"bounds": [0, 1], "seed": seed, "verbose": -9}
     # It makes folders for its logs even if it writes none.
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        search = comocma.Sofomore(comocma.get_cmas(starts, KERNEL_SIGMA, options), reference)
+        kernels = comocma.get_cmas(starts, KERNEL_SIGMA, options)
+        # Its archive has no part in the search, and can fill all memory in a long run.
+        search = comocma.Sofomore(kernels, reference, {"archive": False})
         while not search.stop():
             shares = search.ask()
             costs = [list(evaluate(lower + share * (upper - lower))[0]) for share in shares]
@@ -138,8 +141,8 @@ def gaps(contender, problem, seed, budgets, planned, batch=1, workers=1):
             _with_cmaesd(evaluate, problem, seed, planned, batch, workers)
         elif contender in (GP_SAMPLER, TPE):
             optuna_peer.minimise_several(contender, evaluate, problem, seed, budgets[-1], batch)
-        elif contender == COMOCMA:
-            _with_comocma(evaluate, problem, seed, instance.public_reference)
+        elif contender in COMOCMA:
+            _with_comocma(contender, evaluate, problem, seed, instance.public_reference)
         else:
             _with_pymoo(contender, evaluate, problem, seed, budgets[-1])
     return [instance.gap([r for r in results[:budget] if r is not None]) for budget in budgets]
@@ -147,7 +150,7 @@ def gaps(contender, problem, seed, budgets, planned, batch=1, workers=1):
 
 def measure(contender, outcome, problems, seeds, budgets, settings):
     """outcome(budgets, contender, problem, seed): by budget, an array by problem and seed."""
-    key = (settings, budgets, (KERNELS, KERNEL_SIGMA) if contender == COMOCMA else None)
+    key = (settings, budgets, KERNEL_SIGMA if contender in COMOCMA else None)
     results = comparison.measure(
         contender, partial(outcome, budgets), problems, seeds, key, FRONT_PACKAGES
     )
