@@ -15,6 +15,7 @@ enum {
     LIMIT_METRICS = 100, // of one result
     LIMIT_MEASURED_CONSTRAINTS = 1000,
     LIMIT_REPLICATES = 1000,
+    LIMIT_WEIGHT = 1000000,        // of an objective
     LIMIT_TOLD_NUMBERS = 16000000, // in the settings of one tell, once they are filled in
     LIMIT_WAIT_SECONDS = 3600,
     LIMIT_WORKERS_SHOWN = 1000,

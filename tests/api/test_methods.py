@@ -12,7 +12,9 @@ from support.daemon import setting
 from support.openapi import DOCUMENT
 
 SCHEMAS = DOCUMENT["components"]["schemas"]
-NAMES = SCHEMAS["Algorithm"]["enum"]
+EVERY_NAME = SCHEMAS["Algorithm"]["enum"]
+NAMES = [name for name in EVERY_NAME if name != "pareto"]  # those for a single objective
+TWO_OBJECTIVES = {"objectives": [{"name": "f"}, {"name": "g"}]}
 SEQUENTIAL = ["one-plus-one-es", "nelder-mead", "bfgs", "newton", "gradient-descent"]
 WAITING = [*SEQUENTIAL, "differential-evolution", "particle-swarm"]
 BOX = {"x0": [3, -2], "lower": -4, "upper": 4, "seed": 1}
@@ -35,6 +37,20 @@ METHODS["emna"]["restarts"] = {"strategy": "ipop"}
 
 def listed(client):
     return {m["name"]: m for m in client.request("GET", "/v1/algorithms").expect()["algorithms"]}
+
+
+def spec_for(name):
+    return {"algorithm": name, **(TWO_OBJECTIVES if name == "pareto" else {})}
+
+
+def tell_generation(session, **extra):
+    several = len(session.spec.get("objectives", ())) > 1
+    told = [
+        {"id": i, **({"objectives": [i, -i]} if several else {"value": i}), **extra}
+        for i in ids(session.ask("generation"))
+    ]
+    assert told
+    session.tell(told)
 
 
 @pytest.fixture
@@ -72,17 +88,17 @@ def assert_reaches(session, function, target=1e-3):
 
 def test_the_list_is_that_of_the_document(client):
     methods = listed(client)
-    assert list(methods) == ["auto", *NAMES]
+    assert list(methods) == ["auto", *EVERY_NAME]
     options = {option["name"] for method in methods.values() for option in method["options"]}
     assert options == set(SCHEMAS["Options"]["properties"])
-    assert {name for name in NAMES if not methods[name]["supports"]["async"]} == set(WAITING)
-    assert {name for name in NAMES if not methods[name]["supports"]["relearn"]} == set(SEQUENTIAL)
+    assert {n for n in EVERY_NAME if not methods[n]["supports"]["async"]} == set(WAITING)
+    assert {n for n in EVERY_NAME if not methods[n]["supports"]["relearn"]} == set(SEQUENTIAL)
 
 
 def test_listed_options_are_taken_and_other_values_refused(client):
     session = client.session("s")
     for name, method in listed(client).items():
-        spec = {"dimension": 2, "algorithm": name}
+        spec = {"dimension": 2, **spec_for(name)}
         for option in method["options"]:
             key = option["name"]
             if option["type"] == "choice":
@@ -96,8 +112,9 @@ def test_listed_options_are_taken_and_other_values_refused(client):
                 reply = session.request("PUT", "", spec | {"options": {key: value}})
                 problem(reply, 400, field=f"/options/{key}")
             for value in good:
-                assert client.create(**spec, options={key: value}).spec["options"][key] == value
-                assert evaluate(session, bowl, 1)
+                created = client.create(**spec, options={key: value})
+                assert created.spec["options"][key] == value
+                tell_generation(created)
                 assert session.ask()
                 session.request("DELETE").expect(204)
         stored = client.create(name, **spec).spec
@@ -115,22 +132,23 @@ def test_what_a_method_cannot_do_is_refused_with_one_that_can(client):
         "categories": {"parameters": [{"name": "a", "choices": ["p", "q", "r"]}]},
         "constraints": {"dimension": 2, "constraints": 1},
         "linear_constraints": {"dimension": 2, **RULE},
+        "objectives": {"dimension": 2, **TWO_OBJECTIVES},
     }
     for name, method in listed(client).items():
-        for need, spec in needs.items():
+        for need, needed in needs.items():
             session = client.session(f"{name}.{need}")
-            reply = session.request("PUT", "", {"algorithm": name, "seed": 1, **spec})
+            spec = {"seed": 1, **spec_for(name), **needed}
             if not method["supports"][need]:
-                problem(reply, 400, name, '"cma-es" can', code="unsupported", field="/algorithm")
+                able = '"pareto" can' if need == "objectives" else '"cma-es" can'
+                reply = session.request("PUT", "", spec)
+                problem(reply, 400, name, able, code="unsupported", field="/algorithm")
                 continue
-            reply.expect(201)
+            session = client.create(session.name, **spec)
             extra = {"constraints": [-1]} if need == "constraints" else {}
             for _ in range(2):
-                session.tell(
-                    [{"id": i, "value": i, **extra} for i in ids(session.ask("generation"))]
-                )
+                tell_generation(session, **extra)
             assert session.status()["generation"] == 2, name
-        session = client.create(name, algorithm=name, dimension=3)
+        session = client.create(name, dimension=3, **spec_for(name))
         if name == "one-plus-one-es":  # it has three trials only if some are skipped
             for trial_id in (1, 2):
                 session.ask()
@@ -140,6 +158,8 @@ def test_what_a_method_cannot_do_is_refused_with_one_that_can(client):
         if method["supports"]["rankings"]:
             reply.expect()
             assert session.status()["generation"] == 1
+        elif name == "pareto":
+            problem(reply, 400, "several objectives", field="/ranking")
         else:
             problem(reply, 400, name, '"cma-es" can', code="unsupported")
         assert session.status()["evaluations"] == 3 * method["supports"]["rankings"]

@@ -52,7 +52,7 @@ def test_the_spec_reads_back_as_it_was_given(daemon, client):
         ({"objectives": [YIELD], "direction": "minimize"}, "/direction"),
         ({"direction": "match"}, "/direction"),
         ({"objectives": []}, "/objectives"),
-        ({"objectives": [YIELD, PH]}, "/objectives"),
+        ({"objectives": [{"name": name} for name in "abcde"]}, "/objectives"),
         ({"objectives": [{**YIELD, "weight": 2}]}, "/objectives/0/weight"),
         ({"objectives": [{**YIELD, "target": 90}]}, "/objectives/0/target"),
         ({"objectives": [{**PH, "target": None}]}, "/objectives/0/target"),
@@ -185,6 +185,8 @@ def test_a_match_stops_at_a_reading_as_near_as_the_stop_target(client, enough, r
 def test_every_algorithm_closes_in_on_a_target(client):
     for method in client.request("GET", "/v1/algorithms").expect()["algorithms"]:
         name = method["name"]
+        if name == "pareto":  # it takes only several objectives
+            continue
         stop = {"target": 7.42, "max_evaluations": 1000}
         session = create(client, name, objectives=[PH], algorithm=name, stop=stop)
         session.optimise(ph)

@@ -39,6 +39,10 @@ bool field_is_given(const struct field *field) {
     return value && !json_is_null(value);
 }
 
+bool field_is_present(const struct field *field) {
+    return field->value && !json_is_null(field->value);
+}
+
 static void append_pointer_key(struct buffer *path, const char *key) {
     for (size_t i = 0; key[i] && i < LONGEST_SHOWN_KEY; i++) {
         if (key[i] == '~' || key[i] == '/') {
@@ -124,6 +128,12 @@ bool field_require(const struct field *field) {
         return true;
     }
     field_refuse(field, "is missing.");
+    field->fault->code = "missing_field";
+    return false;
+}
+
+bool field_refuse_missing(const struct field *field, const char *advice) {
+    field_refuse(field, "is missing. %s", advice);
     field->fault->code = "missing_field";
     return false;
 }

@@ -26,6 +26,8 @@ size_t field_length(const struct field *list);
 // The value, out of its list of one if it is in such.
 json_t *field_scalar(const struct field *field);
 bool field_is_given(const struct field *field);
+// The same, but [null] counts: for a field that is a list in its own right.
+bool field_is_present(const struct field *field);
 
 // Sets a fault whose detail is the field's name and then the text, and returns false.
 bool field_refuse(const struct field *field, const char *format, ...) PRINTF_LIKE(2);
@@ -34,6 +36,8 @@ bool field_expect(const struct field *field, const char *expected);
 // Points the fault that is already set at this field, and returns false.
 bool field_blame(const struct field *field);
 bool field_require(const struct field *field);
+// "… is missing. <advice>"
+bool field_refuse_missing(const struct field *field, const char *advice);
 
 // An object with no members but these.
 bool field_object(const struct field *field, const char *const *known);

@@ -42,6 +42,7 @@ static void write_method(struct buffer *out, const struct method *method) {
     emit_boolean(out, "categories", method->abilities & ABLE_CATEGORIES);
     emit_boolean(out, "rankings", method->abilities & ABLE_RANKS);
     emit_boolean(out, "constraints", method->abilities & ABLE_CONSTRAINTS);
+    emit_boolean(out, "objectives", method->abilities & ABLE_OBJECTIVES);
     emit_boolean(out, "linear_constraints", !method->follows_slopes);
     emit_boolean(out, "async", !method->batch_size);
     emit_boolean(out, "distribution", is_auto || method->covariance);
@@ -63,7 +64,7 @@ bool handle_algorithms(struct context *context) {
     static const struct method automatic = {
         .name = "auto",
         .summary = "The best choice for the spec, made when the session is created.",
-        .abilities = ABLE_ALL};
+        .abilities = ABLE_ALL | ABLE_OBJECTIVES};
     emit_object(context->out, NULL);
     emit_list(context->out, "algorithms");
     write_method(context->out, &automatic);

@@ -19,25 +19,26 @@ static const char *or_empty(const char *text) {
 
 static bool read_result(struct correction *correction, const struct trial_record *old) {
     const struct field *input = &correction->context->input;
+    const struct spec *spec = session_spec(correction->context->session);
     const char *status = json_string_value(field_scalar(MEMBER(input, "status")));
     bool has_value = MEMBER(input, "value")->value || MEMBER(input, "values")->value ||
-                     field_is_given(MEMBER(input, "objectives"));
+                     field_is_present(MEMBER(input, "objectives"));
     bool keeps_status = !field_is_given(MEMBER(input, "status")) ||
                         (status && strcmp(status, trial_status_names[old->trial->status]) == 0);
     correction->has_outcome = has_value || !keeps_status;
     if (correction->has_outcome) {
         correction->remarks.replicates = "";
-        if (!result_read_outcome(input, session_spec(correction->context->session),
-                                 &correction->memory, &correction->result, &correction->remarks)) {
+        if (!result_read_outcome(input, spec, old, &correction->memory, &correction->result,
+                                 &correction->remarks)) {
             return false;
         }
     } else if (old->trial->status != TRIAL_COMPLETED &&
                field_is_given(MEMBER(input, "constraints"))) {
-        return field_refuse(MEMBER(input, "constraints"),
-                            "needs a \"value\" beside it: the trial is %s.",
+        return field_refuse(MEMBER(input, "constraints"), "needs %s beside it: the trial is %s.",
+                            spec->space.objectives > 0 ? "\"objectives\"" : "a \"value\"",
                             trial_status_names[old->trial->status]);
     }
-    return result_read_constraints(input, context_space(correction->context), &correction->memory,
+    return result_read_constraints(input, &spec->space, old, &correction->memory,
                                    &correction->result);
 }
 
@@ -62,6 +63,7 @@ static bool read_correction(struct correction *correction, const struct trial_re
 }
 
 static bool keep_old(struct correction *correction, const struct trial_record *old) {
+    const struct spec *spec = session_spec(correction->context->session);
     struct buffer text = {0};
     const char *earlier =
         old->remarks.corrections && old->remarks.corrections[0] ? old->remarks.corrections : "[]";
@@ -69,10 +71,9 @@ static bool keep_old(struct correction *correction, const struct trial_record *o
     emit_object(&text, NULL);
     emit_text(&text, "status", trial_status_names[old->trial->status]);
     emit_number(&text, "value", old->is_rank ? NAN : old->trial->value);
-    write_constraints(&text, context_space(correction->context), old->trial);
-    if (old->remarks.replicates) {
-        emit_json(&text, "values", old->remarks.replicates);
-    }
+    write_objectives(&text, spec, old->trial);
+    write_constraints(&text, &spec->space, old->trial);
+    write_replicates(&text, &spec->space, old->remarks.replicates);
     if (old->remarks.metrics) {
         emit_json(&text, "metrics", old->remarks.metrics);
     }
@@ -99,7 +100,7 @@ static void write_reply(const struct correction *correction, const struct trial_
         record.told_at = entry_now(context->entry);
     }
     emit_object(context->out, NULL);
-    write_trial_fields(context->out, context_space(context), &record);
+    write_trial_fields(context->out, session_spec(context->session), &record);
     emit_boolean(context->out, "learned", learned);
     if (learned) {
         emit_text(context->out, "detail",

@@ -93,7 +93,7 @@ bool handle_restart(struct context *context) {
         read_population(MEMBER(input, "population"), session_spec(context->session), &population) &&
         read_start(input, space, numbers, &request) &&
         read_sigma0(MEMBER(input, "sigma0"), space, sigma0) &&
-        spec_read_stop(MEMBER(input, "stop"), &stop);
+        spec_read_stop(MEMBER(input, "stop"), space, &stop);
     request.population = population;
     ok = ok && session_restart(context->session, &request, context->fault);
     free(numbers);

@@ -2,6 +2,7 @@
 #include "server/api/handlers/handlers.h"
 #include "server/api/spec/bounds_read.h"
 #include "server/api/spec/choices_read.h"
+#include "server/api/spec/preferences_read.h"
 #include "server/api/spec/spec_compare.h"
 #include "server/api/spec/spec_read.h"
 #include "server/api/spec/spec_stored.h"
@@ -53,16 +54,17 @@ bool handle_create(struct context *context) {
 }
 
 static bool check_changeable(const struct field *patch) {
-    static const char *const changeable[] = {"stop",  "description", "parameters",
-                                             "lower", "upper",       NULL};
+    static const char *const changeable[] = {"stop",  "description", "parameters", "lower",
+                                             "upper", "objectives",  NULL};
     const char *key;
     json_t *value;
     json_object_foreach(patch->value, key, value) {
         if (names_find(spec_field_names, key) >= 0 && names_find(changeable, key) < 0) {
             return field_refuse(
                 MEMBER(patch, key),
-                "cannot change once a session exists; only stop, description, bounds and "
-                "choices can. Restart the session, or create another.");
+                "cannot change once a session exists; only stop, description, bounds, choices, and "
+                "the limits and weights of objectives can. Restart the session, or create "
+                "another.");
         }
     }
     return field_object(patch, changeable);
@@ -74,7 +76,9 @@ bool handle_patch(struct context *context) {
     struct spec_change change = spec->changeable;
     struct field description = field_member(patch, "description");
     const char *text = description.value ? NULL : change.description;
-    bool ok = check_changeable(patch) && spec_read_stop(MEMBER(patch, "stop"), &change.stop) &&
+    bool ok = check_changeable(patch) &&
+              spec_read_stop(MEMBER(patch, "stop"), &spec->space, &change.stop) &&
+              preferences_read_patch(MEMBER(patch, "objectives"), spec, &change.preferences) &&
               field_text(&description, LIMIT_DESCRIPTION, &text) &&
               choices_read(patch, spec, &change.choices) &&
               bounds_read(patch, &spec->space, &change.choices, &change.bounds);

@@ -44,6 +44,23 @@ void write_point(struct buffer *out, const struct space *space, const double *po
     setting_write(out, space->named ? "params" : "x", space, point);
 }
 
+void write_objectives(struct buffer *out, const struct spec *spec, const struct trial *trial) {
+    if (spec->space.objectives == 0 || trial->status != TRIAL_COMPLETED) {
+        return;
+    }
+    emit_object(out, "objectives");
+    for (size_t k = 0; k < spec->space.objectives; k++) {
+        emit_number(out, spec->objectives[k].name, trial_objectives(trial, &spec->space)[k]);
+    }
+    emit_end_object(out);
+}
+
+void write_replicates(struct buffer *out, const struct space *space, const char *json) {
+    if (json && json[0]) {
+        emit_json(out, space->objectives > 0 ? "replicates" : "values", json);
+    }
+}
+
 void write_constraints(struct buffer *out, const struct space *space, const struct trial *trial) {
     if (space->measured == 0 || trial->status != TRIAL_COMPLETED) {
         return;

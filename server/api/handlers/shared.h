@@ -12,9 +12,13 @@ bool check_uid(const struct context *context, const struct field *object);
 
 // The member "x" or "params".
 void write_point(struct buffer *out, const struct space *space, const double *point);
-// The member "variables": the free numeric ones, by name or as x[i].
+// "objectives", by name, if there are several and the trial is completed.
+void write_objectives(struct buffer *out, const struct spec *spec, const struct trial *trial);
+// "values", or "replicates" with several objectives, if the record's JSON is not NULL or empty.
+void write_replicates(struct buffer *out, const struct space *space, const char *json);
 // "constraints" and "feasible", if the trial has them.
 void write_constraints(struct buffer *out, const struct space *space, const struct trial *trial);
+// The member "variables": the free numeric ones, by name or as x[i].
 void write_variables(struct buffer *out, const struct space *space);
 void write_notices(struct buffer *out, const char *key, const struct notice *notices, size_t count);
 // The member "state", and "stop_reasons" if the session has stopped or `always`.
@@ -30,9 +34,13 @@ bool ask_perform(struct context *context, void (*finish)(const struct context *c
 
 // The query of a list of trials, but for its limit.
 bool read_trial_filter(const struct field *input, struct trial_filter *filter);
+// The query's "limit", or fewer trials if that many would not fit in one reply.
+bool read_page_size(const struct context *context, size_t *size);
 // The members of a trial.
-void write_trial_fields(struct buffer *out, const struct space *space,
+void write_trial_fields(struct buffer *out, const struct spec *spec,
                         const struct trial_record *record);
+// A whole trial, as an item of a list or as the reply.
+void write_trial(struct buffer *out, const struct spec *spec, const struct trial_record *record);
 // Visits one trial, which must exist.
 bool visit_trial(const struct context *context, uint64_t id, trial_visitor *visit, void *argument);
 

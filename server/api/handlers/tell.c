@@ -87,7 +87,8 @@ static bool read_results(struct tell *tell) {
         return field_object(input,
                             (const char *[]){tell->source.key, "ask", "uid", "dry_run", NULL}) &&
                field_require(&tell->source) &&
-               (tell->is_ranking ? result_read_ranking(&tell->source, &tell->list)
+               (tell->is_ranking ? result_read_ranking(&tell->source,
+                                                       session_spec(context->session), &tell->list)
                                  : read_items(tell));
     }
     tell->source = *input;
@@ -111,8 +112,12 @@ static bool blame(const struct tell *tell, size_t index) {
     if (tell->is_ranking) {
         return field_blame(&item);
     }
-    const char *key = fault->kind == FAULT_NOT_FOUND ? "id" : "value";
-    key = MEMBER(&item, key)->value ? key : "values";
+    if (fault->kind == FAULT_NOT_FOUND && MEMBER(&item, "id")->value) {
+        return field_blame(MEMBER(&item, "id"));
+    }
+    bool has_several = context_space(tell->context)->objectives > 0;
+    const char *key = has_several ? "objectives" : "value";
+    key = MEMBER(&item, key)->value ? key : has_several ? "value" : "values";
     return field_blame(MEMBER(&item, MEMBER(&item, key)->value ? key : "status"));
 }
 
@@ -207,6 +212,19 @@ static void write_sheet_name(const struct tell *tell, struct buffer *out) {
     }
 }
 
+static void write_row_as_read(const struct context *context, const struct told_result *result,
+                              const struct result_extra *extra) {
+    const struct spec *spec = session_spec(context->session);
+    emit_count(context->out, "row", extra->row);
+    emit_number(context->out, "value", result->value);
+    write_objectives(context->out, spec,
+                     &(struct trial){.status = result->status, .readings = result->readings});
+    write_replicates(context->out, &spec->space, extra->remarks.replicates);
+    if (result->point && !result->duplicate) {
+        write_point(context->out, &spec->space, result->point);
+    }
+}
+
 static void write_results(const struct tell *tell) {
     struct buffer *out = tell->context->out;
     emit_list(out, "results");
@@ -217,14 +235,7 @@ static void write_results(const struct tell *tell) {
         emit_count(out, "id", result->id);
         emit_text(out, "status", trial_status_names[result->status]);
         if (tell->context->sheet) {
-            emit_count(out, "row", extra->row);
-            emit_number(out, "value", result->value);
-        }
-        if (tell->context->sheet && extra->remarks.replicates) {
-            emit_json(out, "values", extra->remarks.replicates);
-        }
-        if (tell->context->sheet && result->point && !result->duplicate) {
-            write_point(out, context_space(tell->context), result->point);
+            write_row_as_read(tell->context, result, extra);
         }
         if (result->duplicate) {
             emit_boolean(out, "duplicate", true);

@@ -1,4 +1,5 @@
 // Reading recorded trials.
+#include "core/base/size.h"
 #include "server/api/codec/number.h"
 #include "server/api/handlers/shared.h"
 #include "server/api/spec/setting.h"
@@ -20,8 +21,9 @@ static void emit_json_if_any(struct buffer *out, const char *key, const char *js
     }
 }
 
-void write_trial_fields(struct buffer *out, const struct space *space,
+void write_trial_fields(struct buffer *out, const struct spec *spec,
                         const struct trial_record *record) {
+    const struct space *space = &spec->space;
     const struct trial *trial = record->trial;
     const struct trial_remarks *remarks = &record->remarks;
     emit_count(out, "id", trial->id);
@@ -38,8 +40,9 @@ void write_trial_fields(struct buffer *out, const struct space *space,
     if (record->is_rank) {
         emit_number(out, "rank", trial->value);
     }
+    write_objectives(out, spec, trial);
     write_constraints(out, space, trial);
-    emit_json_if_any(out, "values", remarks->replicates);
+    write_replicates(out, space, remarks->replicates);
     emit_json_if_any(out, "metrics", remarks->metrics);
     emit_text(out, "note", remarks->note && remarks->note[0] ? remarks->note : NULL);
     emit_text(out, "worker", record->worker);
@@ -48,7 +51,13 @@ void write_trial_fields(struct buffer *out, const struct space *space,
     emit_json_if_any(out, "corrections", remarks->corrections);
 }
 
-static bool write_trial(void *argument, const struct trial_record *record, struct fault *fault) {
+void write_trial(struct buffer *out, const struct spec *spec, const struct trial_record *record) {
+    emit_object(out, NULL);
+    write_trial_fields(out, spec, record);
+    emit_end_object(out);
+}
+
+static bool add_to_page(void *argument, const struct trial_record *record, struct fault *fault) {
     (void)fault;
     struct page *page = argument;
     if (page->room == 0) {
@@ -57,9 +66,7 @@ static bool write_trial(void *argument, const struct trial_record *record, struc
     }
     page->room--;
     page->last_id = record->trial->id;
-    emit_object(page->context->out, NULL);
-    write_trial_fields(page->context->out, context_space(page->context), record);
-    emit_end_object(page->context->out);
+    write_trial(page->context->out, session_spec(page->context->session), record);
     return true;
 }
 
@@ -82,24 +89,29 @@ bool read_trial_filter(const struct field *input, struct trial_filter *filter) {
            field_integer(MEMBER(input, "every"), 1, LIMIT_INTEGER, &filter->every);
 }
 
+bool read_page_size(const struct context *context, size_t *size) {
+    const struct space *space = context_space(context);
+    uint64_t limit = DEFAULT_PAGE;
+    bool ok = field_integer(MEMBER(&context->input, "limit"), 1, LIMIT_ROWS, &limit);
+    *size = size_min(limit, rows_that_fit(space->count + space_reading_count(space)));
+    return ok;
+}
+
 bool handle_trials(struct context *context) {
     static const char *const known[] = {"status", "after", "every", "limit", NULL};
     const struct field *input = &context->input;
     struct trial_filter filter;
-    uint64_t limit = DEFAULT_PAGE;
+    struct page page = {.context = context};
     if (!field_object(input, known) || !read_trial_filter(input, &filter) ||
-        !field_integer(MEMBER(input, "limit"), 1, LIMIT_ROWS, &limit)) {
+        !read_page_size(context, &page.room)) {
         return false;
     }
-    const struct space *space = context_space(context);
-    size_t most = rows_that_fit(space->count + space->measured);
-    struct page page = {.context = context, .room = limit < most ? limit : most};
     filter.limit = page.room + 1;
 
     struct buffer *out = context->out;
     emit_object(out, NULL);
     emit_list(out, "trials");
-    if (!entry_read_trials(context->entry, &filter, write_trial, &page, context->fault)) {
+    if (!entry_read_trials(context->entry, &filter, add_to_page, &page, context->fault)) {
         return false;
     }
     emit_end_list(out);
@@ -122,7 +134,7 @@ bool handle_trial(struct context *context) {
     struct trial_filter filter = trial_filter_at(context->trial_id);
     struct page page = {.context = context, .room = 1};
     if (context->trial_id > 0 &&
-        !entry_read_trials(context->entry, &filter, write_trial, &page, context->fault)) {
+        !entry_read_trials(context->entry, &filter, add_to_page, &page, context->fault)) {
         return false;
     }
     // The record comes first, since a damaged session does not know its ids.

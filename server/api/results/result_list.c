@@ -44,6 +44,15 @@ double *result_list_new_numbers(struct result_list *list, size_t count, struct f
     return keep(list, vector_new(count), fault);
 }
 
+bool result_list_copy_readings(struct result_list *list, const struct space *space,
+                               struct told_result *result, struct fault *fault) {
+    double *readings = result_list_new_numbers(list, space_reading_count(space), fault);
+    if (readings && result->readings) {
+        vector_copy(readings, result->readings, space_reading_count(space));
+    }
+    return (result->readings = readings);
+}
+
 const char *result_list_keep_text(struct result_list *list, struct buffer *text,
                                   struct fault *fault) {
     char *copy = buffer_terminate(text) ? strdup(text->data) : NULL;

@@ -15,7 +15,7 @@ struct result_list {
     struct result_extra *extras;
     size_t count;
     size_t capacity;
-    size_t numbers;      // in its points and constraints
+    size_t numbers;      // in its points and readings
     struct buffer owned; // pointers to free
 };
 
@@ -23,6 +23,9 @@ bool result_list_add(struct result_list *list, const struct told_result *result,
                      const struct result_extra *extra, struct fault *fault);
 // Numbers that last as long as the list, or NULL. The list limits how many there are in all.
 double *result_list_new_numbers(struct result_list *list, size_t count, struct fault *fault);
+// Gives the result readings of its own to write in, which start as those that it has.
+bool result_list_copy_readings(struct result_list *list, const struct space *space,
+                               struct told_result *result, struct fault *fault);
 // Takes the buffer's content over, as text that lasts as long as the list. NULL on failure.
 const char *result_list_keep_text(struct result_list *list, struct buffer *text,
                                   struct fault *fault);

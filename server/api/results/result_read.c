@@ -4,6 +4,8 @@
 #include "server/api/codec/emit.h"
 #include "server/api/codec/number.h"
 #include "server/api/request_limits.h"
+#include "server/api/results/objectives_read.h"
+#include "server/api/results/value_read.h"
 #include "server/api/spec/parameter_read.h"
 #include "server/api/spec/setting.h"
 
@@ -13,53 +15,11 @@
 
 enum { FEWEST_RANKED = 3 };
 
-// NaN stands for every way to say "no usable value".
-static bool read_value(const struct field *field, double *value) {
-    const json_t *json = field_scalar(field);
-    *value = json_is_number(json) ? json_number_value(json) : NAN;
-    if (field_is_given(field) && !json_is_number(json) &&
-        !(json_is_string(json) && number_parse(json_string_value(json), value))) {
-        return field_expect(field, "a number such as 1.5, or null if the trial failed");
-    }
-    // Adding zero drops the sign of -0, as the database would.
-    *value = isfinite(*value) ? *value + 0.0 : NAN;
-    return true;
-}
-
-// A replicate that failed is kept as null, and has no say in the median.
 static bool read_replicates(const struct field *field, struct result_list *list, double *median,
                             const char **json) {
-    size_t count = field_length(field);
-    if (count < 1 || count > LIMIT_REPLICATES) {
-        return field_refuse(field, "must have 1 to %d entries.", LIMIT_REPLICATES);
-    }
-    double values[LIMIT_REPLICATES];
-    for (size_t i = 0; i < count; i++) {
-        struct field item = field_item(field, i);
-        if (!read_value(&item, &values[i])) {
-            return false;
-        }
-    }
     struct buffer text = {0};
-    emit_numbers(&text, NULL, values, count);
-    size_t usable = 0;
-    for (size_t i = 0; i < count; i++) {
-        if (!isnan(values[i])) {
-            values[usable++] = values[i];
-        }
-    }
-    *median = usable ? vector_median(values, usable) + 0.0 : NAN;
-    return (*json = result_list_keep_text(list, &text, field->fault));
-}
-
-static bool is_present(const struct field *field) {
-    return field->value && !json_is_null(field->value);
-}
-
-static bool refuse_missing(const struct field *field, const char *advice) {
-    field_refuse(field, "is missing. %s", advice);
-    field->fault->code = "missing_field";
-    return false;
+    return value_read_replicates(field, &text, NULL, median) &&
+           (*json = result_list_keep_text(list, &text, field->fault));
 }
 
 // The objective's entry in "objectives", which is an object by name or a list in the spec's order.
@@ -70,7 +30,7 @@ static bool find_named_value(const struct field *objectives, const char *name,
                                         "objective. Give \"value\".");
     }
     if (field_is_given(MEMBER(objectives->parent, "value")) ||
-        is_present(MEMBER(objectives->parent, "values"))) {
+        field_is_present(MEMBER(objectives->parent, "values"))) {
         return field_refuse(objectives,
                             "cannot stand beside \"value\" or \"values\". Give one of them.");
     }
@@ -87,7 +47,7 @@ static bool find_named_value(const struct field *objectives, const char *name,
 static bool find_value(const struct field *item, struct field *value, bool *has_replicates) {
     struct field replicates = field_member(item, "values");
     *value = field_member(item, "value");
-    *has_replicates = is_present(&replicates);
+    *has_replicates = field_is_present(&replicates);
     if (*has_replicates && field_is_given(value)) {
         return field_refuse(value, "cannot stand beside \"values\", whose median is the value.");
     }
@@ -95,39 +55,50 @@ static bool find_value(const struct field *item, struct field *value, bool *has_
     return true;
 }
 
-bool result_read_outcome(const struct field *item, const struct spec *spec,
-                         struct result_list *list, struct told_result *result,
-                         struct trial_remarks *remarks) {
-    static const char *const statuses[] = {"completed", "failed", "skipped", NULL};
+static bool read_single_value(const struct field *item, const struct spec *spec,
+                              struct result_list *list, struct told_result *result,
+                              struct trial_remarks *remarks) {
     struct field objectives = field_member(item, "objectives");
     struct field value;
     bool has_replicates;
     if (!find_value(item, &value, &has_replicates)) {
         return false;
     }
-    if (is_present(&objectives)) {
+    if (field_is_present(&objectives)) {
         if (!find_named_value(&objectives, spec->objectives[0].name, &value)) {
             return false;
         }
         has_replicates = field_length(&value) > 1;
     }
-    int choice = 0;
     if (!(has_replicates ? read_replicates(&value, list, &result->value, &remarks->replicates)
-                         : read_value(&value, &result->value)) ||
-        !field_choice(MEMBER(item, "status"), statuses, &choice)) {
+                         : value_read(&value, &result->value))) {
         return false;
     }
-    result->status = (enum trial_status)names_find(trial_status_names, statuses[choice]);
     if (result->status != TRIAL_COMPLETED) {
         return isnan(result->value) ||
                field_refuse(&value, "cannot stand beside the status \"%s\". Leave one of them out.",
-                            statuses[choice]);
+                            trial_status_names[result->status]);
     }
     if (!value.value) {
-        return refuse_missing(&value, "Give a number, or the status \"failed\" or \"skipped\".");
+        return field_refuse_missing(&value,
+                                    "Give a number, or the status \"failed\" or \"skipped\".");
     }
     result->status = isnan(result->value) ? TRIAL_FAILED : TRIAL_COMPLETED;
     return true;
+}
+
+bool result_read_outcome(const struct field *item, const struct spec *spec,
+                         const struct trial_record *corrected, struct result_list *list,
+                         struct told_result *result, struct trial_remarks *remarks) {
+    static const char *const statuses[] = {"completed", "failed", "skipped", NULL};
+    int choice = 0;
+    if (!field_choice(MEMBER(item, "status"), statuses, &choice)) {
+        return false;
+    }
+    result->status = (enum trial_status)names_find(trial_status_names, statuses[choice]);
+    return spec->space.objectives > 0
+               ? objectives_read(item, spec, corrected, list, result, remarks)
+               : read_single_value(item, spec, list, result, remarks);
 }
 
 static bool refuse_no_constraints(const struct field *field, const struct space *space) {
@@ -162,28 +133,27 @@ static bool check_constraint_count(const struct field *field, const struct space
 }
 
 bool result_read_constraints(const struct field *item, const struct space *space,
-                             struct result_list *list, struct told_result *result) {
+                             const struct trial_record *corrected, struct result_list *list,
+                             struct told_result *result) {
     struct field field = field_member(item, "constraints");
-    const double *earlier = result->readings;
-    bool are_needed = space->measured > 0 && result->status == TRIAL_COMPLETED && !earlier;
-    if (!is_present(&field)) {
+    bool has_earlier = corrected && corrected->trial->status == TRIAL_COMPLETED;
+    bool are_needed = space->measured > 0 && result->status == TRIAL_COMPLETED && !has_earlier;
+    if (!field_is_present(&field)) {
         return !are_needed || refuse_no_constraints(&field, space);
     }
     bool by_name = space->named_constraints && json_is_object(field.value);
     if (!(by_name ? check_constraint_names(&field, space)
                   : check_constraint_count(&field, space)) ||
-        !(result->readings = result_list_new_numbers(list, space->measured, item->fault))) {
+        !result_list_copy_readings(list, space, result, item->fault)) {
         return false;
     }
     for (size_t i = 0; i < space->measured; i++) {
         struct field entry = by_name ? field_member(&field, space->named_constraints[i].name)
                                      : field_item(&field, i);
         if (!entry.value && are_needed) {
-            return refuse_missing(&entry, "Give a number, or null if the trial failed.");
+            return field_refuse_missing(&entry, "Give a number, or null if the trial failed.");
         }
-        if (!entry.value && earlier) {
-            result->readings[i] = earlier[i];
-        } else if (!read_value(&entry, &result->readings[i])) {
+        if ((entry.value || !has_earlier) && !value_read(&entry, &result->readings[i])) {
             return false;
         }
         if (isnan(result->readings[i]) && result->status == TRIAL_COMPLETED) {
@@ -299,8 +269,8 @@ bool result_read(const struct field *item, const struct session *session, size_t
     bool has_setting = field_is_given(MEMBER(item, "params")) || field_is_given(MEMBER(item, "x"));
     return (has_setting || field_require(MEMBER(item, "id"))) &&
            field_integer(MEMBER(item, "id"), 0, LIMIT_INTEGER, &result.id) &&
-           result_read_outcome(item, session_spec(session), list, &result, &extra.remarks) &&
-           result_read_constraints(item, &session_spec(session)->space, list, &result) &&
+           result_read_outcome(item, session_spec(session), NULL, list, &result, &extra.remarks) &&
+           result_read_constraints(item, &session_spec(session)->space, NULL, list, &result) &&
            read_setting(item, session, list, &result) &&
            field_text(MEMBER(item, "note"), LIMIT_NOTE, &extra.remarks.note) &&
            result_read_metrics(MEMBER(item, "metrics"), list, &extra.remarks.metrics) &&
@@ -333,7 +303,11 @@ static bool read_place(const struct field *place, size_t position, struct result
     return true;
 }
 
-bool result_read_ranking(const struct field *ranking, struct result_list *list) {
+bool result_read_ranking(const struct field *ranking, const struct spec *spec,
+                         struct result_list *list) {
+    if (spec->space.objectives > 0) {
+        return objectives_refuse_instead(ranking, spec);
+    }
     json_t *seen = json_object();
     bool ok = seen || FAIL_NO_MEMORY(ranking->fault);
     for (size_t i = 0; ok && i < field_length(ranking); i++) {

@@ -3,6 +3,7 @@
 #include "server/api/request_limits.h"
 #include "server/api/spec/parameter_name.h"
 #include "server/api/spec/parameter_read.h"
+#include "server/api/spec/preferences_read.h"
 #include "server/api/spec/spec_read.h"
 
 #include <math.h>
@@ -25,27 +26,32 @@ static bool read_target(const struct field *field, int direction, double *target
     return field_require(field) && field_number(field, -SPACE_LARGEST, SPACE_LARGEST, target);
 }
 
-// `direction` comes as the top-level one, and leaves as the objective's.
-static bool read_objective(const struct field *root, const struct field *item, json_t *taken,
-                           int *direction, struct objective *objective) {
-    static const char *const known[] = {"name", "direction", "unit", "target", NULL};
-    int top_level = *direction;
-    if (!field_object(item, known) ||
-        !read_heading(item, taken, &objective->name, &objective->unit) ||
-        !field_choice(MEMBER(item, "direction"), spec_direction_names, direction)) {
+static bool read_objective(const struct field *root, size_t index, int top_level, json_t *taken,
+                           struct spec *spec) {
+    static const char *const known[] = {"name",  "direction", "unit", "target",
+                                        "limit", "weight",    NULL};
+    struct field list = field_member(root, "objectives");
+    struct field item = field_item(&list, index);
+    struct objective *objective = &spec->objectives[index];
+    int direction = top_level;
+    if (!field_object(&item, known) ||
+        !read_heading(&item, taken, &objective->name, &objective->unit) ||
+        !field_choice(MEMBER(&item, "direction"), spec_direction_names, &direction)) {
         return false;
     }
-    if (top_level != NO_DIRECTION && top_level != *direction) {
-        return field_refuse(MEMBER(root, "direction"),
-                            "is \"%s\", but the objective says \"%s\". Leave one of them out.",
-                            spec_direction_names[top_level], spec_direction_names[*direction]);
+    if (top_level != NO_DIRECTION && top_level != direction) {
+        return field_refuse(
+            MEMBER(root, "direction"),
+            "is \"%s\", but the objective \"%s\" says \"%s\". Leave one of them out.",
+            spec_direction_names[top_level], objective->name, spec_direction_names[direction]);
     }
-    return read_target(MEMBER(item, "target"), *direction, &objective->target);
+    objective->maximize = direction == SPEC_MAXIMIZE;
+    return read_target(MEMBER(&item, "target"), direction, &objective->target) &&
+           preferences_read_entry(&item, spec, index, &spec->changeable.preferences);
 }
 
 static bool read_objectives(const struct field *root, json_t *taken, struct spec *spec) {
     struct field list = field_member(root, "objectives");
-    struct field item = field_item(&list, 0);
     int direction = NO_DIRECTION;
     if (!field_choice(MEMBER(root, "direction"), spec_direction_names, &direction)) {
         return false;
@@ -57,14 +63,18 @@ static bool read_objectives(const struct field *root, json_t *taken, struct spec
                             "can be \"match\" only with a target, as in \"objectives\": "
                             "[{\"name\": \"pH\", \"direction\": \"match\", \"target\": 7.4}].");
     }
-    if (field_length(&list) != 1) {
+    size_t count = field_length(&list);
+    if (count < 1 || count > SPACE_MAX_OBJECTIVES) {
         return field_refuse(&list,
-                            "must have one entry, not %zu: a session has a single objective. Give "
-                            "other readings a min or a max in \"constraints\".",
-                            field_length(&list));
+                            "must have 1 to %d entries, not %zu. Give other readings a min or a "
+                            "max in \"constraints\".",
+                            SPACE_MAX_OBJECTIVES, count);
     }
-    bool ok = read_objective(root, &item, taken, &direction, &spec->objectives[0]);
-    spec->objectives[0].maximize = direction == SPEC_MAXIMIZE;
+    spec->space.objectives = count > 1 ? count : 0;
+    bool ok = true;
+    for (size_t k = 0; ok && k < count; k++) {
+        ok = read_objective(root, k, direction, taken, spec);
+    }
     return ok;
 }
 
@@ -121,4 +131,12 @@ bool outputs_read(const struct field *root, struct spec *spec) {
     json_decref(taken);
     space_count_limits(&spec->space);
     return ok;
+}
+
+bool outputs_check_objective_names(const struct field *object, const struct spec *spec) {
+    const char *names[SPACE_MAX_OBJECTIVES + 1] = {0};
+    for (size_t k = 0; k < spec->space.objectives; k++) {
+        names[k] = spec->objectives[k].name;
+    }
+    return field_object(object, names);
 }

@@ -139,6 +139,16 @@ static bool borrow_options(const struct field *whole, json_t *current) {
     return json_object_set_new(whole->value, "options", options) == 0 && merged;
 }
 
+// A body without objectives speaks of the session's own, where it could not be read without them.
+static void borrow_objectives(const struct field *whole, const struct space *existing,
+                              json_t *current) {
+    const char *direction = json_string_value(field_scalar(MEMBER(whole, "direction")));
+    if (!MEMBER(whole, "objectives")->value &&
+        (existing->objectives > 0 || (direction && strcmp(direction, "match") == 0))) {
+        json_object_set(whole->value, "objectives", json_object_get(current, "objectives"));
+    }
+}
+
 // A body without a search space speaks of the session's own.
 static json_t *read_wanted(const struct field *given, const struct space *existing,
                            json_t *current) {
@@ -158,11 +168,7 @@ static json_t *read_wanted(const struct field *given, const struct space *existi
             json_object_set(whole.value, "algorithm", algorithm);
         }
     }
-    // A direction alone speaks of the session's own objective.
-    const char *direction = json_string_value(field_scalar(MEMBER(given, "direction")));
-    if (direction && strcmp(direction, "match") == 0 && !MEMBER(given, "objectives")->value) {
-        json_object_set(whole.value, "objectives", json_object_get(current, "objectives"));
-    }
+    borrow_objectives(&whole, existing, current);
     struct spec spec;
     json_t *wanted = NULL;
     // A default may not fit where the session's own choice does, as a full covariance does not.
@@ -175,7 +181,35 @@ static json_t *read_wanted(const struct field *given, const struct space *existi
     return wanted;
 }
 
+static bool names_other(const struct field *given, const char *const *names, const char *own) {
+    const char *text = json_string_value(field_scalar(given));
+    return text && names_find(names, text) >= 0 && strcmp(text, own) != 0;
+}
+
+// This comes first, since a body that differs in these may not read together with what it borrows.
+static bool compare_several_objectives(const struct field *given, const struct spec *current) {
+    struct field objectives = field_member(given, "objectives");
+    struct field direction = field_member(given, "direction");
+    struct field algorithm = field_member(given, "algorithm");
+    size_t count = field_length(&objectives);
+    if (objectives.value && (count > 1 ? count : 0) != current->space.objectives) {
+        return refuse_difference(&objectives);
+    }
+    for (size_t k = 0; k < current->space.objectives; k++) {
+        if (names_other(&direction, spec_direction_names,
+                        spec_direction_names[spec_direction(&current->objectives[k])])) {
+            return refuse_difference(&direction);
+        }
+    }
+    const char *name = json_string_value(field_scalar(&algorithm));
+    return current->space.objectives == 0 || !name || is_left_open(&algorithm) ||
+           strcmp(name, current->method->name) == 0 || refuse_difference(&algorithm);
+}
+
 bool spec_compare(const struct field *given, const struct spec *first, const struct spec *current) {
+    if (!compare_several_objectives(given, current)) {
+        return false;
+    }
     struct versions specs = {NULL, to_json(first, given->fault), to_json(current, given->fault)};
     if (specs.first && specs.current) {
         specs.wanted = read_wanted(given, &current->space, specs.current);

@@ -44,10 +44,15 @@ static bool patch_number(const struct field *field, double min, double fallback,
     return field_number(field, min, DBL_MAX, number);
 }
 
-bool spec_read_stop(const struct field *field, struct stop_rules *stop) {
+bool spec_read_stop(const struct field *field, const struct space *space, struct stop_rules *stop) {
     static const char *const known[] = {"target", "max_evaluations", "tol_x", "tol_value", NULL};
     struct stop_rules defaults = stop_rules_default();
     struct field budget = field_member(field, "max_evaluations");
+    if (space->objectives > 0 && field_is_given(MEMBER(field, "target"))) {
+        return field_refuse(MEMBER(field, "target"),
+                            "does not fit a session with several objectives. Give an objective a "
+                            "\"limit\", and stop with \"max_evaluations\".");
+    }
     if (json_is_null(field->value)) {
         *stop = defaults;
     }
@@ -136,11 +141,12 @@ static bool read_method(const struct field *root, struct spec *spec) {
         names[i + 1] = method_list[i]->name;
     }
     struct field options = field_member(root, "options");
-    int choice = field_is_given(&options) ? names_find(names, "cma-es") : 0;
+    bool implies_cma = field_is_given(&options) && spec->space.objectives == 0;
+    int choice = implies_cma ? names_find(names, "cma-es") : 0;
     if (!field_choice(MEMBER(root, "algorithm"), names, &choice)) {
         return false;
     }
-    spec->algorithm_was_implied = !field_is_given(MEMBER(root, "algorithm")) &&
+    spec->algorithm_was_implied = implies_cma && !field_is_given(MEMBER(root, "algorithm")) &&
                                   json_object_size(options.value) == 1 &&
                                   field_is_given(MEMBER(&options, "population"));
     spec->method = choice > 0 ? method_list[choice - 1]
@@ -169,8 +175,8 @@ bool spec_read(const struct field *root, const struct space *existing, struct sp
         field_object(root, spec_field_names) && space_read(root, existing, &spec->space) &&
         outputs_read(root, spec) &&
         field_integer(MEMBER(root, "seed"), 0, LIMIT_INTEGER, &spec->seed) &&
-        spec_read_stop(MEMBER(root, "stop"), &changeable->stop) && read_method(root, spec) &&
-        read_parallel(root, spec) &&
+        spec_read_stop(MEMBER(root, "stop"), &spec->space, &changeable->stop) &&
+        read_method(root, spec) && read_parallel(root, spec) &&
         read_restarts(MEMBER(root, "restarts"), &changeable->stop, &spec->restarts) &&
         field_copy_text(MEMBER(root, "description"), LIMIT_DESCRIPTION, &changeable->description);
     if (!ok) {

@@ -15,4 +15,4 @@ bool spec_read(const struct field *root, const struct space *existing, struct sp
 // The same from text, which may be of any length.
 bool spec_read_text(const char *text, struct spec *spec, struct fault *fault);
 // As a merge patch: what is missing stays, and what is null goes back to its default.
-bool spec_read_stop(const struct field *field, struct stop_rules *stop);
+bool spec_read_stop(const struct field *field, const struct space *space, struct stop_rules *stop);

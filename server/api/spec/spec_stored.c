@@ -1,6 +1,7 @@
 #include "server/api/spec/spec_stored.h"
 
 #include "core/base/vector.h"
+#include "core/pareto/pareto.h"
 #include "core/policy/methods.h"
 #include "core/space/polytope.h"
 #include "server/api/codec/emit.h"
@@ -168,14 +169,45 @@ static bool read_measured(const json_t *root, struct space *space, struct fault 
     return ok;
 }
 
-static bool read_objective(const json_t *root, struct spec *spec, struct fault *fault) {
-    const json_t *item = json_array_get(json_object_get(root, "objectives"), 0);
-    int direction = name_or(json_object_get(root, "direction"), spec_direction_names, 0);
-    struct objective *objective = &spec->objectives[0];
-    spec->objectives[0].maximize = direction == SPEC_MAXIMIZE;
+static bool read_objective(const json_t *item, const json_t *direction_name,
+                           struct objective *objective, struct fault *fault) {
+    int direction = name_or(direction_name, spec_direction_names, SPEC_MINIMIZE);
+    objective->maximize = direction == SPEC_MAXIMIZE;
     objective->target = direction == SPEC_MATCH ? member_or(item, "target", NAN) : NAN;
     return read_heading(item, &objective->name, &objective->unit, fault) &&
            (direction != SPEC_MATCH || isfinite(objective->target) || refuse("objective", fault));
+}
+
+// Replies use the names as keys.
+static bool has_own_name(const struct spec *spec, size_t index) {
+    const char *name = spec->objectives[index].name;
+    for (size_t k = 0; name && k < index; k++) {
+        if (strcmp(name, spec->objectives[k].name) == 0) {
+            return false;
+        }
+    }
+    return name;
+}
+
+static bool read_objectives(const json_t *root, struct spec *spec, struct fault *fault) {
+    const json_t *list = json_object_get(root, "objectives");
+    size_t count = json_array_size(list);
+    if (count < 2) {
+        return read_objective(json_array_get(list, 0), json_object_get(root, "direction"),
+                              &spec->objectives[0], fault);
+    }
+    bool ok = count <= SPACE_MAX_OBJECTIVES || refuse("objectives", fault);
+    for (size_t k = 0; ok && k < count; k++) {
+        const json_t *item = json_array_get(list, k);
+        spec->changeable.preferences.limits[k] = member_or(item, "limit", NAN);
+        spec->changeable.preferences.weights[k] = fmax(0, member_or(item, "weight", 1));
+        ok =
+            read_objective(item, json_object_get(item, "direction"), &spec->objectives[k], fault) &&
+            (has_own_name(spec, k) || refuse("objectives", fault));
+    }
+    spec->space.objectives = count;
+    spec->changeable.stop.target = NAN;
+    return ok;
 }
 
 static bool read_space(const json_t *root, struct space *space, struct fault *fault) {
@@ -216,9 +248,15 @@ static double stored_option(const json_t *options, const struct method_option *o
     return option->type == OPTION_INTEGER ? round(number) : number;
 }
 
+static bool fits_objectives(const struct method *method, const struct space *space) {
+    return space->objectives > 0 ? method->abilities & ABLE_OBJECTIVES : method != &pareto_method;
+}
+
 static bool read_method(const json_t *root, struct spec *spec, struct fault *fault) {
     const char *name = json_string_value(json_object_get(root, "algorithm"));
     const struct method *method = method_named(name ? name : "");
+    // One that cannot run this spec counts as unknown, which leaves the record readable.
+    method = fits_objectives(method, &spec->space) ? method : &unknown_method;
     spec->method = method;
     for (size_t i = 0; i < method->option_count; i++) {
         spec->options[i] = stored_option(json_object_get(root, "options"), &method->options[i]);
@@ -254,7 +292,7 @@ bool spec_read_stored(const char *text, struct spec *spec, struct fault *fault) 
     spec->adapt_population = json_is_true(json_object_get(root, "adapt_population"));
     spec->algorithm_was_implied = json_is_true(json_object_get(root, "algorithm_was_implied"));
     read_rules(root, spec);
-    bool ok = root && read_objective(root, spec, fault) && read_space(root, &spec->space, fault) &&
+    bool ok = root && read_space(root, &spec->space, fault) && read_objectives(root, spec, fault) &&
               read_method(root, spec, fault) &&
               copy_text(json_object_get(root, "description"), &spec->changeable.description, fault);
     json_decref(root);

@@ -148,19 +148,31 @@ static void write_restarts(struct buffer *out, const struct restart_rules *rules
     emit_end_object(out);
 }
 
-static void write_objective(struct buffer *out, const struct spec *spec) {
-    const char *direction = spec_direction_names[spec_direction(spec->objectives)];
-    emit_text(out, "direction", direction);
+static void write_objective(struct buffer *out, const struct spec *spec, size_t index) {
+    const struct objective *objective = &spec->objectives[index];
+    emit_object(out, NULL);
+    emit_text(out, "name", objective->name);
+    emit_text(out, "direction", spec_direction_names[spec_direction(objective)]);
+    write_unit(out, objective->unit);
+    emit_number_if_finite(out, "target", objective->target);
+    if (spec->space.objectives > 0) {
+        emit_number_if_finite(out, "limit", spec->changeable.preferences.limits[index]);
+        emit_number(out, "weight", spec->changeable.preferences.weights[index]);
+    }
+    emit_end_object(out);
+}
+
+static void write_objective_list(struct buffer *out, const struct spec *spec) {
+    if (spec->space.objectives == 0) {
+        emit_text(out, "direction", spec_direction_names[spec_direction(spec->objectives)]);
+    }
     if (!spec->objectives[0].name) {
         return;
     }
     emit_list(out, "objectives");
-    emit_object(out, NULL);
-    emit_text(out, "name", spec->objectives[0].name);
-    emit_text(out, "direction", direction);
-    write_unit(out, spec->objectives[0].unit);
-    emit_number_if_finite(out, "target", spec->objectives[0].target);
-    emit_end_object(out);
+    for (size_t k = 0; k < SPACE_MAX_OBJECTIVES && spec->objectives[k].name; k++) {
+        write_objective(out, spec, k);
+    }
     emit_end_list(out);
 }
 
@@ -186,7 +198,7 @@ void spec_write_fields(struct buffer *out, const struct spec *spec) {
     if (spec->changeable.description) {
         emit_text(out, "description", spec->changeable.description);
     }
-    write_objective(out, spec);
+    write_objective_list(out, spec);
     if (spec->space.named) {
         write_named(out, &spec->space);
     } else {
