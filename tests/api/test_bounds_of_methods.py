@@ -6,7 +6,8 @@ from api.checks import patch, results
 from support.daemon import setting
 from support.openapi import DOCUMENT
 
-NAMES = DOCUMENT["components"]["schemas"]["Algorithm"]["enum"]
+ALGORITHMS = DOCUMENT["components"]["schemas"]["Algorithm"]["enum"]
+NAMES = [name for name in ALGORITHMS if name != "pareto"]  # those for a single objective
 # These two never converge, and their last digits come by luck.
 SLACK = {"random": 0.5, "genetic": 0.01}
 ALL = (-5, 5)
