@@ -8,8 +8,6 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { LONGEST_COMPARED = 64 };
-
 int names_find(const char *const *names, const char *name) {
     for (int i = 0; names[i]; i++) {
         if (strcmp(names[i], name) == 0) {
@@ -23,11 +21,10 @@ static bool same_letter(char a, char b) {
     return tolower((unsigned char)a) == tolower((unsigned char)b);
 }
 
-// Letters to add, drop, change or swap with a neighbour, whatever their case.
-static size_t edit_distance(const char *a, const char *b) {
-    size_t a_length = strnlen(a, LONGEST_COMPARED);
-    size_t b_length = strnlen(b, LONGEST_COMPARED);
-    size_t table[LONGEST_COMPARED + 1][LONGEST_COMPARED + 1];
+size_t names_distance(const char *a, size_t a_length, const char *b, size_t b_length) {
+    a_length = size_min(a_length, NAMES_LONGEST_COMPARED);
+    b_length = size_min(b_length, NAMES_LONGEST_COMPARED);
+    size_t table[NAMES_LONGEST_COMPARED + 1][NAMES_LONGEST_COMPARED + 1];
     for (size_t i = 0; i <= a_length; i++) {
         for (size_t j = 0; j <= b_length; j++) {
             if (i == 0 || j == 0) {
@@ -54,7 +51,7 @@ const char *names_nearest(const char *const *names, const char *name) {
     const char *nearest = NULL;
     size_t nearest_distance = SIZE_MAX;
     for (; *names; names++) {
-        size_t distance = edit_distance(*names, name);
+        size_t distance = names_distance(*names, strlen(*names), name, strlen(name));
         bool plausible = distance <= 1 + strlen(*names) / 4 || starts_alike(*names, name);
         if (plausible && distance < nearest_distance) {
             nearest = *names;

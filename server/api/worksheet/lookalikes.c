@@ -1,5 +1,6 @@
 // Headings that are not read, but may be meant for a parameter, as "Temp (°C)" for "Temperature".
 #include "core/base/size.h"
+#include "server/api/codec/names.h"
 #include "server/api/spec/parameter_name.h"
 #include "server/api/worksheet/headings.h"
 #include "server/api/worksheet/units.h"
@@ -7,28 +8,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LONGEST = 64, SHORTEST_STEM = 3, LETTERS_PER_TYPO = 4, MOST_TYPOS = 2 };
+enum { LONGEST = NAMES_LONGEST_COMPARED, SHORTEST_STEM = 3, LETTERS_PER_TYPO = 4, MOST_TYPOS = 2 };
 #define UNIT_STARTS "([/,"
 #define WORD_ENDS " \n_-.)]" UNIT_STARTS
-
-// The edit distance, in which two letters that changed places count once. Both are under LONGEST.
-static size_t count_typos(const char *one, size_t rows, const char *other, size_t columns) {
-    size_t distances[3][LONGEST] = {{0}};
-    for (size_t i = 0; i <= rows; i++) {
-        size_t *row = distances[i % 3];
-        const size_t *above = distances[(i + 2) % 3];
-        row[0] = i;
-        for (size_t j = 1; j <= columns; j++) {
-            row[j] = i == 0 ? j
-                            : size_min(size_min(above[j], row[j - 1]) + 1,
-                                       above[j - 1] + (one[i - 1] != other[j - 1]));
-            if (i > 1 && j > 1 && one[i - 1] == other[j - 2] && one[i - 2] == other[j - 1]) {
-                row[j] = size_min(row[j], distances[(i + 1) % 3][j - 2] + 1);
-            }
-        }
-    }
-    return distances[rows % 3][columns];
-}
 
 static bool resembles(const char *text, size_t size, const char *name) {
     size_t length = strlen(name);
@@ -41,7 +23,7 @@ static bool resembles(const char *text, size_t size, const char *name) {
     }
     size_t allowed = size_min(length / LETTERS_PER_TYPO, MOST_TYPOS);
     return size < LONGEST && length < LONGEST && size + length - 2 * shorter <= allowed &&
-           count_typos(text, size, name, length) <= allowed;
+           names_distance(text, size, name, length) <= allowed;
 }
 
 // All that stands before the unit is compared, and then each of its words.
