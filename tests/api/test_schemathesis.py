@@ -12,7 +12,7 @@ from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi import checks
 
-from api.checks import page_file, sphere
+from api.checks import ids, page_file, sphere
 from support.daemon import BUILD
 from support.openapi import DOCUMENT, OPERATIONS
 
@@ -69,7 +69,11 @@ def uids(client):
     for session in sessions:
         session.optimise(sphere, 2)
         session.ask(50)
-    return {session.name: session.status()["uid"] for session in sessions}
+    several = client.create(
+        "several", dimension=1, objectives=[{"name": "f"}, {"name": "g"}], seed=1
+    )
+    several.tell([{"id": i, "objectives": [i, -i]} for i in ids(several.ask(20))[:8]])
+    return {session.name: session.status()["uid"] for session in [*sessions, several]}
 
 
 @pytest.mark.parametrize(("method", "route"), OPERATIONS)
@@ -88,8 +92,8 @@ def test_generated_requests_get_documented_replies(daemon, schema, uids, method,
     @hypothesis.given(data=strategies.data())
     def run(mode, http, data):
         case = data.draw(operation.as_strategy(generation_mode=mode))
-        # Of every five requests, one keeps the name that was drawn.
-        name = [*uids, *uids, None][len(seen) % 5]
+        # Of every seven requests, one keeps the name that was drawn.
+        name = [*uids, *uids, None][len(seen) % 7]
         if name and "{name}" in route:
             case.path_parameters["name"] = f"new{len(seen)}" if method == "PUT" else name
         if name and "{file}" in route:

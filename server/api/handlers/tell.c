@@ -1,5 +1,6 @@
 // Taking results: as JSON, as a ranking, or as a worksheet.
 #include "server/api/handlers/shared.h"
+#include "server/api/results/objectives_read.h"
 #include "server/api/results/result_read.h"
 #include "server/api/workbook/workbook.h"
 #include "server/api/worksheet/sheet_read.h"
@@ -144,11 +145,17 @@ static bool is_news(const char *given, const char *recorded) {
     return given && strcmp(given, recorded ? recorded : "") != 0;
 }
 
+// Those of several objectives are an object, and each name is judged on its own.
+static bool are_other_replicates(const char *given, const char *recorded) {
+    return is_news(given, recorded) &&
+           (given[0] != '{' || objectives_replicates_differ(given, recorded));
+}
+
 static bool compare_remarks(struct result_extra *extra, uint64_t id,
                             const struct trial_remarks *kept, struct fault *fault) {
     extra->differs |=
         is_news(extra->remarks.note, kept->note) || is_news(extra->remarks.metrics, kept->metrics);
-    return !is_news(extra->remarks.replicates, kept->replicates) ||
+    return !are_other_replicates(extra->remarks.replicates, kept->replicates) ||
            FAIL(fault, FAULT_CONFLICT, "result_conflict",
                 "Trial %" PRIu64 " already has other replicates, which stay. To change them, use "
                 "PATCH on trials/%" PRIu64 ".",

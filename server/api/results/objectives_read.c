@@ -159,3 +159,18 @@ bool objectives_read(const struct field *item, const struct spec *spec,
     }
     return ok;
 }
+
+bool objectives_replicates_differ(const char *given, const char *kept) {
+    struct fault unreadable; // counts as a difference
+    json_t *told = json_read_own(given, strlen(given), &unreadable);
+    json_t *recorded = kept ? json_read_own(kept, strlen(kept), &unreadable) : NULL;
+    bool differ = !told;
+    const char *name;
+    json_t *values;
+    json_object_foreach(told, name, values) {
+        differ |= !json_equal(values, json_object_get(recorded, name));
+    }
+    json_decref(told);
+    json_decref(recorded);
+    return differ;
+}

@@ -10,5 +10,8 @@
 bool objectives_read(const struct field *item, const struct spec *spec,
                      const struct trial_record *corrected, struct result_list *list,
                      struct told_result *result, struct trial_remarks *remarks);
+// Whether some objective's replicates in `given` are not its replicates in `kept`. Both are JSON
+// objects by name, and `kept` may be NULL.
+bool objectives_replicates_differ(const char *given, const char *kept);
 // Refuses a field that only a single objective has.
 bool objectives_refuse_instead(const struct field *field, const struct spec *spec);

@@ -6,6 +6,7 @@
 #include "core/space/polytope.h"
 #include "server/api/codec/emit.h"
 #include "server/api/codec/json_read.h"
+#include "server/api/request_limits.h"
 #include "server/api/spec/parameter_read.h"
 #include "server/api/spec/spec_read.h"
 #include "server/api/spec/spec_write.h"
@@ -200,7 +201,8 @@ static bool read_objectives(const json_t *root, struct spec *spec, struct fault 
     for (size_t k = 0; ok && k < count; k++) {
         const json_t *item = json_array_get(list, k);
         spec->changeable.preferences.limits[k] = member_or(item, "limit", NAN);
-        spec->changeable.preferences.weights[k] = fmax(0, member_or(item, "weight", 1));
+        double weight = member_or(item, "weight", 1);
+        spec->changeable.preferences.weights[k] = weight < 0 ? 0 : fmin(weight, LIMIT_WEIGHT);
         ok =
             read_objective(item, json_object_get(item, "direction"), &spec->objectives[k], fault) &&
             (has_own_name(spec, k) || refuse("objectives", fault));
