@@ -44,10 +44,9 @@ function judge(runs, objective) {
 
 /** @param {Session} session */
 export function confirmation(session) {
-  const element = h("section", {
-    class: "card verdict confirmation",
-    "aria-label": "Confirmation",
-  });
+  const { several, objective } = session.now;
+  const name = several ? `Confirmation of ${objective.name}` : "Confirmation";
+  const element = h("section", { class: "card verdict confirmation", "aria-label": name });
   return {
     element,
     update() {
@@ -64,7 +63,7 @@ export function confirmation(session) {
         element.dataset.tone = tone;
         fill(
           element,
-          h("h2", {}, "Confirmation"),
+          h("h2", {}, name),
           h("p", { class: "headline" }, title),
           h("p", {}, text),
           h("small", {}, `${runs.ids.map((id) => `#${id}`).join(", ")} at ${where}`),

@@ -4,6 +4,7 @@ import { button, fill, h, keyedList } from "../lib/dom.js";
 import { actions } from "../lib/form.js";
 import { formatValue, formatWithin } from "../lib/numbers.js";
 import { correctTrial } from "../session/correct.js";
+import { eachObjective } from "../session/model.js";
 import { withUnit } from "../session/objective.js";
 import { offerBooking } from "./booking.js";
 
@@ -35,14 +36,14 @@ function doubt(session, { id }) {
     element,
     /** @param {Suspect} suspect */
     update({ value, expected }) {
-      const { objective, mayManage, mayWork } = session.now;
+      const { objective, several, mayManage, mayWork } = session.now;
       const [found, usual] = [
         formatValue(value),
         formatWithin(expected, Math.abs(value - expected)),
       ];
       fill(
         text,
-        h("strong", {}, `#${id} is doubtful.`),
+        h("strong", {}, `${several ? `The ${objective.name} of ` : ""}#${id} is doubtful.`),
         ` It gave ${withUnit(found, objective)}, where the other results suggest about ${withUnit(usual, objective)}.`,
       );
       [correct.hidden, repeat.hidden] = [!mayManage, !mayWork];
@@ -53,10 +54,15 @@ function doubt(session, { id }) {
 /** @param {Session} session */
 export function doubts(session) {
   const element = h("div", { class: "stack" });
+  const views = eachObjective(session);
   const list = keyedList(
     element,
-    (/** @type {Suspect} */ { id }) => id,
-    (suspect) => doubt(session, suspect),
+    (/** @type {Suspect & {index: number}} */ { id, index }) => `${id} ${index}`,
+    (suspect) => doubt(views[suspect.index], suspect),
   );
-  return { element, update: () => list.show(session.now.model?.suspects ?? []) };
+  const suspects = () =>
+    session.now.models.flatMap((model, index) =>
+      (model?.suspects ?? []).map((suspect) => ({ ...suspect, index })),
+    );
+  return { element, update: () => list.show(suspects()) };
 }

@@ -2,7 +2,27 @@
 import * as api from "../lib/api.js";
 
 /** @import { Model, Spec, Status, Trial } from "../lib/types.js" */
-/** @typedef {{model: Model | null, whyNoModel: string, modelKey: string}} Answers */
+
+/**
+ * @typedef {object} Answers
+ * @property {Model | null} model of the only objective
+ * @property {(Model | null)[]} models one for each objective, or none at all
+ * @property {string} whyNoModel
+ * @property {string} modelKey
+ */
+
+const NONE = { model: null, models: [], whyNoModel: "" };
+
+/**
+ * @param {string} path
+ * @param {Spec} spec
+ */
+async function loadModels(path, { objectives = [] }) {
+  const reply = await api.get(`${path}/model`);
+  return reply.objectives
+    ? { model: null, models: objectives.map(({ name }) => reply.objectives[name]) }
+    : { model: reply, models: [reply] };
+}
 
 /**
  * What the model depends on. Of the trials that wait, only a booking of one setting counts.
@@ -26,18 +46,18 @@ function keyOf({ status, spec, sample, pending }) {
 export async function loadAnswers(path, loaded, kept) {
   const modelKey = keyOf(loaded);
   if (kept?.modelKey === modelKey) {
-    return { model: kept.model, whyNoModel: kept.whyNoModel, modelKey };
+    return { model: kept.model, models: kept.models, whyNoModel: kept.whyNoModel, modelKey };
   }
   if (loaded.status.trials.completed === 0) {
-    return { model: null, whyNoModel: "", modelKey };
+    return { ...NONE, modelKey };
   }
   try {
-    return { model: await api.get(`${path}/model`), whyNoModel: "", modelKey };
+    return { ...(await loadModels(path, loaded.spec)), whyNoModel: "", modelKey };
   } catch (error) {
     // The bench works without a model, so no refusal of it takes the rest of the page down.
     if (!(error instanceof api.ApiError) || error.status === 0) {
       throw error;
     }
-    return { model: null, whyNoModel: error.message, modelKey: error.inDoubt ? "" : modelKey };
+    return { ...NONE, whyNoModel: error.message, modelKey: error.inDoubt ? "" : modelKey };
   }
 }

@@ -5,12 +5,14 @@ import { formatPercent } from "../lib/numbers.js";
 import { hasConstraints } from "../session/objective.js";
 import { choicesOf, levelOf } from "../session/space.js";
 import { offerBooking } from "./booking.js";
-import { estimateLine, formatInterval, NOTABLE_FAILURE } from "./estimate.js";
+import { describeEstimate, estimateLine, formatInterval, NOTABLE_FAILURE } from "./estimate.js";
 import { choiceProfile, numberProfile } from "./profile.js";
 
 /** @import { Level, Model, Prediction, Setting } from "../lib/types.js" */
 /** @import { Session, Snapshot } from "../session/model.js" */
 /** @import { Variable } from "../session/space.js" */
+
+/** @typedef {{objectives: Record<string, Prediction | null>}} Predictions Of several objectives. */
 
 /** While a slider moves, the curves follow this often at most. */
 const PAUSE_MS = 120;
@@ -32,13 +34,28 @@ const withLevel = ({ params, x = [] }, { name, index }, level) =>
     : { x: x.map((old, i) => (i === index ? Number(level) : old)) };
 
 /**
+ * What the same setting gives in the objectives whose curves are not shown.
+ * @param {Predictions} here
+ * @param {Snapshot} snapshot
+ */
+function othersLine(here, { objective, objectives, models }) {
+  const others = objectives.flatMap(({ name, label }, i) => {
+    const prediction = models[i]?.trust.code !== "poor" && here.objectives[name];
+    const words = prediction ? describeEstimate({ ...prediction, failure: 0 }) : "not known yet";
+    return name === objective.name ? [] : [`${label}: ${words}`];
+  });
+  return h("p", { class: "others" }, others.join(" · "));
+}
+
+/**
  * @param {Prediction} here
  * @param {Snapshot} snapshot
  */
-function readoutContent(here, { objective, spec }) {
+function readoutContent(here, { objective, spec, several }) {
   const single = formatInterval({ low: here.result_low, high: here.result_high }, objective);
   const risk = `Chance that it fails: ${formatPercent(here.failure)}.`;
   return [
+    several && h("h3", {}, objective.name),
     estimateLine(here, objective),
     h(
       "small",
@@ -79,15 +96,27 @@ export function profiler(session) {
     const points = asked.flatMap(({ variable, levels }) =>
       levels.map((level) => withLevel(here, variable, level)),
     );
-    /** @type {{predictions: Prediction[]}} */
-    const { predictions } = await api.send("POST", `${session.path}/predict`, {
-      points: [here, ...points],
-    });
+    const { now } = session;
+    const reply = await api.send("POST", `${session.path}/predict`, { points: [here, ...points] });
+    /** @type {Prediction[]} */
+    const predictions = now.several
+      ? reply.predictions.map(
+          (/** @type {Predictions} */ all) => all.objectives[now.objective.name],
+        )
+      : reply.predictions;
+    // Meanwhile another objective may have been chosen, or this one may have lost its model.
+    if (now.objective.name !== session.now.objective.name || !predictions[0]) {
+      return;
+    }
     const ends = [...covers, ...predictions.flatMap(({ low, high }) => [low, high])];
     const finite = ends.filter(Number.isFinite);
     covers = [Math.min(...finite), Math.max(...finite)];
     const [centre] = predictions.splice(0, 1);
-    fill(readout, readoutContent(centre, session.now));
+    fill(
+      readout,
+      readoutContent(centre, now),
+      now.several && othersLine(reply.predictions[0], now),
+    );
     for (const { variable, levels, view } of asked) {
       const curve = predictions.splice(0, levels.length);
       view.draw({ variable, levels, curve, level: levelOf(here, variable), centre, covers });

@@ -1,6 +1,8 @@
 // The setting to use, what it is expected to give, and the offer to confirm it.
 import { button, fill, h } from "../lib/dom.js";
+import { listed } from "../lib/numbers.js";
 import { settingList } from "../session/setting.js";
+import { compromiseContent } from "../tradeoffs/overview.js";
 import { offerBooking } from "./booking.js";
 import { estimateLine } from "./estimate.js";
 
@@ -13,7 +15,12 @@ const CONFIRMATION = {
 };
 
 /** @param {Snapshot} snapshot */
-function lead({ status: { recommended, generation, best }, objective, model }) {
+function lead(snapshot) {
+  const { status, objective, model, several } = snapshot;
+  const { recommended, generation, best } = status;
+  if (several) {
+    return compromiseContent(snapshot);
+  }
   if (typeof recommended.value === "number" && model?.trust.code !== "poor") {
     return estimateLine(recommended, objective);
   }
@@ -28,8 +35,7 @@ function lead({ status: { recommended, generation, best }, objective, model }) {
 /** @param {Snapshot} snapshot */
 function limitsNote({ status: { recommended, best } }) {
   const { at_limits: names = [] } = recommended;
-  const list = new Intl.ListFormat("en-GB").format(names);
-  const text = `${list} ${names.length > 1 ? "are at their limits" : "is at its limit"}. Better settings may lie beyond.`;
+  const text = `${listed(names)} ${names.length > 1 ? "are at their limits" : "is at its limit"}. Better settings may lie beyond.`;
   return best && names.length > 0 && h("p", { class: "note" }, text);
 }
 

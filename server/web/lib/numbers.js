@@ -99,6 +99,9 @@ export const formatCount = (count) => String(count).replace(/\B(?=(\d{3})+$)/g, 
  */
 export const counted = (count, noun) => `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
 
+/** @param {string[]} words */
+export const listed = (words) => new Intl.ListFormat("en-GB").format(words);
+
 /** @param {string} time */
 export const formatTime = (time) =>
   new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });

@@ -23,7 +23,7 @@
  * @typedef {object} Method
  * @property {string} name
  * @property {string} description
- * @property {Record<"rankings" | "distribution" | "relearn", boolean>} supports
+ * @property {Record<"rankings" | "distribution" | "relearn" | "objectives", boolean>} supports
  * @property {{name: string}[]} options
  */
 
@@ -32,13 +32,25 @@
 /** @typedef {Limits & {coefficients: Record<string, number> | number[]}} Rule */
 
 /**
+ * @typedef {object} ObjectiveSpec
+ * @property {string} name
+ * @property {Spec["direction"]} [direction]
+ * @property {string} [unit]
+ * @property {number} [target]
+ * @property {number} [limit] the worst value still of interest
+ * @property {number} [weight]
+ */
+
+/** @typedef {Record<string, number | null>} ObjectiveValues By name; null is a missing reading. */
+
+/**
  * @typedef {object} Spec
  * @property {string} algorithm
  * @property {{population?: number, surrogate?: boolean}} options
  * @property {number} seed
  * @property {string} [description]
- * @property {"minimize" | "maximize" | "match"} direction
- * @property {{name: string, unit?: string, target?: number}[]} [objectives]
+ * @property {"minimize" | "maximize" | "match"} [direction]
+ * @property {ObjectiveSpec[]} [objectives]
  * @property {Rule[]} [linear_constraints]
  * @property {Parameter[]} [parameters]
  * @property {number} [dimension]
@@ -54,6 +66,8 @@
  * @property {"pending" | "completed" | "failed" | "skipped" | "expired"} status
  * @property {number | null} value
  * @property {(number | null)[]} [values]
+ * @property {ObjectiveValues} [objectives] in place of the value, if there are several
+ * @property {Record<string, (number | null)[]>} [replicates] of those objectives that have any
  * @property {number[] | Record<string, number>} [constraints]
  * @property {boolean} [feasible]
  * @property {number} [rank]
@@ -87,8 +101,9 @@
  * @property {number} evaluations
  * @property {number} unasked
  * @property {Record<Outcome["status"], number>} trials
- * @property {(Setting & Pick<Trial, "id" | "value" | "constraints">) | null} best
- * @property {Setting & Estimate & {at_limits: string[]} | Setting & NoEstimate} recommended
+ * @property {(Setting & Pick<Trial, "id" | "value" | "objectives" | "constraints">) | null} best
+ * @property {Setting & (Estimate | {value: null}) & Recommendation} recommended
+ * @property {{count: number, within_limits: number}} [front]
  * @property {Notice} outlook
  * @property {"viewer" | "worker" | "admin"} [role]
  * @property {string} created_at
@@ -96,8 +111,22 @@
  */
 
 /** @typedef {{value: number, low: number, high: number}} Estimate With its 90% interval. */
-/** @typedef {{value: null, at_limits: string[]}} NoEstimate */
 /** @typedef {Estimate & {result_low: number, result_high: number, failure: number}} Prediction */
+
+/**
+ * @typedef {object} Recommendation All but `at_limits` come with several objectives only.
+ * @property {string[]} at_limits
+ * @property {number | null} [id]
+ * @property {ObjectiveValues | null} [objectives]
+ * @property {Record<string, Estimate | {value: null} | null>} [estimates]
+ */
+
+/**
+ * @typedef {object} Hypervolume
+ * @property {Record<string, number> | null} reference
+ * @property {number} hypervolume
+ * @property {{id: number, results: number, hypervolume: number}[]} progress
+ */
 
 /**
  * @typedef {object} Confirmation
@@ -142,6 +171,7 @@
  * @typedef {object} Summary
  * @property {string} name
  * @property {"running" | "stopped" | "damaged"} state
+ * @property {string} [algorithm]
  * @property {number} [evaluations]
  * @property {number} [pending]
  * @property {number | null} [best_value]

@@ -7,15 +7,16 @@ import {
   form,
   input,
   optionalNumber,
-  read,
   restore,
   select,
+  tick,
   typedIn,
 } from "../lib/form.js";
 import { toast } from "../lib/notify.js";
-import { parseNumber, TypingError } from "../lib/numbers.js";
+import { TypingError } from "../lib/numbers.js";
 import * as storage from "../lib/storage.js";
 import { readNearEnough, TOLERANCE_LABEL } from "../session/tolerance.js";
+import { objectivesPart } from "./objectives-part.js";
 import { parameterRow } from "./parameter-row.js";
 import { readingRow } from "./reading-row.js";
 import { rowList } from "./row-list.js";
@@ -32,6 +33,7 @@ import { ruleRow } from "./rule-row.js";
  * @property {[number, Typed][]} parameters
  * @property {Typed[]} rules
  * @property {Typed[]} [readings]
+ * @property {Typed[]} [objectives] if there are several
  */
 
 const DRAFT = "new-session";
@@ -55,56 +57,30 @@ const step = (title, hint, ...content) =>
     ...content,
   );
 
-/** The card that says what is measured, and which result is better. */
-function goalPart() {
+/**
+ * The card that says what is measured, and which result is better.
+ * @param {() => void} changed
+ */
+function goalPart(changed) {
   const controls = {
     name: input("session", { placeholder: "buffer-screen-1" }),
-    direction: select("direction", [
-      ["", "Choose…"],
-      ["maximize", "Higher, as for a yield"],
-      ["minimize", "Lower, as for a cost"],
-      ["match", "Closer to a value, as for a pH"],
-    ]),
     description: input("description"),
   };
-  const objective = {
-    name: input("result", { placeholder: "optional" }),
-    unit: input("unit"),
-    target: input("match"),
-  };
-  const toMatch = field("Value to match", objective.target);
+  const objectives = objectivesPart(changed);
   const element = step(
     "What are you looking for?",
-    "Each experiment gives one result, or you can rank experiments without measuring.",
+    "Each experiment gives one result, or a few that pull against each other, such as yield and " +
+      "cost. Or you can rank experiments without measuring.",
     h(
       "div",
       { class: "fields wide" },
       field("Session name", controls.name, "Letters, digits, dots and dashes; no spaces."),
-      field("A better result is", controls.direction, "If you will rank, choose higher or lower."),
+      objectives.directionField,
     ),
-    h(
-      "div",
-      { class: "fields" },
-      field("What you measure", objective.name),
-      field("Its unit", objective.unit),
-      toMatch,
-    ),
+    ...objectives.content,
     field("Description", controls.description, "Optional: what the study is for."),
   );
-  const matches = () => controls.direction.value === "match";
-  const update = () => (toMatch.hidden = !matches());
-
-  /** Undefined if the direction says it all. */
-  function readObjective() {
-    const [name, unit] = [objective.name.value.trim(), objective.unit.value.trim() || undefined];
-    if (matches() && !objective.target.value.trim()) {
-      throw new TypingError("Give the value to match, such as 7.4.", objective.target);
-    }
-    const target = matches() ? read(objective.target, parseNumber) : undefined;
-    return name || unit || matches() ? { name: name || "Result", unit, target } : undefined;
-  }
-
-  return { element, controls, objective, matches, readObjective, update };
+  return { element, controls, objectives };
 }
 
 /** The card that says how many experiments there are to be. */
@@ -116,9 +92,11 @@ function planPart() {
     tolerance: input("tolerance"),
     algorithm: select("algorithm", [["auto", "Automatic"]]),
     seed: input("seed", { placeholder: "random" }),
+    noise: h("input", { type: "checkbox", name: "noise" }),
   };
   const target = field("Target result", controls.target, "A result that is good enough.");
   const tolerance = field(TOLERANCE_LABEL, controls.tolerance, "It stops at a result this close.");
+  const noise = tick("Repeats of one experiment give noticeably different results", controls.noise);
   const element = step(
     "How many experiments?",
     "All are optional, and you can change them later.",
@@ -130,6 +108,7 @@ function planPart() {
       target,
       tolerance,
     ),
+    noise,
     h(
       "details",
       {},
@@ -143,20 +122,38 @@ function planPart() {
     ),
   );
 
-  /** @param {boolean} matches */
-  function update(matches) {
-    target.hidden = matches;
-    tolerance.hidden = !matches;
+  /**
+   * @param {boolean} matches
+   * @param {boolean} several
+   */
+  function update(matches, several) {
+    target.hidden = several || matches;
+    tolerance.hidden = several || !matches;
+    noise.hidden = !several || controls.algorithm.value === "random";
   }
 
-  return { element, controls, update };
+  /** @param {number | undefined} toMatch */
+  const readTarget = (toMatch) =>
+    toMatch === undefined
+      ? optionalNumber(controls.target)
+      : readNearEnough(controls.tolerance, toMatch);
+
+  function readOptions() {
+    const { population: size } = controls;
+    const population = size.disabled ? undefined : optionalNumber(size);
+    const isNoisy = (!noise.hidden && controls.noise.checked) || undefined;
+    return population === undefined && !isNoisy ? undefined : { population, noise: isNoisy };
+  }
+
+  return { element, controls, update, readTarget, readOptions };
 }
 
 export function createPage() {
   /** @type {Draft} */
   const draft = storage.load(DRAFT) ?? BLANK;
-  const [goal, plan] = [goalPart(), planPart()];
+  const [goal, plan] = [goalPart(changed), planPart()];
   const controls = { ...goal.controls, ...plan.controls };
+  const { objectives } = goal;
   const newKey = () => Math.max(0, ...parameters.rows.map(({ key }) => key)) + 1;
   /** @type {RowList<ReturnType<typeof parameterRow>>} */
   const parameters = rowList("Parameter", (remove) => parameterRow(newKey(), {}, remove), changed);
@@ -167,6 +164,17 @@ export function createPage() {
 
   /** @type {Method[]} */
   let methods = [];
+
+  /** Only those that can serve this many objectives may be chosen. */
+  function offerMethods() {
+    methods.forEach(({ name, supports }, i) => {
+      const fits = objectives.areSeveral() ? supports.objectives : name !== "pareto";
+      controls.algorithm.options[i].disabled = !fits;
+    });
+    if (controls.algorithm.selectedOptions[0]?.disabled) {
+      controls.algorithm.value = "auto";
+    }
+  }
 
   function showMethod() {
     const method = methods.find(({ name }) => name === controls.algorithm.value);
@@ -179,9 +187,10 @@ export function createPage() {
   }
 
   function changed() {
+    objectives.update();
+    offerMethods();
     showMethod();
-    goal.update();
-    plan.update(goal.matches());
+    plan.update(objectives.matches(), objectives.areSeveral());
     rules.rows.forEach((row) => row.offer(parameters.rows.filter(({ isNumeric }) => isNumeric())));
     [parameters, rules, readings].forEach((list) => list.show());
     storage.save(DRAFT, {
@@ -189,6 +198,7 @@ export function createPage() {
       parameters: parameters.rows.map(({ key, element }) => [key, typedIn(element)]),
       rules: rules.rows.map(({ element }) => typedIn(element)),
       readings: readings.rows.map(({ element }) => typedIn(element)),
+      objectives: objectives.typedInRows(),
     });
   }
 
@@ -198,32 +208,22 @@ export function createPage() {
         "up to 64 letters, digits, dots, dashes or underscores, with no spaces or accents";
       throw new TypingError(`Name the session with ${rule}.`, controls.name);
     }
-    if (!controls.direction.value) {
-      throw new TypingError("Say what makes a result better.", controls.direction);
-    }
-    const objective = goal.readObjective();
+    const goals = objectives.read();
     if (parameters.rows.length === 0) {
       throw new TypingError("Add at least one parameter.", parameters.more);
     }
-    const population = controls.population.disabled
-      ? undefined
-      : optionalNumber(controls.population);
     return {
       description: controls.description.value.trim() || undefined,
-      direction: controls.direction.value,
-      objectives: objective && [objective],
+      ...goals,
       parameters: parameters.rows.map((row) => row.read()),
       linear_constraints: rules.rows.length ? rules.rows.map((row) => row.read()) : undefined,
       constraints: readings.rows.length ? readings.rows.map((row) => row.read()) : undefined,
       stop: {
         max_evaluations: optionalNumber(controls.max_evaluations),
-        target:
-          objective?.target === undefined
-            ? optionalNumber(controls.target)
-            : readNearEnough(controls.tolerance, objective.target),
+        target: objectives.areSeveral() ? undefined : plan.readTarget(goals.objectives?.[0].target),
       },
       algorithm: controls.algorithm.value,
-      options: population === undefined ? undefined : { population },
+      options: plan.readOptions(),
       seed: optionalNumber(controls.seed),
     };
   }
@@ -244,7 +244,7 @@ export function createPage() {
     const items = {
       parameters: parameters.rows[Number(index)]?.controls,
       constraints: readings.rows[Number(index)]?.controls,
-      objectives: goal.objective,
+      objectives: objectives.controlsOf(Number(index)),
     };
     /** @type {Record<string, Control>} */
     const general = controls;
@@ -291,6 +291,7 @@ export function createPage() {
   draft.rules.forEach((typed) => rules.add((remove) => ruleRow(typed, remove)));
   draft.readings?.forEach((typed) => readings.add((remove) => readingRow(typed, remove)));
   [goal, plan].forEach((part) => restore(part.element, draft.general));
+  objectives.restoreRows(draft.objectives ?? []);
   changed();
   api.listMethods().then(
     (listed) => {

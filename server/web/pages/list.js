@@ -10,19 +10,28 @@ const PAGE = 60;
 const STATES = { running: "Open", stopped: "Stopped", damaged: "Damaged" };
 
 /** @param {Summary} summary */
+function lead({ algorithm, best_value: best }) {
+  if (algorithm === "pareto") {
+    return [h("strong", { class: "figure words" }, "Trade-offs"), " between several objectives"];
+  }
+  const figure = typeof best === "number" ? formatValue(best) : "–";
+  return [h("strong", { class: "figure" }, figure), " best result"];
+}
+
+/** @param {Summary} summary */
 function item({ name }) {
   const link = h("a", { class: "card", href: `#/sessions/${name}` });
   return {
     element: h("li", {}, link),
     /** @param {Summary} summary */
-    update({ state, evaluations = 0, pending, best_value: best, updated_at: updated }) {
+    update(summary) {
+      const { state, evaluations = 0, pending, updated_at: updated } = summary;
       const badge = h("span", { class: `badge ${state}` }, STATES[state]);
       const waiting = pending ? `, ${formatCount(pending)} waiting` : "";
-      const figure = typeof best === "number" ? formatValue(best) : "–";
       fill(
         link,
         h("div", { class: "title" }, h("h2", {}, name), badge),
-        h("p", { class: "lead" }, h("strong", { class: "figure" }, figure), " best result"),
+        h("p", { class: "lead" }, lead(summary)),
         h("p", {}, `${counted(evaluations, "experiment")} done${waiting}`),
         h("small", {}, `Last changed ${formatTime(updated)}`),
       );

@@ -1,4 +1,5 @@
 // A session's report, laid out for paper. It shows one moment, and does not update.
+import { closeUps } from "../answers/close-up.js";
 import { explanation } from "../answers/explanation.js";
 import { doubts } from "../answers/doubts.js";
 import * as api from "../lib/api.js";
@@ -10,6 +11,8 @@ import { resultsSections } from "../report/results.js";
 import { loadSnapshot } from "../session/model.js";
 import { summary } from "../session/summary.js";
 import { warnings } from "../session/warnings.js";
+import { hypervolume } from "../tradeoffs/hypervolume.js";
+import { tradeoffsOnPaper } from "../tradeoffs/tradeoffs.js";
 
 /**
  * @param {HTMLElement} sheet
@@ -25,8 +28,11 @@ async function compose(sheet, name, signal) {
   const now = { ...(await loadSnapshot(path, status)), mayWork: false, mayManage: false };
   const session = { name, uid: status.uid, path, now, signal, refresh: async () => {} };
   const [results, corrections] = await resultsSections(session);
-  const parts = [warnings, summary, explanation, progress, doubts].map((part) => part(session));
-  const [caveats, answer, model, plots, doubtful] = parts.map(({ element }) => element);
+  const findings = now.several
+    ? [tradeoffsOnPaper, hypervolume, closeUps]
+    : [explanation, progress];
+  const parts = [warnings, summary, doubts, ...findings].map((part) => part(session));
+  const [caveats, answer, doubtful, ...plots] = parts.map(({ element }) => element);
   const title = h(
     "header",
     {},
@@ -41,8 +47,7 @@ async function compose(sheet, name, signal) {
     caveats,
     answer,
     method,
-    model,
-    plots,
+    ...plots,
     results,
     corrections,
     specSection(now),

@@ -11,8 +11,9 @@ import { arrange, button, h } from "../lib/dom.js";
  * @param {string} noun names the rows, as "Rule 1", and the button
  * @param {(remove: () => void) => Row} blank makes the row that the button adds
  * @param {() => void} changed
+ * @param {string} [label] of the button
  */
-export function rowList(noun, blank, changed) {
+export function rowList(noun, blank, changed, label = `Add a ${noun.toLowerCase()}`) {
   /** @type {Row[]} */
   const rows = [];
   const list = h("div", { class: "stack" });
@@ -36,7 +37,7 @@ export function rowList(noun, blank, changed) {
     );
   }
 
-  const more = button(`Add a ${noun.toLowerCase()}`, () => {
+  const more = button(label, () => {
     const { element } = add(blank);
     changed();
     element.querySelector("input")?.focus();

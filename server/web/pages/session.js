@@ -1,4 +1,5 @@
 // One session: puts its parts together, and keeps them current.
+import { closeUp } from "../answers/close-up.js";
 import { explanation } from "../answers/explanation.js";
 import * as api from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
@@ -11,6 +12,8 @@ import { loadSnapshot } from "../session/model.js";
 import { record } from "../session/record.js";
 import { summary } from "../session/summary.js";
 import { warnings } from "../session/warnings.js";
+import { hypervolume } from "../tradeoffs/hypervolume.js";
+import { tradeoffs } from "../tradeoffs/tradeoffs.js";
 
 /** @import { Session } from "../session/model.js" */
 /** @typedef {{element: HTMLElement, update: () => unknown}} Part */
@@ -20,8 +23,9 @@ import { warnings } from "../session/warnings.js";
  * @returns {Part}
  */
 function heading(session) {
-  const [goal, about] = [h("span", { class: "badge" }), h("p", { class: "muted about" })];
-  const title = h("div", { class: "title" }, h("h1", {}, session.name), goal);
+  const goals = session.now.objectives.map(({ goal }) => h("span", { class: "badge" }, goal));
+  const about = h("p", { class: "muted about" });
+  const title = h("div", { class: "title" }, h("h1", {}, session.name), goals);
   const manage = manageTools(session);
   const report = h("a", { class: "button", href: `#/sessions/${session.name}/report` }, "Report");
   const onPaper = h(
@@ -33,14 +37,15 @@ function heading(session) {
   return {
     element: h("header", { class: "page-head" }, h("div", {}, title, about, onPaper), tools),
     update() {
-      fill(goal, session.now.objective.goal);
       manage.hidden = !session.now.mayManage;
       fill(about, session.now.spec.description);
     },
   };
 }
 
-const PARTS = [heading, warnings, summary, bench, explanation, progress, record, panels];
+const TOP = [heading, warnings, summary, bench];
+const FOR_ONE = [...TOP, explanation, progress, record, panels];
+const FOR_SEVERAL = [...TOP, tradeoffs, hypervolume, closeUp, record];
 
 /**
  * @param {string} name
@@ -74,7 +79,7 @@ export function sessionPage(name, signal) {
     }
     if (!session || session.uid !== status.uid) {
       const fresh = (session = { name, uid: status.uid, path, now, refresh, signal });
-      parts = PARTS.map((part) => part(fresh));
+      parts = (now.several ? FOR_SEVERAL : FOR_ONE).map((part) => part(fresh));
       body.replaceChildren(...parts.map(({ element }) => element));
     }
     session.now = now;

@@ -1,5 +1,5 @@
 // The results in the order of the experiments, and against each parameter.
-import { h, section } from "../lib/dom.js";
+import { fill, h, section } from "../lib/dom.js";
 import { formatValue } from "../lib/numbers.js";
 import { measuredOf } from "../session/model.js";
 import { describeLimits, isWithin, readingOf } from "../session/objective.js";
@@ -9,7 +9,7 @@ import { chart } from "./chart.js";
 import { rareChoices } from "./rare.js";
 import { strips } from "./strips.js";
 
-/** @import { Reading } from "../lib/types.js" */
+/** @import { Reading, Trial } from "../lib/types.js" */
 /** @import { Session, Snapshot } from "../session/model.js" */
 /** @import { Variable } from "../session/space.js" */
 /** @import { Drawing, Series } from "./chart.js" */
@@ -85,7 +85,7 @@ function overTime(snapshot, trials) {
 }
 
 /**
- * @param {Measured} trials
+ * @param {Pick<Trial, "id" | "constraints">[]} trials
  * @param {Reading} reading
  * @returns {Drawing}
  */
@@ -186,34 +186,63 @@ const grid = (plots, kind = "") =>
     plots.map(({ element }) => element),
   );
 
-/** @param {Session} session */
-export function progress(session) {
+/**
+ * A plot for each measured constraint.
+ * @param {Session} session
+ */
+export function readingPlots(session) {
   const { signal, now: first } = session;
-  const timeline = chart("Results over time", 260, signal);
-  const readings = first.readings.slice(0, MOST_PLOTS).map((r) => chart(labelOf(r), 180, signal));
+  const plots = first.readings.slice(0, MOST_PLOTS).map((r) => chart(labelOf(r), 180, signal));
+  return {
+    element: grid(plots, "wide"),
+    /** @param {Parameters<typeof readingOverTime>[0]} trials */
+    draw: (trials) =>
+      plots.forEach((plot, i) => plot.draw(readingOverTime(trials, session.now.readings[i]))),
+  };
+}
+
+/** @param {Session} session */
+function timelines(session) {
+  const [results, readings] = [
+    chart("Results over time", 260, session.signal),
+    readingPlots(session),
+  ];
+  return {
+    element: section("Progress", [], results.element, readings.element),
+    /** @param {Measured} trials */
+    draw(trials) {
+      results.draw(overTime(session.now, trials));
+      readings.draw(trials);
+    },
+  };
+}
+
+/**
+ * One of several objectives has no timeline: their progress is that of the front.
+ * @param {Session} session
+ */
+export function progress(session) {
+  const { now: first } = session;
+  const timeline = first.several ? null : timelines(session);
   const variables = first.variables.slice(0, MOST_PLOTS);
   const scatters = variables.map((variable) => scatter(session, variable));
   const rare = rareChoices(session, variables);
   const part = first.status.dimension > MOST_PLOTS ? ` These are the first ${MOST_PLOTS}.` : "";
   const caveat = `The other parameters vary too, so read these as hints.${part}`;
+  const hint = h("p", { class: "muted" });
   const element = h(
     "div",
     { class: "sections" },
-    section("Progress", [], timeline.element, grid(readings, "wide")),
-    section(
-      "Result against each parameter",
-      [],
-      h("p", { class: "muted" }, caveat),
-      grid(scatters),
-    ),
+    timeline?.element,
+    section("Result against each parameter", [], hint, grid(scatters)),
   );
 
   function draw() {
     const { now } = session;
     const trials = measuredOf(now, rare.found);
     element.hidden = trials.length === 0;
-    timeline.draw(overTime(now, trials));
-    readings.forEach((plot, i) => plot.draw(readingOverTime(trials, now.readings[i])));
+    timeline?.draw(trials);
+    fill(hint, now.several && `${now.objective.label}, with the best compromise marked. `, caveat);
     scatters.forEach(({ show }) => show(trials));
   }
 

@@ -24,7 +24,7 @@ export function rareChoices(session, variables) {
   function consider(trial) {
     const keys = categories.map((v) => JSON.stringify([v.index, levelOf(trial, v)]));
     const fresh = keys.filter((key) => !seen.has(key));
-    if (fresh.length > 0 && trial.value !== null) {
+    if (fresh.length > 0 && (trial.value !== null || trial.objectives)) {
       found.push(trial);
       fresh.forEach((key) => seen.add(key));
     } else if (trial.status === "pending") {

@@ -1,7 +1,7 @@
 // The report's account of the problem and of how it was searched.
 import { h, headings, section, table } from "../lib/dom.js";
 import { counted, formatTime } from "../lib/numbers.js";
-import { describeLimits, describeTarget, withUnit } from "../session/objective.js";
+import { describeLimit, describeLimits, describeTarget, withUnit } from "../session/objective.js";
 import { choicesOf, formatLevel } from "../session/space.js";
 
 /** @import { Rule } from "../lib/types.js" */
@@ -40,24 +40,28 @@ function describeMethod({ spec, status }) {
   return `${name}${spec.options.surrogate ? guided : ""}, in rounds of ${status.population}.${restarts}`;
 }
 
+/** @param {Snapshot} snapshot */
+const describeGoals = ({ objectives }) =>
+  objectives.map((one) => `${one.goal} (${describeLimit(one)}; weight ${one.weight}).`).join(" ");
+
 /**
  * @param {Snapshot} snapshot
  * @param {string} version
  * @returns {[string, string | false | undefined][]}
  */
 function facts(snapshot, version) {
-  const { spec, status, objective, readings, model } = snapshot;
+  const { spec, status, objective, readings, models, several } = snapshot;
   const { max_evaluations: budget, target } = spec.stop;
   const counts = Object.entries(status.trials)
     .filter(([, count]) => count > 0)
     .map(([outcome, count]) => `${count} ${outcome === "pending" ? "waiting" : outcome}`);
   const own = status.unasked ? `; ${status.unasked} not suggested by the search` : "";
   return [
-    ["Goal", objective.goal],
+    several ? ["Goals", describeGoals(snapshot)] : ["Goal", objective.goal],
     ["Constraints", readings.map((r) => `${r.name} ${describeLimits(r)}`).join("; ")],
     ["Rules", spec.linear_constraints?.map(describeRule).join("; ")],
     ["Method", describeMethod(snapshot)],
-    ["Predictions", Boolean(model) && "From a Gaussian process. Every interval holds 90%."],
+    ["Predictions", models.length > 0 && "From a Gaussian process. Every interval holds 90%."],
     ["Random seed", String(spec.seed)],
     ["Budget", budget !== undefined && counted(budget, "experiment")],
     ["Target", target !== undefined && describeTarget(objective, target)],

@@ -7,7 +7,7 @@ import {
   notesColumn,
   numberColumn,
   readingColumn,
-  resultColumn,
+  resultColumns,
 } from "../session/columns.js";
 import { pagesOfTrials } from "../session/model.js";
 import { describeInFull } from "../session/outcome.js";
@@ -41,8 +41,9 @@ function lettersOf({ label, content }, trials) {
  */
 function columnsOf(snapshot, trials) {
   const { variables, readings } = snapshot;
-  const [notes, result] = [notesColumn(snapshot), resultColumn(snapshot)];
-  const all = [numberColumn, ...variables.map(levelColumn), result, ...readings.map(readingColumn)];
+  const [notes, results] = [notesColumn(snapshot), resultColumns(snapshot)];
+  const levels = variables.map(levelColumn);
+  const all = [numberColumn, ...levels, ...results, ...readings.map(readingColumn)];
   if (all.reduce((sum, column) => sum + lettersOf(column, trials), 0) <= LINE_LETTERS) {
     return [...all, notes];
   }
@@ -57,10 +58,12 @@ function columnsOf(snapshot, trials) {
       .map(readingColumn)
       .filter(({ content }) => content(trial).length > 0)
       .map(({ label, content }) => h("small", {}, `${label} `, content(trial)));
+  const last = results[results.length - 1];
   return [
     numberColumn,
     { ...notes, label: "Setting", content: setting },
-    { ...result, content: (trial) => [...result.content(trial), ...measured(trial)] },
+    ...results.slice(0, -1),
+    { ...last, content: (trial) => [...last.content(trial), ...measured(trial)] },
     notes,
   ];
 }
@@ -69,7 +72,7 @@ function columnsOf(snapshot, trials) {
  * @param {Snapshot} snapshot
  * @param {Trial[]} trials
  */
-function resultsTable(snapshot, trials) {
+export function resultsTable(snapshot, trials, title = "All results") {
   const columns = columnsOf(snapshot, trials);
   const rows = trials.map((trial) =>
     h(
@@ -81,7 +84,7 @@ function resultsTable(snapshot, trials) {
     ),
   );
   const head = h("thead", {}, headings(columns.map(({ label }) => label)));
-  return table("All results", head, h("tbody", {}, rows));
+  return table(title, head, h("tbody", {}, rows));
 }
 
 /**

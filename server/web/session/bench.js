@@ -11,8 +11,8 @@ import { conditions } from "./conditions.js";
 import { invitation } from "./invitation.js";
 import { loadTrials } from "./model.js";
 import { hasConstraints } from "./objective.js";
-import { REPLICATES_HINT } from "./outcome.js";
 import { readRanking } from "./ranking.js";
+import { REPLICATES_HINT } from "./result.js";
 import { choicesOf, MOST_VARIABLES } from "./space.js";
 import { addUnasked } from "./unasked.js";
 import { worksheetTools } from "./worksheet.js";
@@ -169,7 +169,7 @@ export function bench(session) {
 
   /** A card that has been typed in stays, even if its experiment is no longer pending. */
   async function update() {
-    const { pending, status, spec, supports, mayWork } = session.now;
+    const { pending, status, spec, supports, several, objective, mayWork } = session.now;
     const known = new Map(pending.map((trial) => [trial.id, trial]));
     for (;;) {
       const drafts = storage.keysAfter(draftPrefix(session)).map(Number);
@@ -180,7 +180,7 @@ export function bench(session) {
       known.set(id, (await loadTrials(path, `after=${id - 1}&limit=1`))[0]);
     }
     trials = [...known.values()].sort((a, b) => a.id - b.id);
-    const needsNumbers = hasConstraints(spec) || session.now.objective.target !== undefined;
+    const needsNumbers = several || hasConstraints(spec) || objective.target !== undefined;
     mode.hidden = Boolean(status.best) || needsNumbers || !supports.rankings || !mayWork;
     tools.hidden = sheets.hidden = !mayWork;
     steering.update();

@@ -6,7 +6,8 @@ import { toast } from "../lib/notify.js";
 import { TypingError } from "../lib/numbers.js";
 import * as storage from "../lib/storage.js";
 import { correctTrial } from "./correct.js";
-import { constraintsBox, describeOutcome, describeResult, readResult } from "./outcome.js";
+import { constraintsBox, describeOutcome } from "./outcome.js";
+import { describeResult, resultBoxes } from "./result.js";
 import { settingEditor, settingList } from "./setting.js";
 
 /** @import { Trial } from "../lib/types.js" */
@@ -31,13 +32,17 @@ export const draftPrefix = (session) => `${session.uid}/result/`;
 export function card(session, trial, { ranking, dismiss, moveOn }) {
   const { id } = trial;
   const draft = draftPrefix(session) + id;
-  const { objective, mayWork, mayManage } = session.now;
+  const { objectives, several, mayWork, mayManage } = session.now;
   const constraints = constraintsBox(session);
-  const label = ranking ? "Place" : objective.label;
-  const entry = input(ranking ? "place" : "result", {
-    placeholder: !constraints.element && label,
-    "aria-label": `${label} of #${id}`,
-  });
+  const result = resultBoxes(session.now);
+  const boxes = ranking ? [input("place")] : result.controls;
+  const labels = ranking ? ["Place"] : objectives.map(({ label }) => label);
+  boxes.forEach((box, i) => (box.ariaLabel = `${labels[i]} of #${id}`));
+  const [entry] = boxes;
+  const isOneLine = !several && !constraints.element;
+  if (isOneLine) {
+    entry.placeholder = labels[0];
+  }
   const note = input("note");
   const used = settingEditor(session.now.variables, Boolean(trial.params), trial);
   const overtaken = h("div", { class: "notice", hidden: true });
@@ -47,8 +52,8 @@ export function card(session, trial, { ranking, dismiss, moveOn }) {
       if (ranking) {
         return moveOn(id);
       }
-      const result = readResult(entry);
-      return tell({ ...result, ...constraints.read() }, describeResult(result));
+      const told = result.read();
+      return tell({ ...told, ...constraints.read() }, describeResult(told));
     },
   );
 
@@ -81,10 +86,11 @@ export function card(session, trial, { ranking, dismiss, moveOn }) {
    */
   function statusButton(text, status, title) {
     const act = () => {
-      if (entry.value.trim()) {
+      const filled = result.firstFilled();
+      if (filled) {
         throw new TypingError(
           `Clear this box first if the experiment is to count as ${status}.`,
-          entry,
+          filled,
         );
       }
       return tell({ status }, status);
@@ -93,7 +99,11 @@ export function card(session, trial, { ranking, dismiss, moveOn }) {
   }
 
   const replace = () =>
-    correctTrial(session, trial, { value: entry.value, note: note.value, finish });
+    correctTrial(session, trial, {
+      typed: boxes.map((box) => box.value),
+      note: note.value,
+      finish,
+    });
   const overtakenText = h("p");
   overtaken.append(
     overtakenText,
@@ -116,9 +126,9 @@ export function card(session, trial, { ranking, dismiss, moveOn }) {
   );
   const save = h("button", { class: "primary", hidden: ranking }, "Save");
   const controls = [
-    constraints.element
-      ? h("div", { class: "stack" }, field(label, entry), constraints.element, save)
-      : h("div", { class: "entry" }, entry, save),
+    isOneLine
+      ? h("div", { class: "entry" }, entry, save)
+      : h("div", { class: "stack" }, result.labelled(), constraints.element, save),
     message,
     overtaken,
     h(
@@ -142,6 +152,7 @@ export function card(session, trial, { ranking, dismiss, moveOn }) {
   ];
   element.append(...(mayWork ? controls : []));
   keepDraft(element, draft);
+  result.showBlanks();
 
   return {
     element,

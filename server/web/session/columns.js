@@ -1,7 +1,7 @@
 // The columns of a table of experiments: what each shows, and what it sorts by.
 import { h } from "../lib/dom.js";
 import { formatValue } from "../lib/numbers.js";
-import { isWithin, readingOf } from "./objective.js";
+import { isBeyondLimit, isWithin, readingOf } from "./objective.js";
 import { describeInFull, describeOutcome, describeReplicates } from "./outcome.js";
 import { formatLevel, labelOf, levelOf } from "./space.js";
 
@@ -27,13 +27,14 @@ export const numberColumn = {
   descends: true,
 };
 
+/** @param {string} kind */
+export const badge = (kind) => h("span", { class: `badge ${kind}` }, kind);
+
 /**
  * @param {Snapshot} snapshot
  * @returns {TableColumn}
  */
-export function resultColumn({ objective, status, ranks, model }) {
-  /** @type {(kind: string) => Child} */
-  const badge = (kind) => h("span", { class: `badge ${kind}` }, kind);
+function valueColumn({ objective, status, ranks, model }) {
   return {
     label: objective.label,
     kind: "result",
@@ -46,6 +47,58 @@ export function resultColumn({ objective, status, ranks, model }) {
     descends: !ranks && objective.target === undefined && objective.merit(1) > 0,
   };
 }
+
+/**
+ * @param {Snapshot} snapshot
+ * @param {number} index
+ * @returns {TableColumn}
+ */
+function objectiveColumn({ objectives, models }, index) {
+  const objective = objectives[index];
+  /** @param {Trial} trial */
+  function content(trial) {
+    if (trial.status !== "completed") {
+      return index === 0 ? [describeOutcome(trial)] : [];
+    }
+    const value = objective.valueIn(trial);
+    if (value === null) {
+      return [badge("missing")];
+    }
+    return [
+      formatValue(value),
+      models[index]?.suspects.some(({ id }) => id === trial.id) && badge("doubtful"),
+      isBeyondLimit(objective, value) && h("small", {}, "beyond limit"),
+    ];
+  }
+  const { label, valueIn, maximizes } = objective;
+  return { label, kind: "result", content, key: valueIn, descends: maximizes };
+}
+
+/**
+ * @param {Snapshot} snapshot
+ * @returns {TableColumn}
+ */
+function frontColumn({ front, status: { recommended } }) {
+  return {
+    label: "Front",
+    kind: "standing",
+    content: ({ id, feasible }) => [
+      front.ids.has(id) && badge("front"),
+      id === recommended.id && badge("recommended"),
+      feasible === false && h("small", { class: "broken" }, "breaks a constraint"),
+    ],
+    key: ({ id }) => (id === recommended.id ? 0 : front.ids.has(id) ? 1 : null),
+  };
+}
+
+/**
+ * One for each objective, and with several one more that marks the front.
+ * @param {Snapshot} snapshot
+ */
+export const resultColumns = (snapshot) =>
+  snapshot.several
+    ? [...snapshot.objectives.map((_, i) => objectiveColumn(snapshot, i)), frontColumn(snapshot)]
+    : [valueColumn(snapshot)];
 
 /**
  * @param {Reading} reading
@@ -89,19 +142,20 @@ export function askedSetting(trial) {
  * @param {Snapshot} snapshot
  * @returns {TableColumn}
  */
-export function notesColumn({ readings, model }) {
+export function notesColumn({ readings, models }) {
   /** @param {Trial} trial */
   function facts(trial) {
     const old = trial.corrections
       ?.map((version) => describeInFull(readings, version))
       .filter((was) => was !== describeInFull(readings, trial));
     const { constraints, metrics = {} } = trial;
+    const confirms = models.some((model) => model?.confirmation?.ids.includes(trial.id));
     return [
       describeReplicates(trial),
       Array.isArray(constraints) && `constraints ${constraints.map(formatValue).join("; ")}`,
       ...Object.entries(metrics).map(([name, value]) => `${name} ${value ?? "missing"}`),
       old?.length && `corrected from ${old.at(-1)}`,
-      model?.confirmation?.ids.includes(trial.id) ? "confirmation" : !trial.asked_at && "your own",
+      confirms ? "confirmation" : !trial.asked_at && "your own",
     ]
       .filter(Boolean)
       .join(" · ");

@@ -2,17 +2,11 @@
 import * as api from "../lib/api.js";
 import { openDialog } from "../lib/dialog.js";
 import { h } from "../lib/dom.js";
-import { field, input, select } from "../lib/form.js";
+import { field, select } from "../lib/form.js";
 import { toast } from "../lib/notify.js";
 import { formatTime, TypingError } from "../lib/numbers.js";
-import {
-  constraintsBox,
-  describeInFull,
-  describeOutcome,
-  readResult,
-  REPLICATES_HINT,
-  typedForm,
-} from "./outcome.js";
+import { constraintsBox, describeInFull, describeOutcome } from "./outcome.js";
+import { REPLICATES_HINT, resultBoxes } from "./result.js";
 import { settingList } from "./setting.js";
 
 /** @import { Trial } from "../lib/types.js" */
@@ -61,31 +55,36 @@ function earlierVersions({ now }, { corrections = [] }) {
 /**
  * @param {Session} session
  * @param {Trial} trial
- * @param {{value: string, note: string, finish: () => void}} [proposal] typed elsewhere already
+ * @param {{typed: string[], note: string, finish: () => void}} [proposal] typed elsewhere already
  */
 export function correctTrial(session, trial, proposal) {
-  const { ranks, variables, objective } = session.now;
+  const { ranks, variables } = session.now;
   const status = select("status", OUTCOMES, trial.status === "expired" ? "skipped" : trial.status);
-  const result = input("result", { value: typedForm(trial), autofocus: !ranks });
+  const result = resultBoxes(session.now, trial);
+  (result.controls.find(({ value }) => !value) ?? result.controls[0]).autofocus = !ranks;
   const constraints = constraintsBox(session, trial);
   const note = h("textarea", { name: "note", rows: 2 }, trial.note);
   const firstStatus = status.value;
   if (proposal) {
-    result.value = proposal.value || result.value;
+    result.controls.forEach((box, i) => (box.value = proposal.typed[i] || box.value));
     note.value = proposal.note || note.value;
-    status.value = proposal.value ? "completed" : status.value;
+    status.value = proposal.typed.some(Boolean) ? "completed" : status.value;
   }
-  result.addEventListener("input", () => (status.value = "completed"));
+  for (const box of result.controls) {
+    box.addEventListener("input", () => (status.value = "completed"));
+  }
 
   /** Only what was changed is sent, so the rest keeps every digit. */
   function readOutcome() {
-    const retyped = result.value !== result.defaultValue;
     if (status.value === "completed") {
-      const value = retyped || firstStatus !== "completed" ? readResult(result) : {};
-      return { ...value, ...constraints.read() };
+      const told = firstStatus === "completed" ? result.readChanges() : result.read();
+      return { ...told, ...constraints.read() };
     }
-    if (retyped && result.value.trim()) {
-      throw new TypingError("Clear this box, or choose “It gave a result”.", result);
+    const retyped = result.controls.find(
+      (box) => box.value !== box.defaultValue && box.value.trim(),
+    );
+    if (retyped) {
+      throw new TypingError("Clear this box, or choose “It gave a result”.", retyped);
     }
     return status.value === firstStatus ? {} : { status: status.value };
   }
@@ -95,7 +94,7 @@ export function correctTrial(session, trial, proposal) {
     title: `Edit experiment #${trial.id}`,
     content: [
       settingList(variables, trial),
-      !ranks && field(objective.label, result, REPLICATES_HINT),
+      !ranks && result.labelled(REPLICATES_HINT),
       constraints.element,
       !ranks && field("Outcome", status),
       field("Note", note, "What you replace stays on record."),
@@ -115,5 +114,6 @@ export function correctTrial(session, trial, proposal) {
       session.refresh({ model: true });
     },
   });
+  result.showBlanks();
   closed.then(() => learned && offerToUndo(session));
 }

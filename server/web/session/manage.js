@@ -53,16 +53,16 @@ function targetEditor({ now: { spec, objective } }) {
 
 /** @param {Session} session */
 export function editBudget(session) {
-  const { spec, status } = session.now;
+  const { spec, status, several } = session.now;
   const budget = input("budget", { value: spec.stop.max_evaluations });
-  const target = targetEditor(session);
+  const target = several ? null : targetEditor(session);
   const used = `In all, with the ${counted(status.evaluations, "experiment")} done. Blank for no limit.`;
   openDialog({
-    title: "Budget and target",
-    content: [field("Budget of experiments", budget, used), target.element],
+    title: target ? "Budget and target" : "Budget",
+    content: [field("Budget of experiments", budget, used), target?.element],
     confirm: "Save",
     submit: () =>
-      patch(session, { stop: { max_evaluations: change(budget), target: target.read() } }),
+      patch(session, { stop: { max_evaluations: change(budget), target: target?.read() } }),
   });
 }
 
@@ -123,11 +123,11 @@ function editLimits(session) {
 
 /** @param {Session} session */
 function restart(session) {
-  const { status, spec } = session.now;
+  const { status, spec, several } = session.now;
   const hasPopulation = spec.options.population !== undefined;
   /** @type {[string, string][]} */
   const origins = [
-    ["best", "The best result so far"],
+    ["best", several ? "The best compromise so far" : "The best result so far"],
     ["random", "A random place"],
     ["initial", "The original starting point"],
     ["mean", "Where the search is now"],

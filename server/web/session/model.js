@@ -1,9 +1,12 @@
 // Loading what the page shows of a session. The amount is bounded, however many trials there are.
 import { loadAnswers } from "../answers/load.js";
 import * as api from "../lib/api.js";
-import { objectiveOf, readingsOf } from "./objective.js";
+import { loadFront } from "../tradeoffs/load.js";
+import { hasSeveral, objectiveOf, objectivesOf, readingsOf } from "./objective.js";
 import { MOST_VARIABLES, variablesOf } from "./space.js";
 
+/** @import { Answers } from "../answers/load.js" */
+/** @import { Front } from "../tradeoffs/load.js" */
 /** @import { History, Spec, Status, Trial } from "../lib/types.js" */
 
 /**
@@ -38,12 +41,13 @@ export const loadTrials = async (path, query) => (await api.get(`${path}/trials?
  * @param {string} path
  * @param {number} dimension
  * @param {number | null} after
+ * @param {"trials" | "front"} route
  * @returns {AsyncGenerator<Trial[]>}
  */
-export async function* pagesOfTrials(path, dimension, after = 0) {
+export async function* pagesOfTrials(path, dimension, after = 0, route = "trials") {
   const limit = Math.min(PAGE_ROWS, Math.ceil(PAGE_NUMBERS / dimension));
   while (after !== null) {
-    const reply = await api.get(`${path}/trials?after=${after}&limit=${limit}`);
+    const reply = await api.get(`${path}/${route}?after=${after}&limit=${limit}`);
     yield reply.trials;
     after = reply.next;
   }
@@ -52,7 +56,7 @@ export async function* pagesOfTrials(path, dimension, after = 0) {
 /**
  * @param {string} path
  * @param {Status} status
- * @param {import("../answers/load.js").Answers} [kept] from the last load
+ * @param {Answers & {front: Front}} [kept] from the last load
  */
 export async function loadSnapshot(path, status, kept) {
   /** @param {number} most */
@@ -74,8 +78,14 @@ export async function loadSnapshot(path, status, kept) {
     variables.some(({ choices }) => choices);
   /** @type {Record<string, number[]>} */
   const odds = (hasOdds && (await api.get(`${path}/distribution`)).probabilities) || {};
+  const several = hasSeveral(spec);
+  const [answers, front] = await Promise.all([
+    loadAnswers(path, { status, spec, sample, pending }, kept),
+    loadFront(path, status, sample, kept?.front),
+  ]);
   return {
-    ...(await loadAnswers(path, { status, spec, sample, pending }, kept)),
+    ...answers,
+    front,
     status,
     spec,
     supports,
@@ -86,8 +96,10 @@ export async function loadSnapshot(path, status, kept) {
     pending,
     sample, // one trial in `every`
     every,
-    ranks: status.best?.value === null,
-    objective: objectiveOf(spec),
+    ranks: !several && status.best?.value === null,
+    several,
+    objectives: objectivesOf(spec),
+    objective: objectiveOf(spec), // the only one, or the one that `focusOn` chose
     readings: readingsOf(spec),
     mayWork: status.role !== "viewer",
     mayManage: status.role !== "viewer" && status.role !== "worker",
@@ -95,13 +107,41 @@ export async function loadSnapshot(path, status, kept) {
 }
 
 /**
+ * The session as the parts that know of only one objective are to see it.
+ * @param {Session} session
+ * @param {() => number} chosen gives the objective's index
+ * @returns {Session}
+ */
+export const focusOn = (session, chosen) => ({
+  ...session,
+  get now() {
+    const { now } = session;
+    const objective = now.objectives[chosen()];
+    const model = now.models[chosen()] ?? null;
+    const lack = `There are too few readings of ${objective.name} for a model.`;
+    const whyNoModel = now.whyNoModel || (!model && now.models.length > 0 ? lack : "");
+    return { ...now, objective, model, whyNoModel, modelKey: `${chosen()} ${now.modelKey}` };
+  },
+});
+
+/**
+ * One session for each objective, as `focusOn` gives it.
+ * @param {Session} session
+ */
+export const eachObjective = (session) =>
+  session.now.several ? session.now.objectives.map((_, i) => focusOn(session, () => i)) : [session];
+
+/**
  * The sampled trials that have a value, and the best one, in order.
  * @param {Snapshot} snapshot
  * @param {Trial[]} [extras] more to include
  */
-export function measuredOf({ sample, status: { best } }, extras = []) {
+export function measuredOf({ sample, objective, status: { best } }, extras = []) {
   const all = [...(best ? [{ ...best, feasible: true }] : []), ...extras, ...sample];
   return [...new Map(all.map((trial) => [trial.id, trial])).values()]
-    .flatMap((trial) => (trial.value === null ? [] : [{ ...trial, value: trial.value }]))
+    .flatMap((trial) => {
+      const value = objective.valueIn(trial);
+      return value === null ? [] : [{ ...trial, value }];
+    })
     .sort((a, b) => a.id - b.id);
 }

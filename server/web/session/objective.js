@@ -1,9 +1,9 @@
-// What is measured: the result that is to be improved, and other readings with their limits.
+// What is measured: the results that are to be improved, and other readings with their limits.
 import { formatValue } from "../lib/numbers.js";
 import { labelOf } from "./space.js";
 import { toleranceOf } from "./tolerance.js";
 
-/** @import { Limits, Outcome, Reading, Spec } from "../lib/types.js" */
+/** @import { Limits, ObjectiveSpec, ObjectiveValues, Outcome, Reading, Spec } from "../lib/types.js" */
 /** @typedef {ReturnType<typeof objectiveOf>} Objective */
 
 /**
@@ -12,15 +12,23 @@ import { toleranceOf } from "./tolerance.js";
  */
 export const withUnit = (number, { unit }) => (unit ? `${number} ${unit}` : number);
 
-/** @param {Spec} spec */
-export function objectiveOf({ objectives, direction }) {
-  const { name = "Result", unit, target } = objectives?.[0] ?? {};
-  const sign = direction === "maximize" ? 1 : -1;
+/**
+ * @param {Spec} spec
+ * @param {number} [index] which one, if there are several
+ */
+export function objectiveOf({ objectives, direction }, index = 0) {
+  /** @type {Partial<ObjectiveSpec>} */
+  const entry = objectives?.[index] ?? {};
+  const { name = "Result", unit, target, limit, weight = 1 } = entry;
+  const sign = (entry.direction ?? direction) === "maximize" ? 1 : -1;
   const subject = objectives ? `${name} ` : "";
   return {
     name,
     unit,
     target,
+    limit,
+    weight,
+    maximizes: sign > 0,
     label: labelOf({ name, unit }),
     goal:
       target === undefined
@@ -31,8 +39,45 @@ export function objectiveOf({ objectives, direction }) {
      * @param {number} value
      */
     merit: (value) => (target === undefined ? sign * value : -Math.abs(value - target)),
+    /** @param {{value: number | null, objectives?: ObjectiveValues | null}} outcome */
+    valueIn: (outcome) => (outcome.objectives ? outcome.objectives[name] : outcome.value),
   };
 }
+
+/** @param {Spec} spec */
+export const hasSeveral = ({ objectives = [] }) => objectives.length > 1;
+
+/** @param {Spec} spec */
+export const objectivesOf = (spec) =>
+  Array.from({ length: spec.objectives?.length ?? 1 }, (_, i) => objectiveOf(spec, i));
+
+/**
+ * The limit of one of several objectives. That of a match holds on either side of its value.
+ * @param {Objective} objective
+ */
+export function describeLimit(objective) {
+  const { limit, target, maximizes, unit } = objective;
+  if (limit === undefined) {
+    return "no limit";
+  }
+  return target === undefined
+    ? describeLimits({ [maximizes ? "min" : "max"]: limit, unit })
+    : `within ${describeTarget(objective, limit)}`;
+}
+
+/**
+ * @param {Objective} objective
+ * @param {number} value
+ */
+export const isBeyondLimit = ({ limit, merit }, value) =>
+  limit !== undefined && merit(value) < merit(limit);
+
+/**
+ * The names of the objectives that have no reading in a completed experiment.
+ * @param {Pick<Outcome, "objectives">} outcome
+ */
+export const missingIn = ({ objectives = {} }) =>
+  Object.keys(objectives).filter((name) => objectives[name] === null);
 
 /**
  * The result that is good enough to stop at. With a value to match, that is any as close to it.

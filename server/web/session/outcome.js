@@ -1,22 +1,11 @@
-// What came of an experiment: typing it, and putting it in words.
+// What came of an experiment: typing its constraints, and putting it in words.
 import { h } from "../lib/dom.js";
 import { field, input, read } from "../lib/form.js";
-import { formatValue, median, parseNumber, parseReplicates, TypingError } from "../lib/numbers.js";
+import { formatValue, parseNumber, TypingError } from "../lib/numbers.js";
 import { describeLimits, readingOf } from "./objective.js";
 import { labelOf } from "./space.js";
 
 /** @import { Outcome, Reading } from "../lib/types.js" */
-
-export const REPLICATES_HINT = "Replicates go in one box: 5.1; 5.3; 5.2";
-
-/**
- * @param {HTMLInputElement} control
- * @returns {{value?: number, values?: number[]}}
- */
-export function readResult(control) {
-  const values = read(control, parseReplicates);
-  return values.length > 1 ? { values } : { value: values[0] };
-}
 
 /**
  * One box for each named reading.
@@ -73,27 +62,27 @@ function unnamedBox(count, recorded) {
   };
 }
 
-/** @param {{value?: number, values?: number[]}} result */
-export const describeResult = ({ value = NaN, values }) =>
-  values ? `${formatValue(median(values))}, the median of ${values.length}` : formatValue(value);
-
-/**
- * The result as it would be typed, with every digit.
- * @param {Outcome} outcome
- */
-export const typedForm = ({ value, values }) =>
-  (values ?? [value]).filter((number) => number !== null).join("; ");
-
-/** @param {Pick<Outcome, "status" | "value" | "rank" | "feasible">} outcome */
-export function describeOutcome({ status, value, rank, feasible }) {
+/** @param {Pick<Outcome, "status" | "value" | "objectives" | "rank" | "feasible">} outcome */
+export function describeOutcome({ status, value, objectives, rank, feasible }) {
   if (status !== "completed") {
     return status === "pending" ? "waiting" : status;
   }
-  if (value === null) {
-    return `place ${rank ?? "?"}`;
+  const caveat = feasible === false ? " (breaks a constraint)" : "";
+  if (objectives) {
+    return describeObjectives(objectives) + caveat;
   }
-  return formatValue(value) + (feasible === false ? " (breaks a constraint)" : "");
+  return value === null ? `place ${rank ?? "?"}` : formatValue(value) + caveat;
 }
+
+/** @param {(number | null)[]} values */
+export const describeSeries = (values) =>
+  values.map((value) => (value === null ? "failed" : formatValue(value))).join("; ");
+
+/** @param {Record<string, number | (number | null)[] | null>} objectives as told or recorded */
+export const describeObjectives = (objectives) =>
+  Object.entries(objectives)
+    .map(([name, told]) => `${name} ${told === null ? "missing" : describeSeries([told].flat())}`)
+    .join(", ");
 
 /**
  * With its replicates and readings, any of which a correction may have changed.
@@ -111,5 +100,7 @@ export function describeInFull(readings, outcome) {
 }
 
 /** @param {Outcome} outcome */
-export const describeReplicates = ({ values }) =>
-  values && `replicates ${values.map((v) => (v === null ? "failed" : formatValue(v))).join("; ")}`;
+export const describeReplicates = ({ values, replicates }) =>
+  values
+    ? `replicates ${describeSeries(values)}`
+    : replicates && `replicates of ${describeObjectives(replicates)}`;

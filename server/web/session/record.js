@@ -3,8 +3,9 @@ import { doubts } from "../answers/doubts.js";
 import { button, fill, h, keyedList, section, table } from "../lib/dom.js";
 import { actions, form, input, read } from "../lib/form.js";
 import { parseNumber, TypingError } from "../lib/numbers.js";
-import { levelColumn, notesColumn, numberColumn, readingColumn, resultColumn } from "./columns.js";
+import { levelColumn, notesColumn, numberColumn, readingColumn, resultColumns } from "./columns.js";
 import { correctTrial } from "./correct.js";
+import { missingReadings } from "./missing.js";
 import { byColumn, newestFirst } from "./paging.js";
 import { downloadCsv, downloadWorkbook } from "./worksheet.js";
 
@@ -16,7 +17,7 @@ const MOST_COLUMNS = 12;
 /** @param {Snapshot} snapshot */
 const columnsOf = (snapshot) => [
   numberColumn,
-  resultColumn(snapshot),
+  ...resultColumns(snapshot),
   ...snapshot.readings.slice(0, MOST_COLUMNS).map(readingColumn),
   ...snapshot.variables.slice(0, MOST_COLUMNS).map(levelColumn),
   notesColumn(snapshot),
@@ -24,10 +25,14 @@ const columnsOf = (snapshot) => [
 
 /**
  * Edit stands beside the result, where a phone shows it without scrolling.
+ * @param {Session} session
  * @param {HTMLElement[]} cells
  * @param {HTMLElement} edit
  */
-const line = (cells, edit) => h("tr", {}, cells.slice(0, 2), edit, cells.slice(2));
+function line({ now }, cells, edit) {
+  const at = 1 + now.objectives.length;
+  return h("tr", {}, cells.slice(0, at), edit, cells.slice(at));
+}
 
 /**
  * @param {Session} session
@@ -41,7 +46,7 @@ function row(session, trial) {
   const cells = columnsOf(session.now).map(({ kind }, i) =>
     i === 0 ? h("th", { scope: "row" }) : h("td", { class: kind }),
   );
-  const element = line(cells, h("td", { class: "edit" }, edit));
+  const element = line(session, cells, h("td", { class: "edit" }, edit));
   return {
     element,
     id: trial.id,
@@ -80,7 +85,7 @@ function sortingHead(session, adopt, run) {
     cells[index].ariaSort = descending ? "descending" : "ascending";
   }
 
-  return line(cells, h("th", { scope: "col" }, h("span", { class: "unseen" }, "Edit")));
+  return line(session, cells, h("th", { scope: "col" }, h("span", { class: "unseen" }, "Edit")));
 }
 
 /**
@@ -137,12 +142,13 @@ export function record(session) {
     button("Download all as CSV", () => run(() => downloadCsv(session, "trials"))),
     button("Download all as .xlsx", () => run(() => downloadWorkbook(session, "trials"))),
   );
-  const doubtful = doubts(session);
+  const [doubtful, missing] = [doubts(session), missingReadings(session)];
   const element = section(
     "Results",
     [tools],
     message,
     doubtful.element,
+    missing.element,
     sorting.message,
     table("Results", head, body),
     pager,
@@ -154,6 +160,7 @@ export function record(session) {
     const page = await paging.load(focused?.id);
     rows.show(page.trials);
     doubtful.update();
+    missing.update();
     fill(range, page.range);
     [back, on].forEach((control, i) => fill(control, paging.labels[i]));
     back.ariaDisabled = String(page.isFirst);

@@ -4,7 +4,9 @@ import { figureLine } from "../answers/estimate.js";
 import { recommended } from "../answers/recommended.js";
 import { button, fill, h } from "../lib/dom.js";
 import { counted, formatCount, formatValue } from "../lib/numbers.js";
+import { frontContent } from "../tradeoffs/overview.js";
 import { editBudget } from "./manage.js";
+import { eachObjective } from "./model.js";
 import { hasConstraints, readingOf, withUnit } from "./objective.js";
 import { settingList } from "./setting.js";
 import { judge } from "./verdict.js";
@@ -44,7 +46,8 @@ function tallyContent({ status, spec }) {
 /** @param {Session} session */
 export function summary(session) {
   const [best, words, tally] = [h("div"), h("div"), h("div")];
-  const [advice, runs] = [recommended(session), confirmation(session)];
+  const { several } = session.now;
+  const [advice, runs] = [recommended(session), eachObjective(session).map(confirmation)];
   const extend = button("Raise the budget…", () => editBudget(session), { class: "primary" });
   /** @type {(title: string, kind: string, ...content: Node[]) => HTMLElement} */
   const card = (title, kind, ...content) =>
@@ -56,15 +59,15 @@ export function summary(session) {
       "div",
       { class: "summary" },
       card("Recommended setting", "recommended", ...advice.elements),
-      card("Best so far", "best", best),
+      card(several ? "Best trade-offs so far" : "Best so far", "best", best),
       trend,
-      runs.element,
+      runs.map(({ element }) => element),
     ),
     update() {
       const { tone, title, text } = judge(session.now);
-      fill(best, bestContent(session.now));
+      fill(best, (several ? frontContent : bestContent)(session.now));
       advice.update();
-      runs.update();
+      runs.forEach(({ update }) => update());
       fill(words, h("p", { class: "headline" }, title), h("p", {}, text));
       fill(tally, tallyContent(session.now));
       trend.dataset.tone = tone;

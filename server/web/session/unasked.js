@@ -5,13 +5,14 @@ import { h } from "../lib/dom.js";
 import { field, input, tick } from "../lib/form.js";
 import { toast } from "../lib/notify.js";
 import { TypingError } from "../lib/numbers.js";
-import { constraintsBox, readResult, REPLICATES_HINT } from "./outcome.js";
+import { constraintsBox } from "./outcome.js";
+import { REPLICATES_HINT, resultBoxes } from "./result.js";
 import { settingEditor } from "./setting.js";
 
 /** @param {import("./model.js").Session} session */
 export function addUnasked(session) {
   const setting = settingEditor(session.now.variables, Boolean(session.now.spec.parameters));
-  const [result, note] = [input("result"), input("note")];
+  const [result, note] = [resultBoxes(session.now), input("note")];
   const constraints = constraintsBox(session);
   const failed = h("input", { type: "checkbox", name: "failed" });
   openDialog({
@@ -19,7 +20,7 @@ export function addUnasked(session) {
     content: [
       h("p", { class: "muted" }, "The search learns from it too, and it costs none of the budget."),
       setting.element,
-      field(session.now.objective.label, result, REPLICATES_HINT),
+      result.labelled(REPLICATES_HINT),
       constraints.element,
       tick("It failed, and gave no result", failed),
       field("Note", note),
@@ -27,13 +28,12 @@ export function addUnasked(session) {
     confirm: "Add",
     draft: `${session.uid}/unasked`,
     async submit() {
-      if (failed.checked && result.value.trim()) {
-        throw new TypingError("A failed experiment has no result. Clear one of the two.", result);
+      const filled = result.firstFilled();
+      if (failed.checked && filled) {
+        throw new TypingError("A failed experiment has no result. Clear one of the two.", filled);
       }
       const { results } = await api.post(`${session.path}/tell`, {
-        ...(failed.checked
-          ? { status: "failed" }
-          : { ...readResult(result), ...constraints.read() }),
+        ...(failed.checked ? { status: "failed" } : { ...result.read(), ...constraints.read() }),
         ...(await setting.read()),
         note: note.value.trim() || undefined,
         uid: session.uid,
@@ -42,4 +42,5 @@ export function addUnasked(session) {
       session.refresh();
     },
   });
+  result.showBlanks();
 }

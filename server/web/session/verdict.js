@@ -58,10 +58,11 @@ function judgeRankings({ variables }) {
 
 /** @param {Snapshot} snapshot */
 function judgeTrend(snapshot) {
-  const { status, ranks } = snapshot;
+  const { status, ranks, several } = snapshot;
   const round = counted(status.population, "experiment");
   if (!status.best) {
-    const title = status.trials.completed > 0 ? "Nothing feasible yet" : "No results yet";
+    const lack = several ? "Nothing on the front yet" : "Nothing feasible yet";
+    const title = status.trials.completed > 0 ? lack : "No results yet";
     return verdict("neutral", title, `The search learns after each round of ${round}.`);
   }
   if (ranks) {

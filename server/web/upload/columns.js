@@ -4,6 +4,7 @@ import { field, select } from "../lib/form.js";
 import { labelOf } from "../session/space.js";
 import { setMeaning } from "./explanation.js";
 
+/** @import { Snapshot } from "../session/model.js" */
 /** @import { Explanation } from "./explanation.js" */
 /** @import { Heading } from "./file.js" */
 /** @import { Review } from "./review.js" */
@@ -13,6 +14,26 @@ const MOST_COLUMNS = 100;
 const REPLICATE = "{replicate}";
 
 /**
+ * The meanings that several columns may share, as replicates.
+ * @param {Snapshot} snapshot
+ */
+export const resultMeanings = ({ several, objectives }) =>
+  several ? objectives.map(({ name }) => name) : ["value"];
+
+/**
+ * @param {Snapshot} snapshot
+ * @returns {[string, string][]}
+ */
+const resultOptions = (snapshot) =>
+  resultMeanings(snapshot).flatMap((meaning, i) => {
+    const { name, label } = snapshot.objectives[i];
+    return [
+      [meaning, snapshot.spec.objectives ? `Result: ${label}` : "Result"],
+      [REPLICATE + meaning, `Another replicate of ${snapshot.several ? name : "the result"}`],
+    ];
+  });
+
+/**
  * @param {Review} review
  * @param {Heading} column
  * @returns {[string, string][]}
@@ -20,12 +41,10 @@ const REPLICATE = "{replicate}";
 function optionsFor({ session: { now } }, { heading, meaning }) {
   const count = typeof now.spec.constraints === "number" ? now.spec.constraints : 0;
   const unnamed = Array.from({ length: count }, (_, i) => ({ name: `constraints[${i}]` }));
-  const name = now.spec.objectives?.[0] && labelOf(now.spec.objectives[0]);
   /** @type {[string, string][]} */
   const options = [
     ["", "Not read"],
-    ["value", name ? `Result: ${name}` : "Result"],
-    [REPLICATE, "Another replicate of the result"],
+    ...resultOptions(now),
     ...[...now.variables, ...now.readings, ...unnamed].map(
       (quantity) => /** @type {[string, string]} */ ([quantity.name, labelOf(quantity)]),
     ),
@@ -44,14 +63,18 @@ function optionsFor({ session: { now } }, { heading, meaning }) {
  * @param {Heading[]} headings
  * @param {string} heading
  * @param {string} chosen
+ * @param {string[]} shareable the meanings of results
  */
-function choose(explanation, headings, heading, chosen) {
-  const meaning = chosen === REPLICATE ? "value" : chosen;
-  const results = headings.filter((other) => other.meaning === "value");
-  if (meaning === "value" || results.some((other) => other.heading === heading)) {
-    results.forEach((other) => setMeaning(explanation, other.heading, "value"));
+function choose(explanation, headings, heading, chosen, shareable) {
+  const isReplicate = chosen.startsWith(REPLICATE);
+  const meaning = isReplicate ? chosen.slice(REPLICATE.length) : chosen;
+  for (const result of shareable) {
+    const columns = headings.filter((other) => other.meaning === result);
+    if (meaning === result || columns.some((other) => other.heading === heading)) {
+      columns.forEach((other) => setMeaning(explanation, other.heading, result));
+    }
   }
-  if (chosen !== REPLICATE) {
+  if (!isReplicate) {
     headings
       .filter((other) => other.meaning === meaning)
       .forEach((other) => setMeaning(explanation, other.heading, null));
@@ -67,13 +90,14 @@ function choose(explanation, headings, heading, chosen) {
  * @param {Heading[]} headings
  */
 export function columnChoosers(review, headings) {
-  const firstResult = headings.find(({ meaning }) => meaning === "value");
+  const shareable = resultMeanings(review.session.now);
   const fields = headings.slice(0, MOST_COLUMNS).map((column, i) => {
-    const isReplicate = column.meaning === "value" && column !== firstResult;
-    const chosen = isReplicate ? REPLICATE : (column.meaning ?? "");
+    const meaning = column.meaning ?? "";
+    const isFirst = column === headings.find((other) => other.meaning === meaning);
+    const chosen = shareable.includes(meaning) && !isFirst ? REPLICATE + meaning : meaning;
     const control = select(`column-${i}`, optionsFor(review, column), chosen);
     control.addEventListener("change", () =>
-      review.change((explanation) => choose(explanation, headings, column.heading, control.value)),
+      review.change((said) => choose(said, headings, column.heading, control.value, shareable)),
     );
     return field(column.heading, control, column.example ? `Such as ${column.example}` : "Blank");
   });

@@ -5,7 +5,8 @@ import { checkLeftOut, noExplanation, queryOf, recall, remember } from "./explan
 
 /** @import { Outcome, Setting } from "../lib/types.js" */
 /** @import { Session } from "../session/model.js" */
-/** @typedef {Outcome & Setting & {id: number, row: number, duplicate?: true, detail?: string}} Row */
+/** @typedef {{duplicate?: true, detail?: string, filled?: string[]}} Novelty */
+/** @typedef {Outcome & Setting & Novelty & {id: number, row: number}} Row */
 /** @typedef {{heading: string, meaning: string | null, example: string}} Heading */
 
 /**
@@ -16,7 +17,15 @@ import { checkLeftOut, noExplanation, queryOf, recall, remember } from "./explan
  * @property {string} detail
  * @property {string} [text]
  * @property {number} [id]
- * @property {{value?: number, values?: (number | null)[], status?: string}} [correction]
+ * @property {Correction} [correction]
+ */
+
+/**
+ * @typedef {object} Correction
+ * @property {number} [value]
+ * @property {(number | null)[]} [values]
+ * @property {Record<string, number | (number | null)[] | null>} [objectives]
+ * @property {string} [status]
  */
 
 /**

@@ -14,6 +14,7 @@ const HINTS = new Map([
   ["missing_column", "Pick it under “Columns”."],
   ["other_unit", "Convert it in the spreadsheet, unless it is the same unit."],
   ["similar_heading", "If it is, pick it under “Columns”."],
+  ["value_column", "Say under “Columns” which objective it is."],
   ["same_row", "It would count as a second experiment."],
 ]);
 

@@ -1,9 +1,12 @@
 // What an upload would save, and what the user has settled so far.
 import { button, h, headings, table } from "../lib/dom.js";
-import { counted } from "../lib/numbers.js";
+import { counted, formatValue, listed } from "../lib/numbers.js";
+import { badge } from "../session/columns.js";
+import { missingIn } from "../session/objective.js";
 import { describeOutcome, describeReplicates } from "../session/outcome.js";
 import { formatLevel, levelOf } from "../session/space.js";
 
+/** @import { Snapshot } from "../session/model.js" */
 /** @import { Explanation } from "./explanation.js" */
 /** @import { Reading, Row } from "./file.js" */
 /** @import { Review } from "./review.js" */
@@ -12,6 +15,19 @@ const MOST_ROWS = 200;
 
 /** @param {Reading} reading */
 export const newsOf = ({ results = [] }) => results.filter(({ duplicate }) => !duplicate);
+
+/**
+ * @param {Snapshot} snapshot
+ * @param {Row} row
+ */
+const resultCells = ({ objectives }, row) =>
+  objectives.map(({ valueIn }, i) => {
+    if (!row.objectives) {
+      return i === 0 && describeOutcome(row);
+    }
+    const value = valueIn(row);
+    return value === null ? badge("missing") : formatValue(value);
+  });
 
 /**
  * @param {Review} review
@@ -28,7 +44,14 @@ function previewRow(review, row, hasWarning) {
     ? "Already saved; its different note or readings are not"
     : "Already saved";
   const remark = row.duplicate ? known : setting && `${isOwn ? "With" : "Changed to"} ${setting}`;
-  const cells = [String(row.row), isOwn ? "new" : `#${row.id}`, describeOutcome(row)];
+  const cells = [String(row.row), isOwn ? "new" : `#${row.id}`, ...resultCells(now, row)];
+  const breach = now.several && row.feasible === false && "Breaks a constraint";
+  const remarks = [
+    row.filled && `Fills in ${listed(row.filled)}`,
+    remark,
+    breach,
+    describeReplicates(row),
+  ];
   const leaveOut = button("Leave out", () => review.leaveOut([row.row]), {
     class: "quiet",
     "aria-label": `Leave out row ${row.row}`,
@@ -37,7 +60,7 @@ function previewRow(review, row, hasWarning) {
     "tr",
     { class: hasWarning && "doubtful" },
     cells.map((cell) => h("td", {}, cell)),
-    h("td", { class: "remarks" }, [remark, describeReplicates(row)].filter(Boolean).join("\n")),
+    h("td", { class: "remarks" }, remarks.filter(Boolean).join("\n")),
     h("td", {}, !row.duplicate && leaveOut),
   );
 }
@@ -53,15 +76,25 @@ export function preview(review, reading) {
   }
   const news = newsOf(reading);
   const rows = [...news, ...results.filter(({ duplicate }) => duplicate)].slice(0, MOST_ROWS);
+  const partial = news.filter((row) => missingIn(row).length > 0).length;
   const facts = [
     `${counted(news.length, "new result")}.`,
+    partial > 0 && `${partial} with a missing reading.`,
     results.length > news.length && `${results.length - news.length} already saved.`,
     blank > 0 && `${counted(blank, "row")} left blank, for later.`,
     ignored.length > 0 && `Columns not read: ${ignored.join(", ")}.`,
     results.length > rows.length && `The first ${MOST_ROWS} are shown.`,
   ];
   const warned = new Set(reading.warnings.map(({ row }) => row));
-  const titles = ["Row", "Experiment", "Result", "Remarks", h("span", { class: "unseen" }, "Use")];
+  const { several, objectives } = review.session.now;
+  const measured = several ? objectives.map(({ label }) => label) : ["Result"];
+  const titles = [
+    "Row",
+    "Experiment",
+    ...measured,
+    "Remarks",
+    h("span", { class: "unseen" }, "Use"),
+  ];
   const body = rows.map((row) => previewRow(review, row, warned.has(row.row)));
   return [
     h("p", { role: "status" }, facts.filter(Boolean).join(" ")),

@@ -3,8 +3,10 @@ import * as api from "../lib/api.js";
 import { button } from "../lib/dom.js";
 import { input, read, select } from "../lib/form.js";
 import { toast } from "../lib/notify.js";
-import { formatValue, parseNumber } from "../lib/numbers.js";
+import { parseNumber } from "../lib/numbers.js";
+import { describeObjectives, describeSeries } from "../session/outcome.js";
 import { choicesOf } from "../session/space.js";
+import { resultMeanings } from "./columns.js";
 import { setMeaning } from "./explanation.js";
 
 /** @import { Child } from "../lib/dom.js" */
@@ -32,6 +34,7 @@ const NOT_ABOUT_A_RESULT = new Set([
   "summary_row",
   "own_ids",
   "second_header",
+  "value_column",
 ]);
 
 /**
@@ -48,6 +51,12 @@ function settle(review, { row, column, text, isShared }, as) {
     explanation.cells = [...explanation.cells.filter((other) => !isReplaced(other)), cell];
   });
 }
+
+/**
+ * @param {Review} review
+ * @param {string | null} meaning
+ */
+const isResult = ({ session }, meaning) => resultMeanings(session.now).includes(meaning ?? "");
 
 /** @param {Group} group */
 const placeOf = ({ row, column }) => `row ${row}, ${column}`;
@@ -78,7 +87,7 @@ function seriesButtons(review, group) {
   const { code, text = "", meaning, detail } = group;
   const items = text.split(text.includes(" ") ? /,? +(?:\/ +)?/ : ",");
   const isSeries =
-    meaning === "value" &&
+    isResult(review, meaning) &&
     detail.includes("semicolons") &&
     items.length > 1 &&
     items.every((item) => /^-?\d+([.,]\d+)?$/.test(item));
@@ -137,10 +146,12 @@ function cellControls(review, group) {
   if (variable && choicesOf(variable)) {
     return choiceControls(review, group, variable);
   }
-  const canFail = !variable && !group.meaning?.startsWith("metrics.");
+  const canLack = review.session.now.several && isResult(review, group.meaning);
+  const canFail = !canLack && !variable && !group.meaning?.startsWith("metrics.");
   return [
     ...seriesButtons(review, group),
     ...numberControls(review, group),
+    canLack && button("It was not measured", () => settle(review, group, "")),
     canFail && button("It failed", () => settle(review, group, "failed")),
   ];
 }
@@ -153,15 +164,15 @@ function correctionButton(review, { id, correction }) {
   if (!correction) {
     return null;
   }
-  const { value, values = [value ?? null], status } = correction;
-  const numbers = values.map((number) => (number === null ? "failed" : formatValue(number)));
+  const { value, values = [value ?? null], objectives, status } = correction;
+  const numbers = objectives ? describeObjectives(objectives) : describeSeries(values);
   async function correct() {
     const { path, uid } = review.session;
     await api.send("PATCH", `${path}/trials/${id}`, { uid, ...correction });
     toast(`Corrected #${id}`);
     await Promise.all([review.session.refresh(), review.reread()]);
   }
-  return button(`Correct #${id} to ${status ?? numbers.join("; ")}`, () => review.act(correct));
+  return button(`Correct #${id} to ${status ?? numbers}`, () => review.act(correct));
 }
 
 /**
@@ -185,16 +196,17 @@ function idButtons(review, { code, detail }) {
  */
 function headingButtons(review, { code, column, meaning, rows, text }) {
   const asReplicates = () =>
-    review.change((explanation) => setMeaning(explanation, column ?? "", "value"));
+    review.change((explanation) => setMeaning(explanation, column ?? "", meaning));
   // Only the error in a row of units has a cell's text.
   const isUnitsRow = code === "other_unit" && text !== undefined;
-  const isUnread = code === "similar_heading" || (code === "other_unit" && !isUnitsRow);
+  const isUnread =
+    ["similar_heading", "value_column"].includes(code) || (code === "other_unit" && !isUnitsRow);
   const leaveOut = () =>
     review.change((explanation) => setMeaning(explanation, column ?? "", null));
   return [
     isUnread && button("Leave the column out", leaveOut),
     code === "repeated_column" &&
-      meaning === "value" &&
+      isResult(review, meaning) &&
       button("They are replicates", asReplicates),
     isUnitsRow && button("It is the same unit", () => review.leaveOut(rows)),
   ];

@@ -31,6 +31,7 @@ const ABOUT_COLUMNS = new Set([
   "other_unit",
   "similar_heading",
   "unread_replicate",
+  "value_column",
 ]);
 
 /**
