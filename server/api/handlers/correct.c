@@ -1,4 +1,5 @@
 // Correcting a trial, and undoing what the search learned from the mistake.
+#include "server/api/codec/json_read.h"
 #include "server/api/handlers/shared.h"
 #include "server/api/results/result_read.h"
 
@@ -7,6 +8,8 @@
 
 struct correction {
     struct context *context;
+    const struct field *input;
+    bool replies;
     struct result_list memory;
     struct told_result result;
     bool has_outcome;             // the request gives a value or a new status
@@ -18,7 +21,7 @@ static const char *or_empty(const char *text) {
 }
 
 static bool read_result(struct correction *correction, const struct trial_record *old) {
-    const struct field *input = &correction->context->input;
+    const struct field *input = correction->input;
     const struct spec *spec = session_spec(correction->context->session);
     const char *status = json_string_value(field_scalar(MEMBER(input, "status")));
     bool has_value = MEMBER(input, "value")->value || MEMBER(input, "values")->value ||
@@ -43,7 +46,7 @@ static bool read_result(struct correction *correction, const struct trial_record
 }
 
 static bool read_correction(struct correction *correction, const struct trial_record *old) {
-    const struct field *input = &correction->context->input;
+    const struct field *input = correction->input;
     struct field note = field_member(input, "note");
     struct field metrics = field_member(input, "metrics");
     correction->result = (struct told_result){
@@ -134,14 +137,26 @@ static bool correct(void *argument, const struct trial_record *old, struct fault
     if (new_result || new_remarks) {
         entry_set_remarks(correction->context->entry, result->id, remarks);
     }
-    write_reply(correction, old, learned);
+    if (correction->replies) {
+        write_reply(correction, old, learned);
+    }
     return true;
+}
+
+bool correct_trial(struct context *context, uint64_t id, const char *body) {
+    struct field input =
+        field_root(json_read_own(body, strlen(body), context->fault), context->fault);
+    struct correction correction = {.context = context, .input = &input};
+    bool ok = input.value && visit_trial(context, id, correct, &correction);
+    result_list_free(&correction.memory);
+    json_decref(input.value);
+    return ok;
 }
 
 bool handle_correct(struct context *context) {
     static const char *const known[] = {"value",   "values",      "objectives", "status", "note",
                                         "metrics", "constraints", "uid",        NULL};
-    struct correction correction = {.context = context};
+    struct correction correction = {.context = context, .input = &context->input, .replies = true};
     bool ok = field_object(&context->input, known) && check_uid(context, &context->input) &&
               visit_trial(context, context->trial_id, correct, &correction);
     result_list_free(&correction.memory);

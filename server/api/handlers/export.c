@@ -25,8 +25,8 @@ static bool write_row(void *argument, const struct trial_record *record, struct 
     struct export_cursor *cursor = part->context->export;
     part->rows++;
     cursor->filter.after = record->trial->id;
-    return sheet_write_row(part->sink, &cursor->layout, context_space(part->context), record,
-                           fault);
+    return sheet_write_row(part->sink, &cursor->layout, session_spec(part->context->session),
+                           record, fault);
 }
 
 bool export_next_part(struct context *context) {
@@ -37,7 +37,7 @@ bool export_next_part(struct context *context) {
     }
     struct trial_filter filter = cursor->filter;
     const struct space *space = context_space(context);
-    size_t most = 1 + NUMBERS_PER_PART / (space->count + space->measured + TEXT_COLUMNS);
+    size_t most = 1 + NUMBERS_PER_PART / (space->count + space_reading_count(space) + TEXT_COLUMNS);
     filter.limit = size_min(filter.limit, most);
     struct csv_sink csv = csv_sink_make(context->out, cursor->semicolon);
     struct part part = {.context = context, .sink = &csv.sink};

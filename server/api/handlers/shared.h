@@ -41,6 +41,8 @@ void write_trial_fields(struct buffer *out, const struct spec *spec,
                         const struct trial_record *record);
 // A whole trial, as an item of a list or as the reply.
 void write_trial(struct buffer *out, const struct spec *spec, const struct trial_record *record);
+// Corrects a trial as a PATCH with this body does, but writes no reply.
+bool correct_trial(struct context *context, uint64_t id, const char *body);
 // Visits one trial, which must exist.
 bool visit_trial(const struct context *context, uint64_t id, trial_visitor *visit, void *argument);
 

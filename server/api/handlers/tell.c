@@ -103,11 +103,13 @@ static bool read_results(struct tell *tell) {
 static bool blame(const struct tell *tell, size_t index) {
     struct fault *fault = tell->context->fault;
     size_t row = tell->list.extras[index].row;
+    bool has_several = context_space(tell->context)->objectives > 0;
     if (fault->kind != FAULT_NOT_FOUND && fault->kind != FAULT_CONFLICT) {
         return false;
     }
     if (tell->context->sheet) {
-        return sheet_blame(fault, row, fault->kind == FAULT_NOT_FOUND ? "id" : "value");
+        return sheet_blame(fault, row,
+                           fault->kind == FAULT_NOT_FOUND || has_several ? "id" : "value");
     }
     struct field item = field_item(&tell->source, row);
     if (tell->is_ranking) {
@@ -116,7 +118,6 @@ static bool blame(const struct tell *tell, size_t index) {
     if (fault->kind == FAULT_NOT_FOUND && MEMBER(&item, "id")->value) {
         return field_blame(MEMBER(&item, "id"));
     }
-    bool has_several = context_space(tell->context)->objectives > 0;
     const char *key = has_several ? "objectives" : "value";
     key = MEMBER(&item, key)->value ? key : has_several ? "value" : "values";
     return field_blame(MEMBER(&item, MEMBER(&item, key)->value ? key : "status"));
@@ -189,6 +190,22 @@ static bool follow_up(struct tell *tell, size_t index) {
            check_duplicate(tell, result, extra) || blame(tell, index);
 }
 
+// The session has taken the row as a duplicate of the result that it adds to.
+static bool fill_in(struct tell *tell, size_t index) {
+    struct told_result *result = &tell->list.results[index];
+    struct result_extra *extra = &tell->list.extras[index];
+    if (!extra->fill.correction) {
+        return true;
+    }
+    *result = (struct told_result){.id = result->id,
+                                   .status = TRIAL_COMPLETED,
+                                   .value = NAN,
+                                   .readings = extra->fill.readings};
+    extra->remarks.replicates = extra->fill.replicates;
+    return correct_trial(tell->context, result->id, extra->fill.correction) ||
+           sheet_blame(tell->context->fault, extra->row, "id");
+}
+
 static bool record_results(struct tell *tell) {
     struct result_list *list = &tell->list;
     struct context *context = tell->context;
@@ -210,6 +227,11 @@ static bool record_results(struct tell *tell) {
             return false;
         }
     }
+    for (size_t i = 0; i < list->count; i++) {
+        if (!fill_in(tell, i)) {
+            return false;
+        }
+    }
     return true;
 }
 
@@ -217,6 +239,17 @@ static void write_sheet_name(const struct tell *tell, struct buffer *out) {
     if (tell->choice.name[0]) {
         emit_text(out, "sheet", tell->choice.name);
     }
+}
+
+static void write_filled(struct buffer *out, const struct spec *spec,
+                         const struct result_fill *fill) {
+    emit_list(out, "filled");
+    for (size_t k = 0; k < spec->space.objectives; k++) {
+        if (fill->is_filled[k]) {
+            emit_text(out, NULL, spec->objectives[k].name);
+        }
+    }
+    emit_end_list(out);
 }
 
 static void write_row_as_read(const struct context *context, const struct told_result *result,
@@ -227,6 +260,9 @@ static void write_row_as_read(const struct context *context, const struct told_r
     write_objectives(context->out, spec,
                      &(struct trial){.status = result->status, .readings = result->readings});
     write_replicates(context->out, &spec->space, extra->remarks.replicates);
+    if (extra->fill.correction) {
+        write_filled(context->out, spec, &extra->fill);
+    }
     if (result->point && !result->duplicate) {
         write_point(context->out, &spec->space, result->point);
     }

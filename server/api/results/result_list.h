@@ -3,10 +3,19 @@
 
 #include "server/sessions/reads.h"
 
+// Readings that a worksheet's row has, and that its trial's result lacks.
+struct result_fill {
+    const char *correction; // the body of the PATCH that fills them in, or NULL if there are none
+    double *readings;       // all that the trial then has
+    const char *replicates; // the row's
+    bool is_filled[SPACE_MAX_OBJECTIVES];
+};
+
 struct result_extra {
     struct trial_remarks remarks;
-    size_t row;   // of the worksheet, or the position in a JSON list
-    bool differs; // a duplicate whose note or metrics are not the recorded ones
+    size_t row;              // of the worksheet, or the position in a JSON list
+    bool differs;            // a duplicate whose note or metrics are not the recorded ones
+    struct result_fill fill; // the result itself is then the recorded one
 };
 
 // A zeroed struct is empty.

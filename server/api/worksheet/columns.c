@@ -33,6 +33,15 @@ size_t columns_constraint_place(const struct columns *columns, size_t index) {
     return columns->places[COLUMN_FIRST_PARAMETER + columns->spec->space.count + index];
 }
 
+size_t columns_value_place(const struct columns *columns) {
+    for (size_t column = COLUMN_VALUE; meaning_is_value(column); column++) {
+        if (columns->places[column] != NO_COLUMN) {
+            return columns->places[column];
+        }
+    }
+    return NO_COLUMN;
+}
+
 const char *columns_heading(const struct columns *columns, size_t place) {
     return cell_unescape(table_cell(&columns->table, columns->header, place));
 }
@@ -57,9 +66,9 @@ bool columns_have_all_settings(const struct columns *columns) {
     return true;
 }
 
-static bool loses_a_setting(const struct columns *columns) {
+static bool loses_a_column(const struct columns *columns) {
     for (size_t place = 0; place < columns->header.count; place++) {
-        if (header_loses_setting(columns, place)) {
+        if (header_loses_column(columns, place)) {
             return true;
         }
     }
@@ -69,15 +78,15 @@ static bool loses_a_setting(const struct columns *columns) {
 static enum header_verdict judge_places(const struct columns *columns, size_t repeated) {
     const struct space *space = &columns->spec->space;
     const size_t *coordinates = columns->places + COLUMN_FIRST_PARAMETER;
-    bool has_value = columns->value_count > 0;
+    bool has_value = columns_value_place(columns) != NO_COLUMN;
     bool has_key = columns->places[COLUMN_ID] != NO_COLUMN || columns_have_all_settings(columns);
     if (!has_value || !has_key) {
         return has_value || has_key ? NEAR_MISS : NO_HEADER;
     }
     bool counts_from_one = !space->named && space->count > 1 && coordinates[0] == NO_COLUMN &&
                            coordinates[1] != NO_COLUMN;
-    return repeated != NO_COLUMN || counts_from_one || loses_a_setting(columns) ? BAD_HEADER
-                                                                                : GOOD_HEADER;
+    return repeated != NO_COLUMN || counts_from_one || loses_a_column(columns) ? BAD_HEADER
+                                                                               : GOOD_HEADER;
 }
 
 // Words count, and those that name a column count more.
@@ -160,8 +169,7 @@ static bool find_header(struct search *search, const char *delimiters) {
         return false;
     }
     if (search->best.likeness == 0) {
-        REFUSE("The worksheet has no header row. It needs a column \"value\", and \"id\" or one "
-               "for each parameter.");
+        header_refuse_absent(search->columns->spec, "", search->fault);
         return false;
     }
     parse_top(search, search->best.delimiter, &unreadable);
@@ -174,7 +182,8 @@ static bool parse_all(const struct search *search) {
     struct columns *columns = search->columns;
     const struct space *space = &columns->spec->space;
     // Even a row of one cell costs a copy of its trial.
-    size_t most_rows = size_min(LIMIT_TOLD_NUMBERS / (space->count + space->measured), MOST_ROWS);
+    size_t most_rows =
+        size_min(LIMIT_TOLD_NUMBERS / (space->count + space_reading_count(space)), MOST_ROWS);
     size_t most_in_all = columns->header_index + 1 + most_rows;
     table_free(&columns->table);
     return table_parse(&columns->table, search->text, search->size, search->best.delimiter,

@@ -17,7 +17,7 @@ enum heading_kind {
 enum unit_fit { UNIT_FITS, UNIT_UNCHECKED, UNIT_DIFFERS };
 
 // A *place* is the position of a column in the sheet, and a *column* the COLUMN_ number of what it
-// holds. Several places may hold the value: they are its replicates.
+// holds. Several places may hold one objective's value: they are its replicates.
 struct heading {
     enum heading_kind kind;
     size_t column;      // if it is used, or would be but for its unit; else NO_COLUMN
@@ -34,9 +34,9 @@ struct columns {
     struct table table;
     size_t header_index;
     struct table_row header;
-    size_t *places;           // by column: its first place, or NO_COLUMN
-    struct heading *headings; // by place; NULL if no row could be a header
-    size_t value_count;       // of the places that hold the value
+    size_t *places;                            // by column: its first place, or NO_COLUMN
+    struct heading *headings;                  // by place; NULL if no row could be a header
+    size_t value_counts[SPACE_MAX_OBJECTIVES]; // of the places that hold each objective's value
 };
 
 enum header_verdict { NO_HEADER, NEAR_MISS, BAD_HEADER, GOOD_HEADER };
@@ -47,6 +47,8 @@ enum header_verdict columns_find(struct columns *columns, struct buffer *text,
                                  struct findings *errors, struct fault *fault);
 void columns_free(struct columns *columns);
 size_t columns_constraint_place(const struct columns *columns, size_t index);
+// That of the first objective that has one, or NO_COLUMN. A good header has one.
+size_t columns_value_place(const struct columns *columns);
 const char *columns_heading(const struct columns *columns, size_t place);
 // What the place is read as, or NO_COLUMN.
 size_t columns_used_at(const struct columns *columns, size_t place);

@@ -82,7 +82,7 @@ static bool read_suffix(const struct spec *spec, size_t column, const char *suff
     struct heading found = {.kind = HEADING_OTHER, .column = column, .is_guessed = true};
     // A unit may have digits of its own, as m2 has.
     bool is_own_unit = judge_unit(spec, rest, &found) && found.fit == UNIT_FITS;
-    found.replicate = column == COLUMN_VALUE && !is_own_unit ? take_replicate(rest) : 0;
+    found.replicate = meaning_is_value(column) && !is_own_unit ? take_replicate(rest) : 0;
     if (!judge_unit(spec, rest, &found)) {
         return false;
     }
@@ -146,19 +146,23 @@ static void take_unnumbered(struct columns *columns) {
     }
 }
 
+static bool is_replicate_of(const struct heading *heading, size_t column) {
+    return is_candidate(heading) && heading->replicate && heading->column == column;
+}
+
 // Replicates count up without a gap. "yield 24" and "yield 48" are something else, and a plain
 // "value" beside "value 1" is their summary.
-static void take_replicates(struct columns *columns) {
-    size_t first = columns->places[COLUMN_VALUE];
-    size_t expected = columns->value_count + 1;
+static void take_replicates(struct columns *columns, size_t column) {
+    size_t first = columns->places[column];
+    size_t expected = columns->value_counts[column - COLUMN_VALUE] + 1;
     bool is_run = first == NO_COLUMN || !columns->headings[first].is_stated;
     for (size_t place = 0; is_run && place < columns->header.count; place++) {
         const struct heading *heading = &columns->headings[place];
-        is_run = !is_candidate(heading) || !heading->replicate || heading->replicate == expected++;
+        is_run = !is_replicate_of(heading, column) || heading->replicate == expected++;
     }
     for (size_t place = 0; is_run && place < columns->header.count; place++) {
-        if (is_candidate(&columns->headings[place]) && columns->headings[place].replicate) {
-            headings_use(columns, place, COLUMN_VALUE);
+        if (is_replicate_of(&columns->headings[place], column)) {
+            headings_use(columns, place, column);
         }
     }
 }
@@ -189,5 +193,7 @@ void headings_match_suffixed(struct columns *columns, const struct meanings *mea
         free(key);
     }
     take_unnumbered(columns);
-    take_replicates(columns);
+    for (size_t k = 0; k < meaning_value_count(&columns->spec->space); k++) {
+        take_replicates(columns, COLUMN_VALUE + k);
+    }
 }

@@ -34,9 +34,11 @@ bool headings_check_stated(const struct columns *columns, const struct meanings 
             fault_describe(
                 fault, FAULT_INVALID, "invalid_field",
                 "\"columns\" gives \"%.100s\" the meaning \"%.100s\", which this session "
-                "does not have. Use the name of a parameter or a constraint, value, id, "
-                "status, note, replicates, metrics.NAME, or null.",
-                heading, name);
+                "does not have. Use the name of %s, metrics.NAME, or null.",
+                heading, name,
+                columns->spec->space.objectives > 0
+                    ? "a parameter, an objective or a constraint, id, status, note, replicates.NAME"
+                    : "a parameter or a constraint, value, id, status, note, replicates");
             fault_locate(fault, "/columns");
             return false;
         }
@@ -47,7 +49,9 @@ bool headings_check_stated(const struct columns *columns, const struct meanings 
 void headings_use(struct columns *columns, size_t place, size_t column) {
     columns->headings[place].kind = HEADING_USED;
     columns->headings[place].column = column;
-    columns->value_count += column == COLUMN_VALUE;
+    if (meaning_is_value(column)) {
+        columns->value_counts[column - COLUMN_VALUE]++;
+    }
     if (columns->places[column] == NO_COLUMN) {
         columns->places[column] = place;
     }
@@ -65,7 +69,7 @@ static bool claim(struct columns *columns, size_t place, size_t column) {
         return true;
     }
     headings_use(columns, place, column);
-    return first == NO_COLUMN || (is_stated && column == COLUMN_VALUE);
+    return first == NO_COLUMN || (is_stated && meaning_is_value(column));
 }
 
 static size_t match_stated(struct columns *columns, const struct meanings *meanings, size_t place,
@@ -113,7 +117,7 @@ size_t headings_match(struct columns *columns, const struct meanings *meanings) 
     for (size_t column = 0; column < meaning_count(&columns->spec->space); column++) {
         columns->places[column] = NO_COLUMN;
     }
-    columns->value_count = 0;
+    memset(columns->value_counts, 0, sizeof columns->value_counts);
     for (size_t place = 0; place < columns->header.count; place++) {
         columns->headings[place] = (struct heading){
             .kind = columns_heading(columns, place)[0] ? HEADING_OTHER : HEADING_OURS,

@@ -23,7 +23,10 @@ const struct parameter *lookalikes_find(const struct columns *columns, size_t pl
 // header_faults.c: sets the fault, and lists every column that is missing or repeated.
 void header_refuse(const struct columns *columns, enum header_verdict verdict, size_t repeated,
                    struct findings *errors, struct fault *fault);
-// Whether the place holds a setting in another unit, and no other place has that setting.
-bool header_loses_setting(const struct columns *columns, size_t place);
+// For a sheet in which no row is the header. The advice may be empty.
+void header_refuse_absent(const struct spec *spec, const char *advice, struct fault *fault);
+// Whether the place may hold a setting or a value that no other place has, and yet is not read:
+// it is in another unit, or headed "value" where there are several objectives.
+bool header_loses_column(const struct columns *columns, size_t place);
 // Warns of columns that may not be read as the user expects.
 void header_warn(const struct columns *columns, struct findings *warnings);

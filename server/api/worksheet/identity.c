@@ -12,8 +12,11 @@ enum {
     // Past this, a row is compared only with the trial after the one that was matched last.
     MOST_COMPARISONS = 50000000,
     SPREADSHEET_DIGITS = 15,
+    MOST_FORERUNNERS = 100, // equal rows among which one that was filled in further is looked for
 };
 
+// The kinds are 't' for a pending trial that has a row, 'f' for a trial whose row was filled in
+// further, and 'r' for a row's hash.
 // How often a key has been added, after adding it if `add`. 0 if there is no memory for that.
 static uint64_t tally(const struct reading *reading, char kind, uint64_t number, bool add) {
     char key[32];
@@ -70,32 +73,146 @@ static void pack_kept_digits(struct buffer *content, double number) {
     pack_double(content, strtod(text, NULL));
 }
 
-// A row without an id is known by its setting, its result, and how many like it came before.
-static bool find_origin(const struct reading *reading, const struct told_result *result,
-                        uint64_t *origin) {
-    struct buffer content = {0};
-    for (size_t i = 0; i < reading->sheet.space->count; i++) {
-        pack_kept_digits(&content, result->point[i]);
+// A set of objectives has a bit for each.
+static unsigned objectives_with_reading(const struct space *space,
+                                        const struct told_result *result) {
+    unsigned set = 0;
+    for (size_t k = 0; result->status == TRIAL_COMPLETED && k < space->objectives; k++) {
+        set |= isnan(result->readings[space->measured + k]) ? 0 : 1U << k;
     }
-    pack_kept_digits(&content, result->status == TRIAL_COMPLETED ? result->value : INFINITY);
-    for (size_t i = 0; result->status == TRIAL_COMPLETED && i < reading->sheet.space->measured;
-         i++) {
-        pack_kept_digits(&content, result->readings[i]);
-    }
-    uint64_t hash = XXH3_64bits(content.data, content.size);
-    uint64_t occurrence = content.failed ? 0 : tally(reading, 'r', hash, true);
-    buffer_free(&content);
-    *origin = XXH3_64bits_withSeed("", 0, hash + occurrence) | 1;
-    return occurrence || FAIL_NO_MEMORY(reading->sheet.fault);
+    return set;
 }
 
-bool identity_find(struct reading *reading, struct row *row) {
+// Of the result as it would be with only this set of its objectives. With none it is a failure.
+// `content` has the setting, and is left so.
+static uint64_t hash_row(const struct space *space, struct buffer *content,
+                         const struct told_result *result, unsigned set) {
+    size_t setting_size = content->size;
+    bool is_completed = space->objectives > 0 ? set != 0 : result->status == TRIAL_COMPLETED;
+    if (!is_completed || space->objectives == 0) {
+        pack_kept_digits(content, is_completed ? result->value : INFINITY);
+    }
+    for (size_t i = 0; is_completed && i < space_reading_count(space); i++) {
+        bool is_in = i < space->measured || (set >> (i - space->measured) & 1);
+        pack_kept_digits(content, is_in ? result->readings[i] : INFINITY);
+    }
+    uint64_t hash = XXH3_64bits(content->data, content->size);
+    content->size = setting_size;
+    return hash;
+}
+
+// A row without an id is known by its setting, its result, and how many like it came before.
+static uint64_t origin_of(uint64_t hash, uint64_t occurrence) {
+    return XXH3_64bits_withSeed("", 0, hash + occurrence) | 1;
+}
+
+// The id is 0 if the row is new. It passes over the trials of rows that were filled in further.
+static bool find_origin(const struct reading *reading, uint64_t hash, uint64_t *origin,
+                        uint64_t *id) {
+    struct fault *fault = reading->sheet.fault;
+    do {
+        uint64_t occurrence = tally(reading, 'r', hash, true);
+        *origin = origin_of(hash, occurrence);
+        if (!(occurrence || FAIL_NO_MEMORY(fault)) ||
+            !entry_read_origin(reading->entry, *origin, id, fault)) {
+            return false;
+        }
+    } while (*id && tally(reading, 'f', *id, false));
+    return true;
+}
+
+// A trial that came from a row with only a set of this row's readings.
+struct forerunner {
+    const struct reading *reading;
+    struct row *row;
+    unsigned set;
+};
+
+// It becomes the row's trial, unless it has got other readings than those that the row adds.
+static bool try_forerunner(void *argument, const struct trial_record *record, struct fault *fault) {
+    const struct forerunner *forerunner = argument;
+    const struct spec *spec = forerunner->reading->sheet.columns.spec;
+    const struct space *space = &spec->space;
+    const struct trial *trial = record->trial;
+    struct row *row = forerunner->row;
+    double *values = outcome_values(space, &row->result);
+    json_t *corrections = NULL;
+    bool ok = recorded_parse(record->remarks.corrections, &corrections, fault);
+    bool fits = ok;
+    for (size_t k = 0; fits && k < space->objectives; k++) {
+        fits = (forerunner->set >> k & 1) || isnan(values[k]) ||
+               isnan(recorded_value(space, trial, k)) ||
+               superseded_knows(spec, trial, corrections, k, values[k]);
+    }
+    json_decref(corrections);
+    if (!fits) {
+        return ok;
+    }
+    for (size_t k = 0; trial->status == TRIAL_COMPLETED && k < space->objectives; k++) {
+        values[k] = isnan(values[k]) ? recorded_value(space, trial, k) : values[k];
+    }
+    row->result.id = trial->id;
+    row->result.point = NULL;
+    return ((row->trial = trial_clone(trial, space)) &&
+            tally(forerunner->reading, 'f', trial->id, true)) ||
+           FAIL_NO_MEMORY(fault);
+}
+
+// Looks among the trials with this hash that no row above has taken.
+static bool find_forerunner(struct forerunner *forerunner, uint64_t hash) {
+    const struct reading *reading = forerunner->reading;
+    struct fault *fault = reading->sheet.fault;
+    uint64_t taken = tally(reading, 'r', hash, false);
+    uint64_t id = 1;
+    for (uint64_t i = 1; id && !forerunner->row->trial && i <= MOST_FORERUNNERS; i++) {
+        if (!entry_read_origin(reading->entry, origin_of(hash, taken + i), &id, fault)) {
+            return false;
+        }
+        struct trial_filter filter = trial_filter_at(id);
+        if (id && !tally(reading, 'f', id, false) &&
+            !entry_read_trials(reading->entry, &filter, try_forerunner, forerunner, fault)) {
+            return false;
+        }
+        // The next such row can then start behind this one.
+        if (i == 1 && forerunner->row->trial && !tally(reading, 'r', hash, true)) {
+            return FAIL_NO_MEMORY(fault);
+        }
+    }
+    return true;
+}
+
+// The row may have come before, when some of its readings were still missing. The fullest such row
+// goes first.
+static bool find_earlier_row(const struct reading *reading, struct row *row,
+                             struct buffer *setting) {
+    const struct space *space = reading->sheet.space;
+    unsigned all = objectives_with_reading(space, &row->result);
+    int fewest = row->has_failed_reading ? 0 : 1;
+    for (int size = __builtin_popcount(all) - 1; size >= fewest; size--) {
+        for (unsigned set = 0; set < all && !row->trial; set++) {
+            struct forerunner forerunner = {reading, row, set};
+            if ((set & ~all) == 0 && __builtin_popcount(set) == size &&
+                !find_forerunner(&forerunner, hash_row(space, setting, &row->result, set))) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+static bool identify(struct reading *reading, struct row *row, struct buffer *setting) {
+    const struct space *space = reading->sheet.space;
     struct fault *fault = reading->sheet.fault;
     struct told_result *result = &row->result;
+    uint64_t hash = hash_row(space, setting, result, objectives_with_reading(space, result));
     uint64_t origin;
-    if (!find_origin(reading, result, &origin) ||
-        !entry_read_origin(reading->entry, origin, &result->id, fault)) {
+    if (!find_origin(reading, hash, &origin, &result->id) ||
+        !(result->id || find_earlier_row(reading, row, setting)) ||
+        !(!setting->failed || FAIL_NO_MEMORY(fault))) {
         return false;
+    }
+    if (row->trial) {
+        return true;
     }
     if (!result->id) {
         row->extra.remarks.origin = origin;
@@ -108,4 +225,14 @@ bool identity_find(struct reading *reading, struct row *row) {
     result->point = NULL;
     recorded_take_result(reading, row);
     return true;
+}
+
+bool identity_find(struct reading *reading, struct row *row) {
+    struct buffer setting = {0};
+    for (size_t i = 0; i < reading->sheet.space->count; i++) {
+        pack_kept_digits(&setting, row->result.point[i]);
+    }
+    bool ok = identify(reading, row, &setting);
+    buffer_free(&setting);
+    return ok;
 }

@@ -8,10 +8,33 @@
 
 enum { AMBIGUOUS = -1 };
 
-static const char *const plain_names[] = {"id", "value", "status", "note", "replicates"};
+static const char *const plain_names[] = {[COLUMN_ID] = "id",
+                                          [COLUMN_VALUE] = "value",
+                                          [COLUMN_STATUS] = "status",
+                                          [COLUMN_NOTE] = "note",
+                                          [COLUMN_REPLICATES] = "replicates"};
 
 size_t meaning_count(const struct space *space) {
     return COLUMN_FIRST_PARAMETER + space->count + space->measured;
+}
+
+size_t meaning_value_count(const struct space *space) {
+    return space->objectives > 0 ? space->objectives : 1;
+}
+
+bool meaning_is_value(size_t column) {
+    return column >= COLUMN_VALUE && column < COLUMN_STATUS;
+}
+
+static bool is_replicates(size_t column) {
+    return column >= COLUMN_REPLICATES && column < COLUMN_FIRST_PARAMETER;
+}
+
+// Numbers are set aside for more objectives than the session may have.
+static bool is_spare(const struct space *space, size_t column) {
+    size_t count = meaning_value_count(space);
+    return (meaning_is_value(column) && column - COLUMN_VALUE >= count) ||
+           (is_replicates(column) && column - COLUMN_REPLICATES >= count);
 }
 
 const struct parameter *meaning_parameter(const struct space *space, size_t column) {
@@ -29,12 +52,20 @@ static size_t constraint_index(const struct space *space, size_t column) {
 bool meaning_is_numeric(const struct space *space, size_t column) {
     const struct parameter *parameter = meaning_parameter(space, column);
     return parameter ? parameter->type < PARAMETER_BOOLEAN
-                     : column == COLUMN_VALUE || constraint_index(space, column) != NO_COLUMN;
+                     : meaning_is_value(column) || constraint_index(space, column) != NO_COLUMN;
 }
 
 const char *meaning_name(const struct spec *spec, size_t column, char room[MEANING_NAME_SIZE]) {
     const struct space *space = &spec->space;
     const struct parameter *parameter = meaning_parameter(space, column);
+    if (space->objectives > 0 && meaning_is_value(column)) {
+        return spec->objectives[column - COLUMN_VALUE].name;
+    }
+    if (space->objectives > 0 && is_replicates(column)) {
+        snprintf(room, MEANING_NAME_SIZE, "replicates.%s",
+                 spec->objectives[column - COLUMN_REPLICATES].name);
+        return room;
+    }
     if (column < COLUMN_FIRST_PARAMETER) {
         return plain_names[column];
     }
@@ -52,8 +83,8 @@ const char *meaning_unit(const struct spec *spec, size_t column) {
     const struct parameter *parameter = meaning_parameter(space, column);
     size_t index = constraint_index(space, column);
     const char *unit = parameter ? parameter->unit : NULL;
-    if (column == COLUMN_VALUE) {
-        unit = spec->objectives[0].unit;
+    if (meaning_is_value(column)) {
+        unit = spec->objectives[column - COLUMN_VALUE].unit;
     } else if (index != NO_COLUMN && space->named_constraints) {
         unit = space->named_constraints[index].unit;
     }
@@ -77,7 +108,7 @@ static bool add_loose(const struct meanings *meanings, char *key, size_t column)
     const json_t *known = json_object_get(meanings->loose, squeeze(key));
     // A parameter may be called "replicates", and then takes that heading over.
     bool clashes = known && json_integer_value(known) != (json_int_t)column &&
-                   json_integer_value(known) != COLUMN_REPLICATES;
+                   !is_replicates((size_t)json_integer_value(known));
     return !key[0] ||
            json_object_set_new_nocheck(meanings->loose, key,
                                        json_integer(clashes ? AMBIGUOUS : (json_int_t)column)) == 0;
@@ -102,11 +133,16 @@ bool meanings_list(struct meanings *meanings, const struct spec *spec) {
     bool ok = meanings->exact && meanings->loose;
     for (size_t column = 0; ok && column < meaning_count(&spec->space); column++) {
         char room[MEANING_NAME_SIZE];
-        ok = add_name(meanings, meaning_name(spec, column, room), meaning_unit(spec, column),
-                      column);
+        ok = is_spare(&spec->space, column) || add_name(meanings, meaning_name(spec, column, room),
+                                                        meaning_unit(spec, column), column);
     }
-    return ok && (!spec->objectives[0].name || add_name(meanings, spec->objectives[0].name,
-                                                        spec->objectives[0].unit, COLUMN_VALUE));
+    // These come last, since an objective may be called "replicates" too.
+    for (size_t k = 0; ok && k < meaning_value_count(&spec->space); k++) {
+        const struct objective *objective = &spec->objectives[k];
+        ok = !objective->name ||
+             add_name(meanings, objective->name, objective->unit, COLUMN_VALUE + k);
+    }
+    return ok;
 }
 
 void meanings_free(struct meanings *meanings) {

@@ -7,17 +7,19 @@
 
 #define NO_COLUMN SIZE_MAX
 
-// The parameters follow, and then the measured constraints.
+// An objective's index is added to COLUMN_VALUE and to COLUMN_REPLICATES. The parameters follow,
+// and then the measured constraints.
 enum {
     COLUMN_ID,
     COLUMN_VALUE,
-    COLUMN_STATUS,
+    COLUMN_STATUS = COLUMN_VALUE + SPACE_MAX_OBJECTIVES,
     COLUMN_NOTE,
     COLUMN_REPLICATES,
-    COLUMN_FIRST_PARAMETER
+    COLUMN_FIRST_PARAMETER = COLUMN_REPLICATES + SPACE_MAX_OBJECTIVES
 };
 
-enum { MEANING_NAME_SIZE = 40 };
+// Enough for a prefix and the longest name of an objective.
+enum { MEANING_NAME_SIZE = 300 };
 
 // From the folded form of a heading to its COLUMN_ number.
 struct meanings {
@@ -34,11 +36,14 @@ size_t meanings_find(const struct meanings *meanings, const char *key);
 size_t meanings_find_loosely(const struct meanings *meanings, char *key);
 
 size_t meaning_count(const struct space *space);
-// The result is "value", whatever the objective is called. `room` is for names that are made up.
+// How many values a result has: one for each objective.
+size_t meaning_value_count(const struct space *space);
+bool meaning_is_value(size_t column);
+// A single objective is "value", whatever it is called. `room` is for names that are made up.
 const char *meaning_name(const struct spec *spec, size_t column, char room[MEANING_NAME_SIZE]);
 // NULL if it has none.
 const char *meaning_unit(const struct spec *spec, size_t column);
 // NULL unless the column is a parameter's.
 const struct parameter *meaning_parameter(const struct space *space, size_t column);
-// Whether it holds the result, a numeric setting or a constraint.
+// Whether it holds a value, a numeric setting or a constraint.
 bool meaning_is_numeric(const struct space *space, size_t column);

@@ -6,10 +6,13 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 // These bound the search. It looks at the latest results only.
 enum { MOST_TRIALS = 5000, MOST_NUMBERS = 1000000, MOST_COMPARISONS = 50000000 };
+
+enum { RESULT_TEXT_SIZE = SPACE_MAX_OBJECTIVES * (NUMBER_TEXT_SIZE + 44) };
 
 // A recorded result that no row of the sheet stands for.
 struct leftover {
@@ -23,70 +26,76 @@ struct search {
     size_t count;
     struct leftover *leftovers;
     double *leeway;
+    double *readings; // room for those of one result
     size_t comparisons;
     bool is_upload_again; // some rows are known
 };
 
-static void write_constraints(struct buffer *out, const struct space *space, const double *values) {
-    if (!space->named_constraints) {
-        emit_numbers(out, "constraints", values, space->measured);
-        return;
-    }
-    emit_object(out, "constraints");
-    for (size_t i = 0; i < space->measured; i++) {
-        emit_number(out, space->named_constraints[i].name, values[i]);
-    }
-    emit_end_object(out);
-}
-
 // The body of the PATCH that gives a trial this result. NULL if there is no memory.
-static const char *write_correction(struct buffer *out, const struct space *space,
-                                    const struct told_result *result, const char *replicates) {
+static const char *write_correction(struct buffer *out, const struct spec *spec,
+                                    const struct trial *trial, const struct told_result *result,
+                                    const char *replicates) {
     emit_object(out, NULL);
-    if (result->status != TRIAL_COMPLETED) {
-        emit_text(out, "status", trial_status_names[result->status]);
-    } else if (replicates) {
-        emit_json(out, "values", replicates);
-    } else {
-        emit_number(out, "value", result->value);
-    }
-    if (result->status == TRIAL_COMPLETED && space->measured > 0) {
-        write_constraints(out, space, result->readings);
-    }
+    bool ok = patch_write_result(out, spec, trial, result, replicates);
     emit_end_object(out);
-    return buffer_terminate(out);
+    return ok ? buffer_terminate(out) : NULL;
 }
 
-static const char *spell_result(enum trial_status status, double value,
-                                char text[NUMBER_TEXT_SIZE]) {
-    if (status != TRIAL_COMPLETED) {
-        return trial_status_names[status];
+// As "7.5", or "yield 81, cost missing".
+static const char *spell_result(const struct spec *spec, const struct trial *trial,
+                                char text[RESULT_TEXT_SIZE]) {
+    if (trial->status != TRIAL_COMPLETED) {
+        return trial_status_names[trial->status];
     }
-    number_format(value, text);
+    if (spec->space.objectives == 0) {
+        number_format(trial->value, text);
+    }
+    for (size_t k = 0, length = 0; k < spec->space.objectives; k++) {
+        char number[NUMBER_TEXT_SIZE] = "missing";
+        double value = recorded_value(&spec->space, trial, k);
+        if (!isnan(value)) {
+            number_format(value, number);
+        }
+        length += (size_t)snprintf(text + length, RESULT_TEXT_SIZE - length, "%s%.40s %s",
+                                   k > 0 ? ", " : "", spec->objectives[k].name, number);
+    }
     return text;
+}
+
+// That of the first value that would replace one of the trial's, or else of the first value.
+static const char *differing_heading(const struct sheet *sheet, const struct trial *trial,
+                                     const struct told_result *result) {
+    const struct space *space = sheet->space;
+    for (size_t k = 0; result->status == TRIAL_COMPLETED && k < space->objectives; k++) {
+        double known = recorded_value(space, trial, k);
+        size_t place = sheet_place(sheet, COLUMN_VALUE + k);
+        if (place != NO_COLUMN && !isnan(known) && known != result->readings[space->measured + k]) {
+            return columns_heading(&sheet->columns, place);
+        }
+    }
+    return columns_heading(&sheet->columns, columns_value_place(&sheet->columns));
 }
 
 void mended_note_conflict(const struct reading *reading, const struct row *row) {
     const struct sheet *sheet = &reading->sheet;
+    const struct spec *spec = sheet->columns.spec;
     const struct trial *trial = row->trial;
     if (!trial || !trial->told || !trial_status_is_evaluation(trial->status) ||
         session_goal(reading->session)->ranks || recorded_has_result(reading, row)) {
         return;
     }
     struct buffer json = {0};
-    char recorded[NUMBER_TEXT_SIZE];
-    struct finding finding = {
-        .code = "result_conflict",
-        .row = sheet->row.number,
-        .column = columns_heading(&sheet->columns, sheet_place(sheet, COLUMN_VALUE)),
-        .id = trial->id,
-        .correction =
-            write_correction(&json, sheet->space, &row->result, row->extra.remarks.replicates)};
+    char recorded[RESULT_TEXT_SIZE];
+    struct finding finding = {.code = "result_conflict",
+                              .row = sheet->row.number,
+                              .column = differing_heading(sheet, trial, &row->result),
+                              .id = trial->id,
+                              .correction = write_correction(&json, spec, trial, &row->result,
+                                                             row->extra.remarks.replicates)};
     findings_add(&sheet->report->conflicts, finding,
                  "Row %zu: Trial %" PRIu64 " already has a different result (%s), which stays. If "
                  "that one is wrong, correct it with PATCH on trials/%" PRIu64 ".",
-                 finding.row, trial->id, spell_result(trial->status, trial->value, recorded),
-                 trial->id);
+                 finding.row, trial->id, spell_result(spec, trial, recorded), trial->id);
     buffer_free(&json);
 }
 
@@ -144,19 +153,46 @@ static size_t count_differences(struct search *search, const struct trial *trial
 // In the order in which rows are paired with leftovers.
 enum likeness { SAME_ROW, SAME_SETTING, SAME_RESULT, UNLIKE };
 
+// The result, with the trial's readings of the objectives that it lacks.
+static struct told_result lay_over(const struct search *search, const struct trial *trial,
+                                   const struct told_result *result) {
+    const struct space *space = search->reading->sheet.space;
+    struct told_result whole = *result;
+    if (space->objectives == 0 || result->status != TRIAL_COMPLETED) {
+        return whole;
+    }
+    whole.readings = search->readings;
+    vector_copy(whole.readings, result->readings, space_reading_count(space));
+    double *values = outcome_values(space, &whole);
+    for (size_t k = 0; k < space->objectives; k++) {
+        values[k] = isnan(values[k]) ? recorded_value(space, trial, k) : values[k];
+    }
+    return whole;
+}
+
+// Whole results such as 0 and 100 agree too often by chance.
+static bool is_telling(const struct space *space, const struct trial *trial) {
+    bool has_decimals = false;
+    for (size_t k = 0; k < meaning_value_count(space); k++) {
+        double value = recorded_value(space, trial, k);
+        has_decimals |= !isnan(value) && value != round(value);
+    }
+    return has_decimals;
+}
+
 static enum likeness compare(struct search *search, const struct trial *trial,
                              const struct told_result *result) {
     const struct space *space = search->reading->sheet.space;
     size_t differences = count_differences(search, trial, result->point);
-    bool has_result =
-        trial_has_result(trial, space, result->status, result->value, result->readings);
+    if (differences > 1) {
+        return UNLIKE;
+    }
+    struct told_result whole = differences == 0 ? lay_over(search, trial, result) : *result;
+    bool has_result = trial_has_result(trial, space, whole.status, whole.value, whole.readings);
     if (differences == 0) {
         return has_result ? SAME_ROW : SAME_SETTING;
     }
-    // Whole results such as 0 and 100 agree too often by chance.
-    bool is_telling = result->status == TRIAL_COMPLETED && result->value != round(result->value);
-    return differences == 1 && has_result && is_telling && search->is_upload_again ? SAME_RESULT
-                                                                                   : UNLIKE;
+    return has_result && is_telling(space, trial) && search->is_upload_again ? SAME_RESULT : UNLIKE;
 }
 
 static void warn(const struct search *search, size_t index, const struct trial *trial,
@@ -166,8 +202,8 @@ static void warn(const struct search *search, size_t index, const struct trial *
     struct findings *warnings = &sheet->report->warnings;
     struct finding finding = {.row = sheet->row.number, .id = trial->id};
     struct buffer json = {0};
-    char room[NUMBER_TEXT_SIZE];
-    const char *recorded = spell_result(trial->status, trial->value, room);
+    char room[RESULT_TEXT_SIZE];
+    const char *recorded = spell_result(sheet->columns.spec, trial, room);
     if (likeness == SAME_ROW) {
         finding.code = "same_row";
         findings_add(warnings, finding,
@@ -176,14 +212,16 @@ static void warn(const struct search *search, size_t index, const struct trial *
                      finding.row, trial->id, finding.row);
     } else if (likeness == SAME_SETTING) {
         finding.code = "same_setting";
-        finding.column = columns_heading(&sheet->columns, sheet_place(sheet, COLUMN_VALUE));
-        finding.correction = write_correction(&json, sheet->space, &list->results[index],
+        struct told_result whole = lay_over(search, trial, &list->results[index]);
+        finding.column = differing_heading(sheet, trial, &whole);
+        finding.correction = write_correction(&json, sheet->columns.spec, trial, &whole,
                                               list->extras[index].remarks.replicates);
         findings_add(warnings, finding,
                      "Row %zu: this setting already has the result %s, as trial %" PRIu64
-                     ". Both are kept. If that one was a typo, correct it with PATCH on "
+                     ". Both are kept. If that one was a typo%s, correct it with PATCH on "
                      "trials/%" PRIu64 " instead.",
-                     finding.row, recorded, trial->id, trial->id);
+                     finding.row, recorded, trial->id,
+                     sheet->space->objectives > 0 ? ", or this row completes it" : "", trial->id);
     } else {
         finding.code = "same_result";
         finding.correction = "{\"status\": \"skipped\"}";
@@ -197,9 +235,14 @@ static void warn(const struct search *search, size_t index, const struct trial *
 }
 
 // The sheet and the record were mended alike, so the row brings nothing new.
-static void take_as_known(struct result_list *list, size_t index, uint64_t id) {
+static void take_as_known(const struct reading *reading, size_t index, const struct trial *trial) {
+    struct result_list *list = reading->list;
+    if (list->results[index].readings) {
+        vector_copy(list->results[index].readings, trial->readings,
+                    space_reading_count(reading->sheet.space));
+    }
     list->results[index].unasked = false;
-    list->results[index].id = id;
+    list->results[index].id = trial->id;
     list->results[index].point = NULL;
     list->extras[index].remarks = (struct trial_remarks){0};
 }
@@ -216,7 +259,7 @@ static bool pair_row(struct search *search, size_t index, enum likeness wanted) 
             continue;
         }
         if (wanted == SAME_ROW && leftover->is_corrected) {
-            take_as_known(reading->list, index, leftover->trial->id);
+            take_as_known(reading, index, leftover->trial);
         } else {
             warn(search, index, leftover->trial, wanted);
         }
@@ -258,13 +301,14 @@ bool mended_find(struct reading *reading) {
     for (size_t i = 0; i < TRIAL_STATUS_COUNT; i++) {
         total += status.trials[i];
     }
-    size_t most = size_min(MOST_TRIALS, MOST_NUMBERS / (space->count + space->measured));
+    size_t most = size_min(MOST_TRIALS, MOST_NUMBERS / (space->count + space_reading_count(space)));
     struct search search = {.reading = reading, .count = size_min(total, most)};
     search.first_id = total - search.count + 1;
     search.leftovers = calloc(search.count + 1, sizeof *search.leftovers);
     search.leeway = vector_new(space->count);
+    search.readings = vector_new(space_reading_count(space) + 1);
     bool *is_paired = calloc(reading->list->count + 1, sizeof *is_paired);
-    bool ok = ((search.leftovers && search.leeway && is_paired) ||
+    bool ok = ((search.leftovers && search.leeway && search.readings && is_paired) ||
                FAIL_NO_MEMORY(reading->sheet.fault)) &&
               list_leftovers(&search);
     for (int likeness = SAME_ROW; ok && likeness < UNLIKE; likeness++) {
@@ -275,6 +319,7 @@ bool mended_find(struct reading *reading) {
     }
     free(search.leftovers);
     free(search.leeway);
+    free(search.readings);
     free(is_paired);
     return ok;
 }

@@ -21,47 +21,26 @@ void recorded_take_result(const struct reading *reading, struct row *row) {
     row->result.status = row->trial->status;
     row->result.value = row->trial->value;
     if (row->result.readings) {
-        vector_copy(row->result.readings, row->trial->readings, reading->sheet.space->measured);
+        vector_copy(row->result.readings, row->trial->readings,
+                    space_reading_count(reading->sheet.space));
     }
+}
+
+double recorded_value(const struct space *space, const struct trial *trial, size_t objective) {
+    if (!trial || trial->status != TRIAL_COMPLETED) {
+        return NAN;
+    }
+    return space->objectives > 0 ? trial_objectives(trial, space)[objective] : trial->value;
 }
 
 double recorded_constraint(const struct trial *trial, size_t index) {
     return trial && trial->status == TRIAL_COMPLETED ? trial->readings[index] : NAN;
 }
 
-static bool parse(const char *text, json_t **json, struct fault *fault) {
+bool recorded_parse(const char *text, json_t **json, struct fault *fault) {
     struct fault cause;
     *json = text ? json_read_own(text, strlen(text), &cause) : NULL;
     return !text || *json || FAIL_DAMAGED(fault, "A trial's stored remarks do not read back.");
-}
-
-static bool has_numbers_of(const struct space *space, const struct told_result *result,
-                           const json_t *old) {
-    const json_t *constraints = json_object_get(old, "constraints");
-    bool same = json_number_value(json_object_get(old, "value")) == result->value;
-    for (size_t i = 0; same && result->readings && i < space->measured; i++) {
-        const json_t *reading = space->named_constraints
-                                    ? json_object_get(constraints, space->named_constraints[i].name)
-                                    : json_array_get(constraints, i);
-        same = json_number_value(reading) == result->readings[i];
-    }
-    return same;
-}
-
-// A sheet that still has the mistake must neither undo its correction nor be refused for it.
-static void follow_corrections(const struct reading *reading, struct row *row,
-                               const json_t *corrections) {
-    struct told_result *result = &row->result;
-    for (size_t i = 0; i < json_array_size(corrections); i++) {
-        const json_t *old = json_array_get(corrections, i);
-        const char *status = json_string_value(json_object_get(old, "status"));
-        if (status && strcmp(status, trial_status_names[result->status]) == 0 &&
-            (result->status != TRIAL_COMPLETED ||
-             has_numbers_of(reading->sheet.space, result, old))) {
-            recorded_take_result(reading, row);
-            return;
-        }
-    }
 }
 
 static bool shows_metric(const char *text, const json_t *metric) {
@@ -90,32 +69,58 @@ static bool has_other_metrics(const struct reading *reading, const json_t *metri
     return false;
 }
 
+// An objective for which the row gives none is not compared.
+static bool has_other_replicates(const struct reading *reading, const struct row *row,
+                                 const char *kept) {
+    const struct spec *spec = reading->sheet.columns.spec;
+    const char *given = row->extra.remarks.replicates;
+    if (!given || !kept || spec->space.objectives == 0) {
+        return given && !(kept && strcmp(kept, given) == 0);
+    }
+    struct fault ignored;
+    json_t *all = json_read_own(kept, strlen(kept), &ignored);
+    json_t *merged = json_copy(all);
+    json_object_update_new(merged, json_read_own(given, strlen(given), &ignored));
+    bool differs = !json_equal(all, merged);
+    json_decref(all);
+    json_decref(merged);
+    return differs;
+}
+
+// The row may be behind the record, by a correction, or ahead of it, by a reading.
+static bool reconcile(const struct reading *reading, struct row *row,
+                      const struct trial_record *record) {
+    json_t *corrections = NULL;
+    bool ok = recorded_parse(record->remarks.corrections, &corrections, reading->sheet.fault);
+    superseded_replace(reading, row, corrections);
+    ok = ok && fills_find(reading, row, record, corrections);
+    json_decref(corrections);
+    return ok;
+}
+
 static bool compare(void *argument, const struct trial_record *record, struct fault *fault) {
     const struct reading *reading = ((struct comparison *)argument)->reading;
     const struct sheet *sheet = &reading->sheet;
     struct row *row = ((struct comparison *)argument)->row;
     struct trial_remarks *remarks = &row->extra.remarks;
-    const char *kept = record->remarks.replicates;
     const char *note = sheet_text(sheet, sheet_place(sheet, COLUMN_NOTE));
+    bool is_recorded = recorded_has_result(reading, row);
+    bool replicates_differ = is_recorded && !record->remarks.corrections &&
+                             has_other_replicates(reading, row, record->remarks.replicates);
+    if (row->has_result && row->trial->told && !is_recorded && !reconcile(reading, row, record)) {
+        return false;
+    }
     if (record->remarks.note && cell_shows_text(note, record->remarks.note)) {
         remarks->note = NULL;
     }
-    bool has_other_replicates = remarks->replicates && recorded_has_result(reading, row) &&
-                                !record->remarks.corrections &&
-                                !(kept && strcmp(kept, remarks->replicates) == 0);
-    json_t *corrections = NULL;
+    if (!recorded_has_result(reading, row)) {
+        return true;
+    }
     json_t *metrics = NULL;
-    bool ok = true;
-    if (row->has_result && row->trial->told && !recorded_has_result(reading, row)) {
-        ok = parse(record->remarks.corrections, &corrections, fault);
-        follow_corrections(reading, row, corrections);
-    }
-    if (ok && recorded_has_result(reading, row)) {
-        ok = parse(record->remarks.metrics, &metrics, fault);
-        row->extra.differs = has_other_replicates || has_other_metrics(reading, metrics);
-        remarks->replicates = NULL;
-    }
-    json_decref(corrections);
+    bool ok = recorded_parse(row->filled_metrics ? row->filled_metrics : record->remarks.metrics,
+                             &metrics, fault);
+    row->extra.differs = replicates_differ || has_other_metrics(reading, metrics);
+    remarks->replicates = NULL;
     json_decref(metrics);
     return ok;
 }

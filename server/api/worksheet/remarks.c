@@ -115,7 +115,7 @@ static void append_cells(const struct sheet *sheet, struct buffer *note) {
             continue;
         }
         buffer_append_text(note, note->size > 0 ? "; " : "");
-        if (column != COLUMN_VALUE) {
+        if (column != COLUMN_VALUE || sheet->space->objectives > 0) {
             buffer_append_text(note, columns_heading(&sheet->columns, place));
             buffer_append_text(note, ": ");
         }
@@ -137,7 +137,7 @@ bool remarks_read_note(const struct reading *reading, struct row *row) {
     if (text.size > LIMIT_NOTE) {
         buffer_free(&text);
         return sheet_refuse(sheet, "too_long",
-                            place == NO_COLUMN ? sheet_place(sheet, COLUMN_VALUE) : place,
+                            place == NO_COLUMN ? columns_value_place(&sheet->columns) : place,
                             "a note is limited to %d bytes.", LIMIT_NOTE);
     }
     return (text.size == 0 && !text.failed) ||

@@ -13,16 +13,17 @@ struct replicates {
 };
 
 // How many of the value's cells are filled. *has_list is whether one of them holds a list.
-static size_t count_filled(const struct sheet *sheet, bool *has_list) {
+static size_t count_filled(const struct sheet *sheet, size_t objective, bool *has_list) {
     size_t filled = 0;
     struct cell_list list;
-    size_t first = sheet_place(sheet, COLUMN_VALUE);
-    bool is_single = sheet->columns.value_count == 1;
-    size_t end = is_single ? first + 1 : sheet->row.count;
+    size_t column = COLUMN_VALUE + objective;
+    size_t first = sheet_place(sheet, column);
+    size_t end = sheet->columns.value_counts[objective] == 1 ? first + 1 : sheet->row.count;
     *has_list = false;
-    for (size_t place = is_single ? first : 0; place < end; place++) {
+    for (size_t place = sheet->columns.value_counts[objective] > 1 ? 0 : first; place < end;
+         place++) {
         const char *text = sheet_text(sheet, place);
-        if (columns_used_at(&sheet->columns, place) == COLUMN_VALUE && !cell_is_blank(text)) {
+        if (columns_used_at(&sheet->columns, place) == column && !cell_is_blank(text)) {
             filled++;
             *has_list |= cell_open_list(text, &list);
         }
@@ -30,27 +31,33 @@ static size_t count_filled(const struct sheet *sheet, bool *has_list) {
     return filled;
 }
 
-static bool open_own_column(const struct sheet *sheet, struct cell_list *list) {
-    return cell_open_list(sheet_text(sheet, sheet_place(sheet, COLUMN_REPLICATES)), list);
+static bool open_own_column(const struct sheet *sheet, size_t objective, struct cell_list *list) {
+    return cell_open_list(sheet_text(sheet, sheet_place(sheet, COLUMN_REPLICATES + objective)),
+                          list);
 }
 
 // The column "replicates" stands in for a blank value, unless the status says that there is none.
-static bool own_column_gives_value(const struct sheet *sheet) {
+static bool own_column_gives_value(const struct sheet *sheet, size_t objective) {
     const char *status = sheet_text(sheet, sheet_place(sheet, COLUMN_STATUS));
     struct cell_list list;
-    return open_own_column(sheet, &list) && strcasecmp(status, "failed") != 0 &&
+    return open_own_column(sheet, objective, &list) && strcasecmp(status, "failed") != 0 &&
            strcasecmp(status, "skipped") != 0;
 }
 
 bool replicates_are_blank(const struct sheet *sheet) {
     bool has_list;
-    return count_filled(sheet, &has_list) == 0 && !own_column_gives_value(sheet);
+    for (size_t k = 0; k < meaning_value_count(sheet->space); k++) {
+        if (count_filled(sheet, k, &has_list) > 0 || own_column_gives_value(sheet, k)) {
+            return false;
+        }
+    }
+    return true;
 }
 
-bool replicates_give_value(const struct sheet *sheet) {
+bool replicates_give_value(const struct sheet *sheet, size_t objective) {
     bool has_list;
-    size_t filled = count_filled(sheet, &has_list);
-    return filled == 0 ? own_column_gives_value(sheet) : filled > 1 || has_list;
+    size_t filled = count_filled(sheet, objective, &has_list);
+    return filled == 0 ? own_column_gives_value(sheet, objective) : filled > 1 || has_list;
 }
 
 static bool add(const struct sheet *sheet, size_t place, const char *text, struct replicates *all) {
@@ -88,27 +95,29 @@ static double median_of(const struct replicates *all) {
     return count > 0 ? vector_median(usable, count) + 0.0 : NAN;
 }
 
-static bool keep(const struct reading *reading, const struct replicates *all, struct row *row) {
+// Their median becomes the value.
+static bool keep(const struct reading *reading, const struct replicates *all, struct row *row,
+                 size_t objective) {
     struct buffer text = {0};
+    outcome_values(reading->sheet.space, &row->result)[objective] = median_of(all);
     emit_numbers(&text, NULL, all->values, all->count);
-    return (row->extra.remarks.replicates =
+    return (row->replicates[objective] =
                 result_list_keep_text(reading->list, &text, reading->sheet.fault));
 }
 
-bool replicates_read(const struct reading *reading, struct row *row) {
+bool replicates_read(const struct reading *reading, struct row *row, size_t objective) {
     const struct sheet *sheet = &reading->sheet;
     struct replicates all = {0};
     bool ok = true;
     for (size_t place = 0; place < sheet->row.count; place++) {
-        if (columns_used_at(&sheet->columns, place) == COLUMN_VALUE) {
+        if (columns_used_at(&sheet->columns, place) == COLUMN_VALUE + objective) {
             ok &= add_cell(sheet, place, &all);
         }
     }
-    if (!ok || (all.count == 0 && !add_cell(sheet, sheet_place(sheet, COLUMN_REPLICATES), &all))) {
-        return false;
-    }
-    row->result.value = median_of(&all);
-    return keep(reading, &all, row);
+    return ok &&
+           (all.count > 0 ||
+            add_cell(sheet, sheet_place(sheet, COLUMN_REPLICATES + objective), &all)) &&
+           keep(reading, &all, row, objective);
 }
 
 // It refuses nothing, and takes a doubtful mark as the decimal one: the value bears that out.
@@ -129,9 +138,11 @@ static bool read_leniently(struct cell_list *list, struct replicates *all) {
     return true;
 }
 
-bool replicates_read_beside_value(const struct reading *reading, struct row *row) {
+bool replicates_read_beside_value(const struct reading *reading, struct row *row,
+                                  size_t objective) {
     const struct sheet *sheet = &reading->sheet;
-    size_t place = sheet_place(sheet, COLUMN_REPLICATES);
+    size_t place = sheet_place(sheet, COLUMN_REPLICATES + objective);
+    double value = outcome_values(sheet->space, &row->result)[objective];
     struct cell_number number;
     // A single number there is how many replicates there were.
     if (cell_is_blank(sheet_text(sheet, place)) ||
@@ -140,15 +151,17 @@ bool replicates_read_beside_value(const struct reading *reading, struct row *row
     }
     struct cell_list list;
     struct replicates all = {0};
-    double median =
-        open_own_column(sheet, &list) && read_leniently(&list, &all) ? median_of(&all) : NAN;
-    bool is_recorded = row->trial && row->trial->told;
-    bool is_shown =
-        cell_read_measurement(sheet_text(sheet, sheet_place(sheet, COLUMN_VALUE)), &number) &&
-        number.value == row->result.value && cell_shows_number(&number, median, number.last_place);
-    if (median == row->result.value || (is_shown && !is_recorded)) {
-        row->result.value = median;
-        return keep(reading, &all, row);
+    double median = open_own_column(sheet, objective, &list) && read_leniently(&list, &all)
+                        ? median_of(&all)
+                        : NAN;
+    bool is_recorded = sheet->space->objectives > 0
+                           ? !isnan(recorded_value(sheet->space, row->trial, objective))
+                           : row->trial && row->trial->told;
+    bool is_shown = cell_read_measurement(
+                        sheet_text(sheet, sheet_place(sheet, COLUMN_VALUE + objective)), &number) &&
+                    number.value == value && cell_shows_number(&number, median, number.last_place);
+    if (median == value || (is_shown && !is_recorded)) {
+        return keep(reading, &all, row, objective);
     }
     if (!is_recorded) {
         sheet_warn(sheet, "replicates_left_out", place,
@@ -156,4 +169,26 @@ bool replicates_read_beside_value(const struct reading *reading, struct row *row
                    "replicates instead, clear the value.");
     }
     return true;
+}
+
+bool replicates_gather(const struct reading *reading, struct row *row) {
+    const struct spec *spec = reading->sheet.columns.spec;
+    if (spec->space.objectives == 0) {
+        row->extra.remarks.replicates = row->replicates[0];
+        return true;
+    }
+    struct buffer text = {0};
+    bool has_some = false;
+    emit_object(&text, NULL);
+    for (size_t k = 0; k < spec->space.objectives; k++) {
+        if (row->replicates[k]) {
+            emit_json(&text, spec->objectives[k].name, row->replicates[k]);
+            has_some = true;
+        }
+    }
+    emit_end_object(&text);
+    bool ok = !has_some || (row->extra.remarks.replicates =
+                                result_list_keep_text(reading->list, &text, reading->sheet.fault));
+    buffer_free(&text);
+    return ok;
 }

@@ -47,7 +47,7 @@ static size_t find_split(const struct sheet *sheet) {
     }
     for (size_t place = 0; place < columns->header.count && place < sheet->row.count; place++) {
         if ((columns->headings[place].kind == HEADING_METRIC ||
-             columns_used_at(columns, place) == COLUMN_VALUE) &&
+             meaning_is_value(columns_used_at(columns, place))) &&
             is_split(sheet, place, true)) {
             return place;
         }
@@ -108,7 +108,7 @@ static bool is_comment(const struct sheet *sheet) {
 
 static bool has_value_heading(const struct sheet *sheet) {
     const struct columns *columns = &sheet->columns;
-    const char *heading = columns_heading(columns, columns->places[COLUMN_VALUE]);
+    const char *heading = columns_heading(columns, columns_value_place(columns));
     for (size_t place = 0; place < sheet->row.count; place++) {
         if (strcasecmp(sheet_text(sheet, place), heading) == 0) {
             return true;
@@ -166,7 +166,7 @@ bool shape_take_units(const struct sheet *sheet) {
 }
 
 bool shape_check(const struct sheet *sheet, bool *is_data) {
-    bool is_header = repeats_heading(sheet, sheet->columns.places[COLUMN_VALUE]) ||
+    bool is_header = repeats_heading(sheet, columns_value_place(&sheet->columns)) ||
                      (is_comment(sheet) && has_value_heading(sheet));
     *is_data = !is_header && !is_comment(sheet);
     return is_header ? check_second_header(sheet) : !*is_data || check_width(sheet);

@@ -10,9 +10,13 @@
 enum { POSSIBLE_REPLICATES = 5 };
 
 static bool refuse_text(const struct sheet *sheet, size_t place, const char *text) {
-    bool is_setting = meaning_parameter(sheet->space, columns_used_at(&sheet->columns, place));
+    size_t column = columns_used_at(&sheet->columns, place);
+    bool is_setting = meaning_parameter(sheet->space, column);
     const char *advice = is_setting ? "Write the number alone, without a unit."
                                     : "Write a number alone, or \"failed\" if there is no result.";
+    if (sheet->space->objectives > 0 && meaning_is_value(column)) {
+        advice = "Write a number alone, or leave it blank if there is no reading.";
+    }
     if (!is_setting && !text[strspn(text, "0123456789.,/- []")]) {
         advice = "Write one number, or replicates with semicolons between them.";
     }
@@ -82,9 +86,11 @@ static bool holds_fractions(const struct spec *spec, size_t column) {
     double size = 0;
     if (parameter) {
         size = fmax(fabs(parameter->min), fabs(parameter->max));
-    } else if (column == COLUMN_VALUE) {
-        size = finite_size(spec->objectives[0].target);
-    } else if (space->named_constraints) {
+    } else if (meaning_is_value(column)) {
+        size_t k = column - COLUMN_VALUE;
+        double limit = space->objectives > 0 ? spec->changeable.preferences.limits[k] : NAN;
+        size = fmax(finite_size(spec->objectives[k].target), finite_size(limit));
+    } else if (column >= COLUMN_FIRST_PARAMETER && space->named_constraints) {
         const struct named_constraint *limits =
             &space->named_constraints[column - COLUMN_FIRST_PARAMETER - space->count];
         size = fmax(finite_size(limits->min), finite_size(limits->max));

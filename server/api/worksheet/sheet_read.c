@@ -172,9 +172,9 @@ static bool read_cells(struct reading *reading, struct row *row) {
 
 static bool read_result(struct reading *reading) {
     struct row row = {.extra.row = reading->sheet.row.number};
-    size_t measured = reading->sheet.space->measured;
-    if (measured > 0 && !(row.result.readings = result_list_new_numbers(reading->list, measured,
-                                                                        reading->sheet.fault))) {
+    size_t count = space_reading_count(reading->sheet.space);
+    if (count > 0 && !(row.result.readings =
+                           result_list_new_numbers(reading->list, count, reading->sheet.fault))) {
         return false;
     }
     bool ok = read_id(reading, &row) && read_cells(reading, &row);
@@ -231,15 +231,17 @@ bool sheet_read(struct buffer *text, const struct sheet_options *options, struct
                               .entry = entry,
                               .session = entry_session(entry, fault),
                               .list = list,
-                              .seen = json_object()};
+                              .seen = json_object(),
+                              .fills = json_object()};
     struct sheet *sheet = &reading.sheet;
-    bool ok = (reading.seen || FAIL_NO_MEMORY(fault)) &&
+    bool ok = ((reading.seen && reading.fills) || FAIL_NO_MEMORY(fault)) &&
               sheet_open(sheet, session_spec(reading.session), options, text) &&
               survey_sheet(&reading) && remarks_list_metrics(&reading) && read_rows(&reading) &&
               mended_find(&reading);
     sheet_report_columns(report, &sheet->columns);
     sheet_close(sheet);
     json_decref(reading.seen);
+    json_decref(reading.fills);
     json_decref(reading.metrics);
     return ok;
 }

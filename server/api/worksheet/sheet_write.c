@@ -4,6 +4,7 @@
 #include "server/api/codec/number.h"
 #include "server/api/request_limits.h"
 #include "server/api/spec/parameter_name.h"
+#include "server/api/worksheet/meanings.h"
 #include "server/support/clock.h"
 
 #include <math.h>
@@ -21,7 +22,10 @@ static bool differs(const char *name, const char *heading) {
 // Some headings are no reserved names, so a parameter or a result that has one keeps it.
 static bool is_free_heading(const struct spec *spec, const char *heading) {
     const struct space *space = &spec->space;
-    bool is_free = differs(spec->objectives[0].name, heading);
+    bool is_free = true;
+    for (size_t k = 0; is_free && k < meaning_value_count(space); k++) {
+        is_free = differs(spec->objectives[k].name, heading);
+    }
     for (size_t i = 0; is_free && space->named && i < space->count; i++) {
         is_free = differs(space->parameters[i].name, heading);
     }
@@ -31,17 +35,28 @@ static bool is_free_heading(const struct spec *spec, const char *heading) {
     return is_free;
 }
 
+static bool is_free_for_replicates(const struct spec *spec, size_t objective) {
+    char room[MEANING_NAME_SIZE];
+    char *key = parameter_name_key(meaning_name(spec, COLUMN_REPLICATES + objective, room));
+    bool is_free = key && is_free_heading(spec, key);
+    free(key);
+    return is_free;
+}
+
 struct sheet_layout sheet_lay_out(const struct spec *spec, const struct buffer *metric_names,
                                   bool is_worksheet, bool ranks) {
     const struct space *space = &spec->space;
-    return (struct sheet_layout){
+    struct sheet_layout layout = {
         .metric_names = metric_names,
         .has_history = !is_worksheet,
-        .has_replicates = !is_worksheet && !ranks && is_free_heading(spec, "replicates"),
         .has_rank = !is_worksheet && ranks && is_free_heading(spec, "rank"),
         .has_feasible = !is_worksheet && space->measured > 0 && is_free_heading(spec, "feasible"),
         .has_repeat_of = !is_worksheet && spec->handles_noise && is_free_heading(spec, "repeat_of"),
     };
+    for (size_t k = 0; k < meaning_value_count(space); k++) {
+        layout.has_replicates[k] = !is_worksheet && !ranks && is_free_for_replicates(spec, k);
+    }
+    return layout;
 }
 
 static void put_text(struct sheet_sink *sink, const char *text) {
@@ -89,7 +104,6 @@ static const char *next_metric(const struct sheet_layout *layout, const char *na
 void sheet_write_header(struct sheet_sink *sink, const struct sheet_layout *layout,
                         const struct spec *spec) {
     const struct space *space = &spec->space;
-    const struct objective *objective = &spec->objectives[0];
     char heading[LIMIT_LABEL + 16];
     put_heading(sink, "id");
     for (size_t i = 0; i < space->count; i++) {
@@ -97,7 +111,10 @@ void sheet_write_header(struct sheet_sink *sink, const struct sheet_layout *layo
         snprintf(heading, sizeof heading, "x[%zu]", i);
         sink->heading(sink, space->named ? parameter->name : heading, parameter->unit, false);
     }
-    sink->heading(sink, objective->name ? objective->name : "value", objective->unit, true);
+    for (size_t k = 0; k < meaning_value_count(space); k++) {
+        const struct objective *objective = &spec->objectives[k];
+        sink->heading(sink, objective->name ? objective->name : "value", objective->unit, true);
+    }
     for (size_t i = 0; i < space->measured; i++) {
         const struct named_constraint *named =
             space->named_constraints ? &space->named_constraints[i] : NULL;
@@ -110,8 +127,14 @@ void sheet_write_header(struct sheet_sink *sink, const struct sheet_layout *layo
         snprintf(heading, sizeof heading, "metrics.%s", name);
         put_heading(sink, heading);
     }
-    if (layout->has_replicates || layout->has_rank) {
-        put_heading(sink, layout->has_rank ? "rank" : "replicates");
+    for (size_t k = 0; k < meaning_value_count(space); k++) {
+        char room[MEANING_NAME_SIZE];
+        if (layout->has_replicates[k]) {
+            put_heading(sink, meaning_name(spec, COLUMN_REPLICATES + k, room));
+        }
+    }
+    if (layout->has_rank) {
+        put_heading(sink, "rank");
     }
     if (layout->has_feasible) {
         put_heading(sink, "feasible");
@@ -170,8 +193,9 @@ static bool put_replicates(struct sheet_sink *sink, const json_t *values) {
 }
 
 bool sheet_write_row(struct sheet_sink *sink, const struct sheet_layout *layout,
-                     const struct space *space, const struct trial_record *record,
+                     const struct spec *spec, const struct trial_record *record,
                      struct fault *fault) {
+    const struct space *space = &spec->space;
     const struct trial *trial = record->trial;
     json_t *metrics = NULL;
     json_t *replicates = NULL;
@@ -181,17 +205,27 @@ bool sheet_write_row(struct sheet_sink *sink, const struct sheet_layout *layout,
     for (size_t i = 0; i < space->count; i++) {
         put_setting(sink, &space->parameters[i], trial->point[i]);
     }
-    put_number(sink, record->is_rank ? NAN : trial->value);
     bool completed = trial->status == TRIAL_COMPLETED;
+    if (space->objectives == 0) {
+        put_number(sink, record->is_rank ? NAN : trial->value);
+    }
+    for (size_t k = 0; k < space->objectives; k++) {
+        put_number(sink, completed ? trial_objectives(trial, space)[k] : NAN);
+    }
     for (size_t i = 0; i < space->measured; i++) {
         put_number(sink, completed ? trial->readings[i] : NAN);
     }
     put_text(sink, trial_status_names[trial->status]);
     put_text(sink, record->remarks.note);
     put_metrics(sink, layout, metrics);
-    if (layout->has_replicates) {
-        ok = (put_replicates(sink, replicates) || FAIL_NO_MEMORY(fault)) && ok;
-    } else if (layout->has_rank) {
+    for (size_t k = 0; k < meaning_value_count(space); k++) {
+        const json_t *own = space->objectives > 0
+                                ? json_object_get(replicates, spec->objectives[k].name)
+                                : replicates;
+        ok = (!layout->has_replicates[k] || put_replicates(sink, own) || FAIL_NO_MEMORY(fault)) &&
+             ok;
+    }
+    if (layout->has_rank) {
         put_number(sink, trial->value);
     }
     if (layout->has_feasible) {

@@ -6,7 +6,7 @@
 struct sheet_layout {
     const struct buffer *metric_names; // each with its NUL
     bool has_history;                  // generation, worker and times
-    bool has_replicates;
+    bool has_replicates[SPACE_MAX_OBJECTIVES];
     bool has_rank;
     bool has_feasible;
     bool has_repeat_of;
@@ -29,5 +29,5 @@ struct sheet_layout sheet_lay_out(const struct spec *spec, const struct buffer *
 void sheet_write_header(struct sheet_sink *sink, const struct sheet_layout *layout,
                         const struct spec *spec);
 bool sheet_write_row(struct sheet_sink *sink, const struct sheet_layout *layout,
-                     const struct space *space, const struct trial_record *record,
+                     const struct spec *spec, const struct trial_record *record,
                      struct fault *fault);

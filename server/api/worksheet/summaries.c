@@ -93,11 +93,40 @@ static bool bears_out(const struct tally *tally, enum statistic statistic,
            cell_shows_number(number, expected[statistic], number->last_place);
 }
 
+// False if the row has no value that is a number. The others get NaN.
+static bool read_values(const struct sheet *sheet, struct cell_number *values) {
+    bool has_one = false;
+    for (size_t k = 0; k < meaning_value_count(sheet->space); k++) {
+        const char *text = sheet_text(sheet, sheet_place(sheet, COLUMN_VALUE + k));
+        bool is_number = cell_read_measurement(text, &values[k]);
+        values[k].value = is_number ? values[k].value : NAN;
+        has_one |= is_number;
+    }
+    return has_one;
+}
+
+// Adds an experiment to the tallies, or holds a statistic against them. Returns how much it proves.
+static int weigh_row(const struct sheet *sheet, enum statistic statistic,
+                     const struct cell_number *values, struct tally *tallies) {
+    bool is_borne_out = false;
+    for (size_t k = 0; k < meaning_value_count(sheet->space); k++) {
+        if (statistic != NO_STATISTIC) {
+            is_borne_out |= bears_out(&tallies[k], statistic, &values[k]);
+        } else if (!isnan(values[k].value)) {
+            tally_add(&tallies[k], values[k].value);
+        }
+    }
+    // A real row may tie with the best or the worst, so one such proof is not enough.
+    int weight = statistic == MINIMUM || statistic == MAXIMUM ? 1 : 2;
+    return is_borne_out ? weight : 0;
+}
+
 // A column holds labels if the arithmetic bears its words out, or if it leads the row and has only
 // numbers and codes such as "E3" otherwise.
 static bool holds_labels(struct sheet sheet, size_t place) {
     const struct table *table = &sheet.columns.table;
-    struct tally tally = {0};
+    struct tally tallies[SPACE_MAX_OBJECTIVES] = {0};
+    bool has_experiments = false;
     bool has_names = false;
     bool is_numbered = false;
     int proofs = 0;
@@ -105,20 +134,18 @@ static bool holds_labels(struct sheet sheet, size_t place) {
         sheet.row = table_row(table, i);
         const char *text = sheet_text(&sheet, place);
         enum statistic statistic = find_statistic(text);
-        struct cell_number value;
-        if (!cell_read_measurement(sheet_text(&sheet, sheet_place(&sheet, COLUMN_VALUE)), &value)) {
+        struct cell_number values[SPACE_MAX_OBJECTIVES] = {0};
+        if (!read_values(&sheet, values)) {
             continue;
         }
         if (statistic == NO_STATISTIC) {
-            tally_add(&tally, value.value);
+            has_experiments = true;
             is_numbered |= strpbrk(text, "0123456789") != NULL;
             has_names |= text[0] && text[1] && !strpbrk(text, "0123456789");
-        } else if (tally.count == 0) {
+        } else if (!has_experiments) {
             return false;
-        } else if (bears_out(&tally, statistic, &value)) {
-            // A real row may tie with the best or the worst, so one such proof is not enough.
-            proofs += statistic == MINIMUM || statistic == MAXIMUM ? 1 : 2;
         }
+        proofs += weigh_row(&sheet, statistic, values, tallies);
     }
     return proofs >= 2 || (!has_names && (is_numbered || place == 0));
 }
@@ -154,7 +181,7 @@ bool summaries_is_one(struct reading *reading) {
     // Such rows could be no experiment anyway.
     if (column == COLUMN_ID ||
         (is_first && (lacks_setting(sheet) || meaning_is_numeric(sheet->space, column)))) {
-        return column != COLUMN_VALUE;
+        return !meaning_is_value(column);
     }
     if (!reading->summaries.is_examined) {
         reading->summaries.is_examined = true;

@@ -48,10 +48,12 @@ static bool survey_row(struct reading *reading, bool marks[3]) {
         look_at(sheet, columns_constraint_place(columns, i), recorded_constraint(trial, i), marks);
     }
     for (size_t place = 0; place < columns->header.count && place < sheet->row.count; place++) {
+        size_t column = columns_used_at(columns, place);
         if (columns->headings[place].kind == HEADING_METRIC) {
             look_at(sheet, place, NAN, marks);
-        } else if (columns_used_at(columns, place) == COLUMN_VALUE) {
-            look_at_values(sheet, place, trial ? trial->value : NAN, marks);
+        } else if (meaning_is_value(column)) {
+            look_at_values(sheet, place, recorded_value(sheet->space, trial, column - COLUMN_VALUE),
+                           marks);
         }
     }
     bool ok = !trial || trial->status != TRIAL_PENDING || identity_reserve(reading, id);
