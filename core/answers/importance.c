@@ -1,7 +1,7 @@
 #include "core/answers/importance.h"
 
 #include "core/base/vector.h"
-#include "core/guided/design.h"
+#include "core/method/design.h"
 #include "core/space/features.h"
 
 #include <stdlib.h>

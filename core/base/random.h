@@ -17,6 +17,8 @@ enum random_stream {
     RANDOM_EXPLORATION = 4,
     RANDOM_OPTIMUM = 5,
     RANDOM_DESIGN = 6,
+    RANDOM_FRONT = 7,
+    RANDOM_WEIGHTS = 8,
 };
 
 struct random_key {

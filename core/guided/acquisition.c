@@ -3,7 +3,7 @@
 #include "core/base/random.h"
 #include "core/base/vector.h"
 #include "core/guided/descent.h"
-#include "core/guided/design.h"
+#include "core/method/design.h"
 #include "core/model/trust_region.h"
 #include "core/space/distinct.h"
 #include "core/space/features.h"
@@ -38,12 +38,13 @@ struct climb {
 // Returns whether the candidate is the new best.
 static bool consider(struct climb *climb) {
     struct surrogate *surrogate = climb->surrogate;
-    surrogate_make_valid(surrogate, climb->candidate);
+    occupancy_make_valid(&surrogate->occupancy, climb->candidate);
     double score = climb->seeks_improvement
                        ? belief_log_worth(&surrogate->belief, climb->candidate, climb->best_score)
                        : -belief_rank(&surrogate->belief, climb->candidate);
-    bool wins = score > climb->best_score &&
-                (!climb->seeks_improvement || surrogate_is_new(surrogate, climb->candidate));
+    bool wins =
+        score > climb->best_score &&
+        (!climb->seeks_improvement || occupancy_is_new(&surrogate->occupancy, climb->candidate));
     if (wins) {
         climb->best_score = score;
         vector_copy(climb->best, climb->candidate, surrogate->space->dimension);
@@ -145,14 +146,14 @@ void acquire_improvement(struct surrogate *surrogate, const struct cma *cma, uin
         features_to_search(space, climb.best, cma->mean, surrogate->point, search);
         return;
     }
-    if (optimum && (space->measured > 0 || surrogate->pins)) {
+    if (optimum && (space->measured > 0 || surrogate->occupancy.pins)) {
         features_of_search(space, optimum, surrogate->point, climb.candidate);
         consider(&climb);
     }
     climb_for(&climb, CLIMB_STEPS);
     // Elsewhere the distribution knows better where to look.
-    bool looks_everywhere =
-        surrogate->belief.cost->is_coarse || !surrogate->belief.has_feasible || surrogate->pins;
+    bool looks_everywhere = surrogate->belief.cost->is_coarse || !surrogate->belief.has_feasible ||
+                            surrogate->occupancy.pins;
     for (int k = 0; looks_everywhere && k < SCREENED_SAMPLES; k++) {
         design_scatter(space, climb.key, climb.candidate);
         consider(&climb);

@@ -42,6 +42,10 @@ void iteration_begin_next(struct iteration *iteration) {
     iteration->has_predictions = false;
 }
 
+uint64_t iteration_run_of(uint64_t sample) {
+    return sample >> SAMPLE_BITS_PER_RUN;
+}
+
 static bool has_gone_out(const struct iteration *iteration, uint64_t sample) {
     uint64_t index = sample - iteration->first_sample;
     return index < iteration->population && iteration->has_gone_out[index];

@@ -46,6 +46,8 @@ void iteration_free(struct iteration *iteration);
 // Drops the results, and moves on to samples that no earlier iteration had.
 void iteration_begin_next(struct iteration *iteration);
 
+// The same number for all the samples of one run.
+uint64_t iteration_run_of(uint64_t sample);
 void iteration_note_sample(struct iteration *iteration, uint64_t sample);
 bool iteration_add_result(struct iteration *iteration, const struct method_result *result,
                           struct fault *fault);

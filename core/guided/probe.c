@@ -18,7 +18,7 @@ static bool propose_on_grid(struct guided_run *run, size_t row, int side, double
     // Linear constraints may move it back.
     features_make_valid(surrogate->space, surrogate->point, features);
     features_to_search(surrogate->space, features, run->cma->mean, surrogate->point, search);
-    return surrogate_is_new(surrogate, features);
+    return occupancy_is_new(&surrogate->occupancy, features);
 }
 
 static bool propose_twin(struct guided_run *run, size_t row, double *search) {
@@ -70,12 +70,12 @@ static bool propose_retest(struct guided_run *run, double *search) {
     const struct surrogate *surrogate = &run->surrogate;
     size_t row = doubts_open_row(&surrogate->belief.doubts, surrogate->history);
     row = row < surrogate->history->count ? row : doubt_find_outstanding(surrogate->history);
-    for (size_t i = 0; i < surrogate->out_count; i++) {
-        if (surrogate->out[i]->label == LABEL_RETEST) {
+    for (size_t i = 0; i < surrogate->occupancy.out_count; i++) {
+        if (surrogate->occupancy.out[i]->label == LABEL_RETEST) {
             return false;
         }
     }
-    return row < surrogate->history->count && surrogate->out_count < SURROGATE_MOST_OUT &&
+    return row < surrogate->history->count && surrogate->occupancy.out_count < OCCUPANCY_MOST_OUT &&
            propose_twin(run, row, search);
 }
 

@@ -2,11 +2,11 @@
 
 #include "core/base/vector.h"
 #include "core/guided/acquisition.h"
-#include "core/guided/design.h"
 #include "core/guided/exhaustion.h"
 #include "core/guided/learning.h"
 #include "core/guided/probe.h"
 #include "core/guided/steering.h"
+#include "core/method/design.h"
 #include "core/space/features.h"
 
 #include <math.h>
@@ -14,8 +14,6 @@
 // Below this share of the variance, the process takes the results to be exact.
 #define NEGLIGIBLE_NOISE 1e-6
 enum {
-    // A trial that has been out while this many populations came back is taken to be lost.
-    PATIENCE = 16,
     // Without noise, one in so many of the process's trials is its optimum; the others explore.
     TRIALS_PER_OPTIMUM = 4,
     // Only the search for the optimum can follow the limits of constraints, so it gets more turns.
@@ -37,12 +35,12 @@ static bool propose_by_design(struct guided_run *run, uint64_t draw, double *sea
     struct surrogate *surrogate = &run->surrogate;
     const struct space *space = surrogate->space;
     bool is_opening = surrogate->trusted == MODEL_NONE && gp_space_is_coarse(space);
-    if (!surrogate_belief_leads(surrogate) || surrogate->out_count == SURROGATE_MOST_OUT ||
+    if (!surrogate_belief_leads(surrogate) ||
+        surrogate->occupancy.out_count == OCCUPANCY_MOST_OUT ||
         !(is_opening || is_flat(surrogate))) {
         return false;
     }
-    design_fill_gap(surrogate, (struct random_key){run->cma->seed, RANDOM_DESIGN, draw, 0}, search);
-    vector_copy(surrogate->features, search, space->dimension);
+    design_propose(&surrogate->occupancy, run->cma->seed, draw, surrogate->features);
     set_features(run, surrogate->features, search);
     return true;
 }
@@ -71,7 +69,7 @@ static bool propose_by_model(struct guided_run *run, uint64_t draw, double *sear
     if (!gp) {
         return run->optimum_is_due && !run->gauge.sees_noise && propose_optimum(run, search);
     }
-    if (surrogate->out_count >= SURROGATE_MOST_BELIEVED) {
+    if (surrogate->occupancy.out_count >= SURROGATE_MOST_BELIEVED) {
         return false;
     }
     bool optimum_has_turn = surrogate->space->measured > 0 && !gp->is_coarse
@@ -107,7 +105,7 @@ static bool propose_sample(struct guided_run *run, double *search, uint64_t *lab
     struct iteration *iteration = &run->iteration;
     bool picks = (surrogate->trusted != MODEL_NONE || surrogate->quadratic.is_fitted) &&
                  !run->gauge.sees_noise &&
-                 surrogate->out_count + iteration->result_count < SURROGATE_MOST_OUT;
+                 surrogate->occupancy.out_count + iteration->result_count < OCCUPANCY_MOST_OUT;
     if (picks && !iteration_predict(iteration, run->cma, surrogate, fault)) {
         return false;
     }
@@ -120,10 +118,8 @@ bool guided_propose(void *state, const struct method_request *request, double *s
                     uint64_t *label, struct fault *fault) {
     struct guided_run *run = state;
     struct surrogate *surrogate = &run->surrogate;
-    uint64_t latest = surrogate->history->latest_draw;
-    uint64_t patience = PATIENCE * request->population;
     guided_sync_with_history(run);
-    if (!surrogate_look_around(surrogate, latest > patience ? latest - patience : 1, fault)) {
+    if (!surrogate_look_around(surrogate, request->population, fault)) {
         return false;
     }
     if (request->pins) {

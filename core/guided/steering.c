@@ -1,8 +1,7 @@
 #include "core/guided/steering.h"
 
-#include "core/base/vector.h"
 #include "core/guided/acquisition.h"
-#include "core/guided/design.h"
+#include "core/method/design.h"
 #include "core/space/features.h"
 
 #include <stdlib.h>
@@ -13,8 +12,7 @@ static void propose_with_pins(struct guided_run *run, uint64_t draw, double *sea
         acquire_improvement_with_pins(surrogate, run->cma, draw, search);
         return;
     }
-    design_fill_gap(surrogate, (struct random_key){run->cma->seed, RANDOM_DESIGN, draw, 0}, search);
-    vector_copy(surrogate->features, search, surrogate->space->dimension);
+    design_propose(&surrogate->occupancy, run->cma->seed, draw, surrogate->features);
     features_to_search(surrogate->space, surrogate->features, run->cma->mean, surrogate->point,
                        search);
 }
@@ -31,7 +29,7 @@ static bool propose_with_borrowed_belief(struct guided_run *run, uint64_t draw, 
     surrogate->belief.looks_everywhere = true;
     ok = (ok && belief_learn(&surrogate->belief, 1)) || FAIL_NO_MEMORY(fault);
     surrogate->trusted = ok && surrogate->belief.cost ? MODEL_GP : MODEL_NONE;
-    ok = ok && surrogate_look_around(surrogate, 1, fault);
+    ok = ok && surrogate_look_around(surrogate, METHOD_MAX_POPULATION, fault);
     if (ok) {
         propose_with_pins(run, draw, search);
     }
@@ -45,13 +43,13 @@ bool steering_propose(struct guided_run *run, const struct method_request *reque
                       struct fault *fault) {
     struct surrogate *surrogate = &run->surrogate;
     bool ok = true;
-    surrogate->pins = request->pins;
+    surrogate->occupancy.pins = request->pins;
     if (surrogate_gp(surrogate) || surrogate->space->limits > MODEL_MAX_CONSTRAINTS ||
         surrogate->history->count < surrogate_fewest_results(surrogate)) {
         propose_with_pins(run, request->draw, search);
     } else {
         ok = propose_with_borrowed_belief(run, request->draw, search, fault);
     }
-    surrogate->pins = NULL;
+    surrogate->occupancy.pins = NULL;
     return ok;
 }

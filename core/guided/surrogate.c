@@ -7,7 +7,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <xxhash.h>
 
 // The least rank correlation of the quadratic with its own data at which it is trusted (Hansen
 // 2019).
@@ -41,14 +40,13 @@ bool surrogate_init(struct surrogate *surrogate, const struct method_setup *setu
         .starts_afresh = setup->starts_afresh,
         .changes_seen = UINT64_MAX,
         .believed = calloc(SURROGATE_MOST_BELIEVED, sizeof *surrogate->believed),
-        .out = (const struct trial **)calloc(SURROGATE_MOST_OUT, sizeof *surrogate->out),
         .point = vector_new(space->count),
         .grid_point = vector_new(space->count),
         .features = vector_new(2 * space->dimension),
     };
     size_t latest = (size_t)fmax(2 * (double)quadratic_size(space), GP_MOST_TUNED);
-    return surrogate->believed && surrogate->out && surrogate->point && surrogate->grid_point &&
-           surrogate->features &&
+    return surrogate->believed && surrogate->point && surrogate->grid_point &&
+           surrogate->features && occupancy_init(&surrogate->occupancy, setup->history) &&
            belief_init(&surrogate->belief, setup->history,
                        setup->starts_afresh ? setup->first_trial : 0) &&
            dataset_init(&surrogate->of_run, setup->history, latest) &&
@@ -60,7 +58,7 @@ void surrogate_free(struct surrogate *surrogate) {
     dataset_free(&surrogate->of_run);
     quadratic_free(&surrogate->quadratic);
     free(surrogate->believed);
-    free((void *)surrogate->out);
+    occupancy_free(&surrogate->occupancy);
     free(surrogate->point);
     free(surrogate->grid_point);
     free(surrogate->features);
@@ -182,22 +180,19 @@ bool surrogate_fit_surface(struct surrogate *surrogate, size_t results, struct f
     return ok || FAIL_NO_MEMORY(fault);
 }
 
-// Of its setting, which changes if the trial is told with another.
-static uint64_t hash_of_out(const struct surrogate *surrogate, size_t index) {
-    return XXH3_64bits(surrogate->out[index]->point, surrogate->space->count * sizeof(double));
-}
-
 // Asks mostly add one trial to those that were out, and then only that one is worked in.
 static bool believe_those_out(struct surrogate *surrogate) {
     struct gp *gp = surrogate->belief.cost;
     for (size_t i = 0; i < gp->pending; i++) {
-        if (i >= surrogate->out_count || surrogate->believed[i] != hash_of_out(surrogate, i)) {
+        if (i >= surrogate->occupancy.out_count ||
+            surrogate->believed[i] != occupancy_hash_of_out(&surrogate->occupancy, i)) {
             gp->pending = i;
         }
     }
-    for (size_t i = gp->pending; i < surrogate->out_count; i++) {
-        surrogate->believed[i] = hash_of_out(surrogate, i);
-        features_of_point(surrogate->space, surrogate->out[i]->point, surrogate->features);
+    for (size_t i = gp->pending; i < surrogate->occupancy.out_count; i++) {
+        surrogate->believed[i] = occupancy_hash_of_out(&surrogate->occupancy, i);
+        features_of_point(surrogate->space, surrogate->occupancy.out[i]->point,
+                          surrogate->features);
         if (!gp_add_pending(gp, surrogate->features)) {
             return false;
         }
@@ -205,13 +200,12 @@ static bool believe_those_out(struct surrogate *surrogate) {
     return true;
 }
 
-bool surrogate_look_around(struct surrogate *surrogate, uint64_t first_draw, struct fault *fault) {
-    surrogate->out_count = history_view_out(surrogate->history, surrogate->belief.first_trial,
-                                            first_draw, surrogate->out, SURROGATE_MOST_OUT);
+bool surrogate_look_around(struct surrogate *surrogate, size_t population, struct fault *fault) {
+    occupancy_look_around(&surrogate->occupancy, surrogate->belief.first_trial, population);
     if (surrogate->trusted == MODEL_GP && !belief_recall(&surrogate->belief)) {
         return FAIL_NO_MEMORY(fault);
     }
-    return !surrogate_gp(surrogate) || surrogate->out_count >= SURROGATE_MOST_BELIEVED ||
+    return !surrogate_gp(surrogate) || surrogate->occupancy.out_count >= SURROGATE_MOST_BELIEVED ||
            believe_those_out(surrogate) || FAIL_NO_MEMORY(fault);
 }
 
@@ -229,35 +223,10 @@ double surrogate_predict(struct surrogate *surrogate, const double *search) {
     return isnan(cost) ? INFINITY : cost;
 }
 
-void surrogate_make_valid(struct surrogate *surrogate, double *features) {
-    features_make_valid(surrogate->space, surrogate->point, features);
-    if (surrogate->pins) {
-        pins_apply(surrogate->pins, surrogate->point);
-        features_of_point(surrogate->space, surrogate->point, features);
-    }
-}
-
-static bool is_out(const struct surrogate *surrogate, const double *features) {
-    const struct space *space = surrogate->space;
-    for (size_t i = 0; i < surrogate->out_count; i++) {
-        features_of_point(space, surrogate->out[i]->point, surrogate->point);
-        if (vector_equal(surrogate->point, features, space->dimension)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-bool surrogate_is_new(struct surrogate *surrogate, const double *features) {
-    const struct history_view *history = surrogate->history;
-    return history_view_find(history, features, history->count) == history->count &&
-           !is_out(surrogate, features);
-}
-
 bool surrogate_is_worth_trying(struct surrogate *surrogate, const double *search) {
     double *features = surrogate->features;
     features_of_search(surrogate->space, search, surrogate->point, features);
-    return surrogate_is_new(surrogate, features) &&
+    return occupancy_is_new(&surrogate->occupancy, features) &&
            (surrogate_gp(surrogate) || !dataset_expects_failure(&surrogate->of_run, features));
 }
 

@@ -6,13 +6,13 @@
 
 #include "core/cma/cma.h"
 #include "core/guided/belief.h"
+#include "core/method/occupancy.h"
 #include "core/model/quadratic.h"
 
 enum model_kind { MODEL_NONE, MODEL_QUADRATIC, MODEL_GP };
 
-// Beyond this many trials out at once, looking at each costs more than it gains. The processes
-// stop sooner, since each that they take as predicted makes the next proposal slower.
-enum { SURROGATE_MOST_OUT = 256, SURROGATE_MOST_BELIEVED = 128 };
+// Each trial that a process takes as predicted makes the next proposal slower.
+enum { SURROGATE_MOST_BELIEVED = 128 };
 
 struct surrogate {
     const struct space *space;
@@ -32,11 +32,9 @@ struct surrogate {
 
     // These follow from the history and the saved fields.
     uint64_t changes_seen;
-    struct dataset of_run;    // what the quadratic reads
-    uint64_t *believed;       // hashes of the pending points of the cost's process
-    const struct trial **out; // the trials that are out, by draw, as of surrogate_look_around
-    size_t out_count;
-    const struct pins *pins; // of the proposal under way, or NULL
+    struct dataset of_run; // what the quadratic reads
+    uint64_t *believed;    // hashes of the pending points of the cost's process
+    struct occupancy occupancy;
 
     double *point;      // work space for features.h
     double *grid_point; // work space, for a walk over the grid
@@ -65,9 +63,9 @@ bool surrogate_fit(struct surrogate *surrogate, size_t news, size_t compared, st
 bool surrogate_fit_surface(struct surrogate *surrogate, size_t results, struct fault *fault);
 // Whether the quadratic is the function itself, as far as the results show.
 bool surrogate_is_exact(const struct surrogate *surrogate);
-// Before a proposal: finds the trials that are out, from this draw on, and has a trusted Gaussian
+// Before a proposal: finds the trials that are out, and has a trusted Gaussian
 // process take them as predicted.
-bool surrogate_look_around(struct surrogate *surrogate, uint64_t first_draw, struct fault *fault);
+bool surrogate_look_around(struct surrogate *surrogate, size_t population, struct fault *fault);
 
 // The cost's Gaussian process if it is trusted, or NULL.
 static inline struct gp *surrogate_gp(const struct surrogate *surrogate) {
@@ -76,11 +74,7 @@ static inline struct gp *surrogate_gp(const struct surrogate *surrogate) {
 
 // A number to rank by, from the trusted model or failing that the quadratic.
 double surrogate_predict(struct surrogate *surrogate, const double *search);
-// Makes any numbers the features of a setting that may be proposed, in place.
-void surrogate_make_valid(struct surrogate *surrogate, double *features);
-// Whether a setting is neither out nor tried. `features` must not be the surrogate's own `point`.
-bool surrogate_is_new(struct surrogate *surrogate, const double *features);
-// The same for coordinates, which also must not be likely to fail.
+// Whether the setting of these coordinates is new, and not likely to fail.
 bool surrogate_is_worth_trying(struct surrogate *surrogate, const double *search);
 
 tagged_walk surrogate_fields;

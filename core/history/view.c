@@ -3,6 +3,7 @@
 #include "core/base/size.h"
 #include "core/base/sort.h"
 #include "core/base/vector.h"
+#include "core/history/front.h"
 #include "core/space/features.h"
 
 #include <math.h>
@@ -13,6 +14,10 @@
 // A full view drops an eighth of its rows at once, so that the others seldom have to move.
 enum { FIRST_CAPACITY = 16, ROWS_PER_DROPPED_ROW = 8 };
 
+static size_t objective_count(const struct history_view *view) {
+    return view->goal->objectives ? view->space->objectives : 0;
+}
+
 void history_view_free(struct history_view *view) {
     free(view->ids);
     free(view->hashes);
@@ -20,11 +25,17 @@ void history_view_free(struct history_view *view) {
     free(view->readings);
     free(view->features);
     free(view->constraints);
+    for (size_t k = 0; k < SPACE_MAX_OBJECTIVES; k++) {
+        free(view->objective_costs[k]);
+        free(view->objective_readings[k]);
+    }
 }
 
 size_t history_view_footprint(const struct space *space, size_t rows) {
     enum { ID_HASH_COST_AND_READING = 4 };
-    return rows * (ID_HASH_COST_AND_READING + space->dimension + space->limits) * sizeof(double);
+    return rows *
+           (ID_HASH_COST_AND_READING + space->dimension + space->limits + 2 * space->objectives) *
+           sizeof(double);
 }
 
 // On failure it returns the array as it was.
@@ -46,25 +57,87 @@ static bool reserve(struct history_view *view, size_t rows) {
     view->readings = resized(view->readings, capacity, &ok);
     view->features = resized(view->features, capacity * view->space->dimension, &ok);
     view->constraints = resized(view->constraints, capacity * view->space->limits, &ok);
+    for (size_t k = 0; k < objective_count(view); k++) {
+        view->objective_costs[k] = resized(view->objective_costs[k], capacity, &ok);
+        view->objective_readings[k] = resized(view->objective_readings[k], capacity, &ok);
+    }
     view->capacity = ok ? capacity : view->capacity;
     return ok;
 }
 
 // Every array has eight bytes per number.
-static void close_gap(void *array, size_t width, size_t first, size_t gap, size_t later) {
+static void move_numbers(void *array, size_t width, size_t to, size_t from, size_t rows) {
     size_t row = width * sizeof(double);
-    memmove((char *)array + first * row, (char *)array + (first + gap) * row, later * row);
+    memmove((char *)array + to * row, (char *)array + from * row, rows * row);
+}
+
+static void move_rows(struct history_view *view, size_t to, size_t from, size_t rows) {
+    move_numbers(view->ids, 1, to, from, rows);
+    move_numbers(view->hashes, 1, to, from, rows);
+    move_numbers(view->costs, 1, to, from, rows);
+    move_numbers(view->readings, 1, to, from, rows);
+    move_numbers(view->features, view->space->dimension, to, from, rows);
+    move_numbers(view->constraints, view->space->limits, to, from, rows);
+    for (size_t k = 0; k < objective_count(view); k++) {
+        move_numbers(view->objective_costs[k], 1, to, from, rows);
+        move_numbers(view->objective_readings[k], 1, to, from, rows);
+    }
 }
 
 static void remove_rows(struct history_view *view, size_t first, size_t count) {
     view->count -= count;
-    size_t later = view->count - first;
-    close_gap(view->ids, 1, first, count, later);
-    close_gap(view->hashes, 1, first, count, later);
-    close_gap(view->costs, 1, first, count, later);
-    close_gap(view->readings, 1, first, count, later);
-    close_gap(view->features, view->space->dimension, first, count, later);
-    close_gap(view->constraints, view->space->limits, first, count, later);
+    move_rows(view, first, first + count, view->count - first);
+}
+
+bool history_view_front_costs(const struct history_view *view, size_t index, double *costs) {
+    bool is_eligible = history_view_is_feasible(view, index);
+    for (size_t k = 0; k < objective_count(view); k++) {
+        costs[k] = goal_front_cost(view->goal, k, view->objective_readings[k][index]);
+        is_eligible = is_eligible && !isnan(costs[k]);
+    }
+    return is_eligible;
+}
+
+static bool is_on_front(const struct history_view *view, const struct front *front, size_t index) {
+    double costs[SPACE_MAX_OBJECTIVES];
+    return history_view_front_costs(view, index, costs) && !front_beats(front, costs);
+}
+
+// A part of the front may have been finished long ago, so its rows outlast the others. Where they
+// fill the older half of the view, every second one goes. False if there is no memory.
+static bool drop_rows_off_front(struct history_view *view, size_t wanted) {
+    struct front front = {.objectives = objective_count(view)};
+    bool ok = true;
+    for (size_t i = view->count; ok && i-- > 0;) {
+        double costs[SPACE_MAX_OBJECTIVES];
+        ok = !history_view_front_costs(view, i, costs) || front_add(&front, i, costs);
+    }
+    size_t off_front = 0;
+    for (size_t i = 0; i < view->count / 2; i++) {
+        off_front += !is_on_front(view, &front, i);
+    }
+    size_t of_front = wanted - size_min(wanted, off_front);
+    size_t kept = 0;
+    size_t next = 0;
+    for (size_t passed = 0; ok && next - kept < wanted && next < view->count; next++) {
+        bool is_member = is_on_front(view, &front, next);
+        passed += is_member;
+        if (is_member && (passed % 2 == 1 || passed > 2 * of_front)) {
+            move_rows(view, kept++, next, 1);
+        }
+    }
+    remove_rows(view, kept, next - kept);
+    front_free(&front);
+    return ok;
+}
+
+static bool drop_old_rows(struct history_view *view) {
+    size_t wanted = 1 + view->count / ROWS_PER_DROPPED_ROW;
+    if (objective_count(view) > 0) {
+        return drop_rows_off_front(view, wanted);
+    }
+    remove_rows(view, 0, wanted);
+    return true;
 }
 
 static uint64_t hash_of(const struct history_view *view, const double *features) {
@@ -85,6 +158,21 @@ static void find_excesses(const struct space *space, const double *readings, dou
     }
 }
 
+static void set_objective(struct history_view *view, size_t objective, size_t index,
+                          double reading) {
+    struct goal goal = goal_of_objective(view->goal, objective);
+    view->objective_readings[objective][index] = reading;
+    view->objective_costs[objective][index] = isnan(reading) ? INFINITY : goal_cost(&goal, reading);
+}
+
+void history_view_of_objective(const struct history_view *view, size_t objective,
+                               struct objective_view *single) {
+    *single = (struct objective_view){goal_of_objective(view->goal, objective), *view};
+    single->view.goal = &single->goal;
+    single->view.costs = view->objective_costs[objective];
+    single->view.readings = view->objective_readings[objective];
+}
+
 static void set_result(struct history_view *view, size_t index, const struct trial *trial,
                        double cost) {
     double *excesses = view->constraints + index * view->space->limits;
@@ -97,14 +185,16 @@ static void set_result(struct history_view *view, size_t index, const struct tri
         view->readings[index] = NAN;
         vector_fill(excesses, view->space->limits, 0);
     }
+    for (size_t k = 0; k < objective_count(view); k++) {
+        set_objective(view, k, index,
+                      trial->status == TRIAL_COMPLETED ? trial_objectives(trial, view->space)[k]
+                                                       : NAN);
+    }
     view->changes++;
 }
 
 bool history_view_add(struct history_view *view, const struct trial *trial, double cost) {
-    if (view->count == view->limit) {
-        remove_rows(view, 0, 1 + view->count / ROWS_PER_DROPPED_ROW);
-    }
-    if (!reserve(view, view->count + 1)) {
+    if ((view->count == view->limit && !drop_old_rows(view)) || !reserve(view, view->count + 1)) {
         return false;
     }
     size_t index = view->count++;
@@ -239,6 +329,16 @@ static void walk_readings(struct history_view *view, struct tagged *fields, unsi
     }
 }
 
+static void walk_objectives(struct history_view *view, struct tagged *fields, unsigned first_tag) {
+    for (unsigned k = 0; k < objective_count(view); k++) {
+        walk_numbers(fields, first_tag + k, view->objective_readings[k], view->count);
+        for (size_t i = 0; tagged_is_reading(fields) && !fields->in.failed && i < view->count;
+             i++) {
+            set_objective(view, k, i, view->objective_readings[k][i]);
+        }
+    }
+}
+
 void history_view_fields(void *state, struct tagged *fields) {
     struct history_view *view = state;
     tagged_size(fields, 1, &view->count, view->limit);
@@ -250,6 +350,7 @@ void history_view_fields(void *state, struct tagged *fields) {
     walk_numbers(fields, 6, view->features, view->count * view->space->dimension);
     walk_numbers(fields, 7, view->constraints, view->count * view->space->limits);
     walk_readings(view, fields, 8);
+    walk_objectives(view, fields, 10);
     if (tagged_is_reading(fields)) {
         check_rows(view, fields);
     }

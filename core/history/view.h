@@ -14,7 +14,7 @@ enum { HISTORY_VIEW_OPEN_LISTS = 3 };
 struct history_view {
     const struct space *space;
     const struct goal *goal; // with rankings, the view stays empty
-    size_t limit;            // of its rows, past which the oldest go; 0 if no model reads it
+    size_t limit;            // of its rows, past which old ones go; 0 if no model reads it
     size_t capacity;
     size_t count;
     uint64_t total;       // results so far, those that no longer fit included
@@ -28,6 +28,10 @@ struct history_view {
     double *readings;    // as told; read them with history_view_reading
     double *features;    // see core/space/features.h
     double *constraints; // the excess over each of the space's limits: at most 0 if it is met
+    // With several objectives, the cost of a completed result is 0, and each has these of its own.
+    // A reading that is missing is NaN, and costs +infinity.
+    double *objective_costs[SPACE_MAX_OBJECTIVES];
+    double *objective_readings[SPACE_MAX_OBJECTIVES];
 
     // The lists that hold the trials that are out, the pending ones first.
     const struct trial_list *open[HISTORY_VIEW_OPEN_LISTS];
@@ -58,6 +62,19 @@ static inline const double *history_view_constraints(const struct history_view *
 static inline double history_view_reading(const struct history_view *view, size_t index) {
     return view->readings[index];
 }
+
+// Whether a result can be on the front, as goal_front_costs says of a trial.
+bool history_view_front_costs(const struct history_view *view, size_t index, double *costs);
+
+// The view as if one of several objectives were the only one, for models to read. It shares the
+// rows, so it lasts until they change. It must not move.
+struct objective_view {
+    struct goal goal;
+    struct history_view view;
+};
+
+void history_view_of_objective(const struct history_view *view, size_t objective,
+                               struct objective_view *single);
 
 // Whether a result has a value and meets every measured constraint.
 bool history_view_is_feasible(const struct history_view *view, size_t index);

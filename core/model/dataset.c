@@ -68,6 +68,12 @@ void dataset_select_latest(struct dataset *data, uint64_t first_id) {
     set_ceiling(data);
 }
 
+void dataset_select_rows(struct dataset *data, const size_t *rows, size_t count) {
+    memmove(data->rows, rows, count * sizeof *rows);
+    data->count = count;
+    set_ceiling(data);
+}
+
 struct candidate {
     size_t row;
     double keys[2]; // the lower the better, by the first and then the second

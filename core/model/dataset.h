@@ -11,6 +11,7 @@ struct dataset {
     size_t count;
     size_t *rows;   // indices into the history, oldest first
     double ceiling; // costs above it are failures or penalties, and say nothing of the shape
+    bool has_floor; // the least cost cannot be beaten, so the costs near it need no finer scale
     double *sorted; // work space
 };
 
@@ -32,6 +33,8 @@ bool dataset_select_spread(struct dataset *data, size_t central_row);
 // All of them, or else `most` that lie far from each other, beginning with the latest. False if
 // there is no memory.
 bool dataset_select_scattered(struct dataset *data, size_t most);
+// So many given rows, at most its capacity.
+void dataset_select_rows(struct dataset *data, const size_t *rows, size_t count);
 // Leaves out a trial's result, if it is there.
 void dataset_drop(struct dataset *data, uint64_t id);
 

@@ -136,6 +136,7 @@ static bool fit(const struct dataset *data, size_t output, bool explains, double
                       .is_coarse = gp_space_is_coarse(data->space),
                       .explains = explains,
                       .folds = output == GP_COST && !explains && data->history->goal->matches,
+                      .compresses = output != GP_COST || !data->has_floor,
                       .sources = calloc(most + 1, sizeof *gp->sources)};
     double *inverse = vector_new(most * most);
     bool ok = gp->sources && inverse && allocate(gp, most);

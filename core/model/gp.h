@@ -25,6 +25,7 @@ struct gp {
     // Where the cost is the distance from a target, it models the reading, which has no kink there.
     // Its predictions are then folded at the target, so that less is better as ever.
     bool folds;
+    bool compresses;
     size_t count;   // results
     size_t pending; // settings after them whose outcome is taken to be as predicted
     size_t stride;

@@ -108,9 +108,10 @@ double gp_condition(struct gp *gp) {
     double unit = knee_unit(gp);
     vector_fill(gp->column, gp->count, 1);
     gp_divide(gp, gp->count, gp->column);
-    double best_knee = COARSE_KNEE;
+    double best_knee = gp->compresses ? COARSE_KNEE : knees[0];
+    bool chooses = gp->compresses && (!gp->is_coarse || gp->explains);
     double best_likelihood = -INFINITY;
-    for (size_t k = 0; (!gp->is_coarse || gp->explains) && k < sizeof knees / sizeof *knees; k++) {
+    for (size_t k = 0; chooses && k < sizeof knees / sizeof *knees; k++) {
         double likelihood = condition_on_knee(gp, knees[k] * unit) -
                             (gp->explains && k > 0 ? EVIDENCE_TO_COMPRESS : 0);
         best_knee = likelihood > best_likelihood ? knees[k] : best_knee;

@@ -31,7 +31,7 @@ double unpriced_cost(const struct search *search, const struct trial *trial) {
 
 double fitness_of_trial(const struct search *search, const struct trial *trial) {
     double cost = unpriced_cost(search, trial);
-    if (search->lagrangian.count == 0 || isinf(cost)) {
+    if (!fitness_prices_constraints(&search->record->spec.space) || isinf(cost)) {
         return cost;
     }
     for (size_t k = 0; k < search->lagrangian.count; k++) {
@@ -146,7 +146,7 @@ bool fitness_rank(struct fitness *fitness, struct search *search, uint64_t late_
     if (spec->handles_noise || spec->space.measured > 0) {
         qsort((void *)trials, count, sizeof *trials, by_draw);
     }
-    if (spec->space.measured > 0) {
+    if (fitness_prices_constraints(&spec->space)) {
         lagrangian_calibrate(&search->lagrangian, fitness->measurements,
                              measure_trials(fitness, search), spec->space.dimension);
     }

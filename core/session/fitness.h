@@ -23,6 +23,11 @@ double fitness_of_trial(const struct search *search, const struct trial *trial);
 // count as late. Free it even on failure.
 bool fitness_rank(struct fitness *fitness, struct search *search, uint64_t late_below,
                   struct fault *fault);
+// With several objectives there is no one cost to add the constraints' prices to.
+static inline bool fitness_prices_constraints(const struct space *space) {
+    return space->measured > 0 && space->objectives == 0;
+}
+
 void fitness_free(struct fitness *fitness);
 
 // Fills in the measurements of the completed settings, best first, and counts them.

@@ -204,7 +204,8 @@ static bool learn_ranked(struct search *search, struct fitness *fitness, struct 
     if (spec->handles_noise) {
         review_repeats(search);
     }
-    size_t valued = spec->space.measured > 0 ? fitness_measure_ranked(fitness, search) : 0;
+    size_t valued =
+        fitness_prices_constraints(&spec->space) ? fitness_measure_ranked(fitness, search) : 0;
     if (valued > 0) {
         lagrangian_adapt(&search->lagrangian, fitness->measurements, valued, spec->space.dimension);
         *costs = fitness_summarise_unpriced(fitness, search);

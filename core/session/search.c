@@ -5,6 +5,10 @@
 #include <math.h>
 #include <stdlib.h>
 
+// The default of stop.tol_value with several objectives, as a share of the front's box. A front can
+// always be filled in further, so a budget is spent in full.
+#define FRONT_TOLERANCE 1e-4
+
 struct search *search_new(const struct record *record, struct fault *fault) {
     struct search *search = malloc(sizeof *search);
     if (!search) {
@@ -145,6 +149,9 @@ struct method_advice search_advice(const struct search *search) {
 double search_tol_value(const struct search *search) {
     enum { RANGES_PER_UNIT = 100 };
     double tolerance = search->record->spec.changeable.stop.tol_value;
+    if (search->record->spec.space.objectives > 0 && tolerance == stop_rules_default().tol_value) {
+        return search->record->spec.changeable.stop.max_evaluations ? 0 : FRONT_TOLERANCE;
+    }
     double range = history_view_first_range(&search->view);
     return tolerance == stop_rules_default().tol_value && range > 0
                ? tolerance * fmin(1, RANGES_PER_UNIT * range)

@@ -265,8 +265,10 @@ bool apply_correction(struct session *session, const struct event *event, struct
     // A search that relearns was never shown the old result.
     bool is_relearning = session->search && session->search->is_relearning;
     bool has_misled = correct_if_waiting(record, trial->id, result) && !is_relearning;
-    record->can_relearn |= has_misled;
-    record->run.misleading += has_misled && trial->id >= record->run.first_id;
+    // A search for a front reads the corrected history again, and so keeps nothing of the old one.
+    bool stays_misled = has_misled && record->spec.space.objectives == 0;
+    record->can_relearn |= stays_misled;
+    record->run.misleading += stays_misled && trial->id >= record->run.first_id;
 
     session_forget_best_valid(session);
     history->best->id = history->best->id == trial->id ? 0 : history->best->id;

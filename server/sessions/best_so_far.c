@@ -41,7 +41,7 @@ static bool take_trial(void *context, const struct trial_record *record, struct 
 bool best_so_far_mend(struct stored_session *stored, const struct event *correction,
                       struct fault *fault) {
     const struct goal *goal = session_goal(stored->session);
-    if (goal->ranks) {
+    if (goal->ranks || goal->space->objectives > 0) {
         return true;
     }
     struct mending mending = {stored, correction, trial_new(goal->space), false, 0};

@@ -1,4 +1,4 @@
-#include "core/guided/design.h"
+#include "core/method/design.h"
 
 #include "core/base/size.h"
 #include "core/base/vector.h"
@@ -54,29 +54,31 @@ static double crowding(const struct space *space, const double *a, const double 
     return product;
 }
 
-// `other` is work space.
-static double total_crowding(struct surrogate *surrogate, const double *features, double *other) {
-    const struct history_view *history = surrogate->history;
+static double total_crowding(const struct occupancy *occupancy, const double *features) {
+    const struct history_view *history = occupancy->history;
     double sum = 0;
     for (size_t i = history->count - size_min(history->count, MOST_AVOIDED); i < history->count;
          i++) {
-        sum += crowding(surrogate->space, features, history_view_row(history, i));
+        sum += crowding(history->space, features, history_view_row(history, i));
     }
-    for (size_t i = 0; i < surrogate->out_count; i++) {
-        features_of_point(surrogate->space, surrogate->out[i]->point, other);
-        sum += crowding(surrogate->space, features, other);
+    double *other = occupancy->point;
+    for (size_t i = 0; i < occupancy->out_count; i++) {
+        features_of_point(history->space, occupancy->out[i]->point, other);
+        sum += crowding(history->space, features, other);
     }
     return sum;
 }
 
-void design_fill_gap(struct surrogate *surrogate, struct random_key key, double *features) {
-    const struct space *space = surrogate->space;
-    double *candidate = surrogate->features;
+void design_propose(const struct occupancy *occupancy, uint64_t seed, uint64_t draw,
+                    double *features) {
+    const struct space *space = occupancy->history->space;
+    struct random_key key = {seed, RANDOM_DESIGN, draw, 0};
+    double *candidate = features + space->dimension;
     double least = INFINITY;
     for (int k = 0; k < CANDIDATES; k++, key.part++) {
         design_scatter(space, key, candidate);
-        surrogate_make_valid(surrogate, candidate);
-        double sum = total_crowding(surrogate, candidate, candidate + space->dimension);
+        occupancy_make_valid(occupancy, candidate);
+        double sum = total_crowding(occupancy, candidate);
         if (k == 0 || sum < least) {
             least = sum;
             vector_copy(features, candidate, space->dimension);

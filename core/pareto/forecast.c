@@ -1,0 +1,323 @@
+#include "core/pareto/forecast.h"
+
+#include "core/base/size.h"
+#include "core/base/vector.h"
+#include "core/model/normal.h"
+#include "core/pareto/selection.h"
+#include "core/space/features.h"
+
+#include <stdlib.h>
+
+// A process whose noise has a larger share of the variance does not pass through its results.
+#define SCATTER_SHARE 1e-3
+// A failure teaches nothing of the objectives, and beyond an edge their processes promise ever
+// more. So the chance of success counts this many times over.
+#define SUCCESS_WEIGHT 12
+enum {
+    MOST_RESULTS = 200,
+    // Each new result moves a process's parameters only a little from where they were.
+    TUNING_STEPS_PER_RESULT = 4,
+    MOST_TUNING_STEPS = 24,
+    // A step takes about the square of the results. This is the work for all processes together.
+    MOST_TUNING_WORK = 24 * 120 * 120,
+};
+
+static size_t process_count(const struct space *space) {
+    return space->objectives + space->limits;
+}
+
+static size_t parameter_count(const struct space *space) {
+    return forecast_can_fit(space) ? process_count(space) * gp_parameter_count(space) : 0;
+}
+
+bool forecast_init(struct forecast *forecast, const struct history_view *history) {
+    const struct space *space = history->space;
+    *forecast = (struct forecast){.history = history,
+                                  .parameters = vector_new(parameter_count(space)),
+                                  .tuned = vector_new(parameter_count(space)),
+                                  .fitted.objectives = space->objectives,
+                                  .expected.objectives = space->objectives};
+    if (forecast->parameters) {
+        forecast_untune(forecast);
+    }
+    return forecast->parameters && forecast->tuned;
+}
+
+static void drop_dataset(struct dataset *data) {
+    dataset_free(data);
+    *data = (struct dataset){0};
+}
+
+void forecast_forget(struct forecast *forecast) {
+    for (size_t k = 0; k < SPACE_MAX_OBJECTIVES; k++) {
+        gp_free(forecast->objectives[k].gp);
+        forecast->objectives[k].gp = NULL;
+        drop_dataset(&forecast->of_objective[k]);
+    }
+    for (size_t k = 0; k < MODEL_MAX_CONSTRAINTS; k++) {
+        gp_free(forecast->constraints[k]);
+        forecast->constraints[k] = NULL;
+    }
+    classifier_free(forecast->failures);
+    forecast->failures = NULL;
+    drop_dataset(&forecast->data);
+    drop_dataset(&forecast->outcomes);
+    front_free(&forecast->fitted);
+    front_free(&forecast->expected);
+    improvement_free(&forecast->improvement);
+    forecast->believed_count = 0;
+    forecast->is_built = forecast->has_shape = false;
+}
+
+void forecast_free(struct forecast *forecast) {
+    forecast_forget(forecast);
+    free(forecast->parameters);
+    free(forecast->tuned);
+}
+
+void forecast_untune(struct forecast *forecast) {
+    forecast_forget(forecast);
+    vector_fill(forecast->parameters, parameter_count(forecast->history->space), NAN);
+}
+
+static double *parameters_of(const struct forecast *forecast, size_t process) {
+    return forecast->tuned + process * gp_parameter_count(forecast->history->space);
+}
+
+bool forecast_has_scatter(const struct forecast *forecast) {
+    const struct space *space = forecast->history->space;
+    bool has_scatter = false;
+    for (size_t k = 0; forecast_can_fit(space) && k < space->objectives; k++) {
+        has_scatter |=
+            forecast->parameters[(k + 1) * gp_parameter_count(space) - 1] > log(SCATTER_SHARE);
+    }
+    return has_scatter;
+}
+
+// Where there is not the time for all, they take turns.
+static size_t tuning_steps(const struct forecast *forecast, size_t process, size_t news) {
+    size_t results = size_min(forecast->data.count, GP_MOST_TUNED) + 1;
+    size_t processes = process_count(forecast->history->space);
+    size_t affordable = MOST_TUNING_WORK / (results * results);
+    if (isnan(parameters_of(forecast, process)[0])) {
+        return size_min(MOST_TUNING_STEPS, TUNING_STEPS_PER_RESULT + 2 * affordable / processes);
+    }
+    if (news == 0) {
+        return 0;
+    }
+    size_t turns = 1 + TUNING_STEPS_PER_RESULT * processes / (affordable + 1);
+    size_t wanted = size_min(MOST_TUNING_STEPS, TUNING_STEPS_PER_RESULT * news * turns);
+    bool has_turn = (forecast->history->total / news + process) % turns == 0;
+    return has_turn ? size_min(wanted, affordable * turns / processes) : 0;
+}
+
+// Two settings that tie for the best show a floor, such as a cost of nothing or a yield of 100%.
+// But among a few levels they may only share the ones that matter.
+static double find_floor(const struct dataset *data, bool *is_tied) {
+    size_t best = dataset_best(data, data->count);
+    *is_tied = false;
+    for (size_t i = 0; i < data->count; i++) {
+        *is_tied |=
+            dataset_cost(data, i) == dataset_cost(data, best) &&
+            !vector_equal(dataset_row(data, i), dataset_row(data, best), data->space->dimension);
+    }
+    return goal_shortfall(data->history->goal,
+                          history_view_reading(data->history, data->rows[best]));
+}
+
+static bool fit_objective(struct forecast *forecast, size_t objective, size_t news) {
+    struct dataset *data = &forecast->of_objective[objective];
+    struct objective_model *model = &forecast->objectives[objective];
+    history_view_of_objective(forecast->history, objective, &forecast->views[objective]);
+    if (!dataset_init(data, &forecast->views[objective].view, forecast->data.count)) {
+        return false;
+    }
+    dataset_select_rows(data, forecast->data.rows, forecast->data.count);
+    bool is_tied;
+    double best = find_floor(data, &is_tied);
+    data->has_floor = is_tied && 1;
+    bool ok = gp_fit(data, GP_COST, parameters_of(forecast, objective),
+                     tuning_steps(forecast, objective, news), &model->gp);
+    model->floor = !model->gp || (is_tied && 0) ? best : -INFINITY;
+    model->floor = model->gp && model->gp->folds ? 0 : model->floor;
+    return ok;
+}
+
+static double expected_cost(const struct objective_model *model, const double *features) {
+    return objective_model_cost(model, model->gp ? gp_mean(model->gp, features) : 0);
+}
+
+static bool add_as_predicted(const struct forecast *forecast, struct front *front, uint64_t id,
+                             const double *features) {
+    double costs[SPACE_MAX_OBJECTIVES];
+    for (size_t k = 0; k < front->objectives; k++) {
+        costs[k] = expected_cost(&forecast->objectives[k], features);
+    }
+    return front_add(front, id, costs);
+}
+
+static bool is_penalty(const struct forecast *forecast, size_t index) {
+    bool is_penalty = false;
+    for (size_t k = 0; k < forecast->history->space->objectives; k++) {
+        const struct dataset *data = &forecast->of_objective[k];
+        is_penalty |= isfinite(dataset_cost(data, index)) && !dataset_is_usable(data, index);
+    }
+    return is_penalty;
+}
+
+// A reading that is missing counts as predicted, or its setting would be proposed again and again.
+static bool fit_front(struct forecast *forecast, double *point) {
+    const struct history_view *history = forecast->history;
+    bool ok = true;
+    for (size_t i = 0; ok && i < forecast->data.count; i++) {
+        size_t row = forecast->data.rows[i];
+        const double *features = history_view_row(history, row);
+        features_to_point(history->space, features, point);
+        if (history_view_is_feasible(history, row) && !is_penalty(forecast, i) &&
+            space_nearly_allows(history->space, point)) {
+            ok = add_as_predicted(forecast, &forecast->fitted, row, features);
+        }
+        for (size_t k = 0; ok && isfinite(history->costs[row]) && k < history->space->objectives;
+             k++) {
+            struct gp *gp = forecast->objectives[k].gp;
+            ok = !gp || dataset_is_usable(&forecast->of_objective[k], i) ||
+                 gp_add_pending(gp, features);
+        }
+    }
+    return ok;
+}
+
+static bool fit_failures(struct forecast *forecast) {
+    return dataset_init(&forecast->outcomes, forecast->history, CLASSIFIER_MOST_RESULTS) &&
+           selection_around_front(&forecast->outcomes) &&
+           classifier_fit(&forecast->outcomes, &forecast->failures);
+}
+
+static bool build(struct forecast *forecast, size_t news, double *point) {
+    const struct space *space = forecast->history->space;
+    forecast_forget(forecast);
+    vector_copy(forecast->tuned, forecast->parameters, parameter_count(space));
+    bool ok = dataset_init(&forecast->data, forecast->history, MOST_RESULTS) &&
+              selection_around_front(&forecast->data);
+    bool has_readings = forecast->data.count > 0;
+    for (size_t k = 0; ok && forecast->data.count > 0 && k < space->objectives; k++) {
+        ok = fit_objective(forecast, k, news);
+        has_readings = has_readings && !isnan(forecast->objectives[k].floor);
+        forecast->has_shape |= forecast->objectives[k].gp != NULL;
+    }
+    forecast->has_shape &= has_readings;
+    for (size_t k = 0; ok && forecast->has_shape && k < space->limits; k++) {
+        size_t process = space->objectives + k;
+        ok = gp_fit(&forecast->data, k, parameters_of(forecast, process),
+                    tuning_steps(forecast, process, news), &forecast->constraints[k]);
+    }
+    forecast->changes_seen = forecast->history->changes;
+    forecast->is_built =
+        ok && (!forecast->has_shape || (fit_front(forecast, point) && fit_failures(forecast)));
+    return forecast->is_built;
+}
+
+bool forecast_learn(struct forecast *forecast, size_t news, double *point) {
+    bool ok = build(forecast, news, point);
+    vector_copy(forecast->parameters, forecast->tuned, parameter_count(forecast->history->space));
+    return ok;
+}
+
+// Asks mostly add one trial to those that were out, and then only that one is worked in.
+static bool believe_those_out(struct forecast *forecast, const struct occupancy *occupancy) {
+    const struct space *space = forecast->history->space;
+    size_t count = size_min(occupancy->out_count, FORECAST_MOST_BELIEVED);
+    size_t same = 0;
+    while (same < size_min(count, forecast->believed_count) &&
+           forecast->believed[same] == occupancy_hash_of_out(occupancy, same)) {
+        same++;
+    }
+    bool ok = true;
+    for (size_t k = 0; k < space->objectives; k++) {
+        struct gp *gp = forecast->objectives[k].gp;
+        if (gp) {
+            gp->pending -= forecast->believed_count - same;
+        }
+        for (size_t i = same; ok && gp && i < count; i++) {
+            double features[MODEL_MAX_DIMENSION];
+            features_of_point(space, occupancy->out[i]->point, features);
+            forecast->believed[i] = occupancy_hash_of_out(occupancy, i);
+            ok = gp_add_pending(gp, features);
+        }
+    }
+    forecast->believed_count = count;
+    return ok;
+}
+
+static bool is_likely_feasible(const struct forecast *forecast, const double *features) {
+    for (size_t k = 0; k < forecast->history->space->limits; k++) {
+        if (forecast->constraints[k] && gp_mean(forecast->constraints[k], features) > 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool expect_front(struct forecast *forecast, const struct occupancy *occupancy) {
+    struct front *expected = &forecast->expected;
+    expected->count = 0;
+    bool ok = true;
+    for (size_t i = 0; ok && i < forecast->fitted.count; i++) {
+        ok = front_add(expected, 0, forecast->fitted.members[i].costs);
+    }
+    for (size_t i = 0; ok && expected->count > 0 && i < forecast->believed_count; i++) {
+        double features[MODEL_MAX_DIMENSION];
+        features_of_point(forecast->history->space, occupancy->out[i]->point, features);
+        ok = !is_likely_feasible(forecast, features) ||
+             add_as_predicted(forecast, expected, 0, features);
+    }
+    if (!ok || expected->count == 0) {
+        return ok;
+    }
+    struct frame frame = frame_around(0 ? expected : &forecast->fitted, forecast->history);
+    return improvement_prepare(&forecast->improvement, expected, &frame, forecast->objectives);
+}
+
+bool forecast_look_ahead(struct forecast *forecast, const struct occupancy *occupancy) {
+    bool is_current = forecast->is_built && forecast->changes_seen == forecast->history->changes;
+    return (is_current || build(forecast, 0, occupancy->point)) &&
+           (!forecast->has_shape ||
+            (believe_those_out(forecast, occupancy) && expect_front(forecast, occupancy)));
+}
+
+static double log_gain(struct forecast *forecast, const double *features, double curiosity) {
+    struct gp_prediction predictions[SPACE_MAX_OBJECTIVES] = {0};
+    double log_deviation = 0;
+    for (size_t k = 0; k < forecast->history->space->objectives; k++) {
+        struct gp *gp = forecast->objectives[k].gp;
+        if (gp) {
+            predictions[k] = gp_predict(gp, features, true);
+            log_deviation = log(predictions[k].deviation);
+            predictions[k].deviation *= curiosity;
+        }
+    }
+    // Until a result is feasible any is a gain, and only those that are out are kept away from.
+    return forecast->expected.count == 0
+               ? log_deviation
+               : log(improvement_expected(&forecast->improvement, forecast->objectives,
+                                          predictions));
+}
+
+double forecast_log_worth(struct forecast *forecast, const double *features, double curiosity,
+                          double to_beat) {
+    double worth = log_gain(forecast, features, curiosity);
+    for (size_t k = 0; k < forecast->history->space->limits && worth > to_beat; k++) {
+        if (forecast->constraints[k]) {
+            struct gp_prediction reading = gp_predict(forecast->constraints[k], features, false);
+            worth += 1 * normal_log_chance(-reading.mean / reading.deviation);
+        }
+    }
+    return worth > to_beat
+               ? worth + SUCCESS_WEIGHT * classifier_log_success(forecast->failures, features)
+               : worth;
+}
+
+void forecast_fields(void *state, struct tagged *fields) {
+    struct forecast *forecast = state;
+    tagged_reals(fields, 1, forecast->parameters, parameter_count(forecast->history->space));
+}
