@@ -4,11 +4,12 @@
 
 #include <stdlib.h>
 
-bool evidence_init(struct evidence *evidence, const struct goal *goal, uint64_t last_id,
-                   size_t most) {
+bool evidence_init(struct evidence *evidence, const struct goal *goal, size_t objective,
+                   uint64_t last_id, size_t most) {
     *evidence = (struct evidence){
         .results = {.space = goal->space, .goal = &evidence->goal, .limit = most},
-        .goal = *goal,
+        .goal = goal->space->objectives > 0 ? goal_of_objective(goal, objective) : *goal,
+        .objective = objective,
         .booked_point = vector_new(goal->space->count),
         .last_id = last_id,
     };
@@ -45,9 +46,14 @@ bool evidence_add(void *context, const struct trial *trial, struct fault *fault)
         (trial->id > evidence->last_id && !evidence_is_booked(evidence, trial->id))) {
         return true;
     }
+    const struct space *space = evidence->goal.space;
+    double value =
+        space->objectives > 0 ? trial_objectives(trial, space)[evidence->objective] : trial->value;
+    double cost = trial->status == TRIAL_COMPLETED ? evidence_turn(evidence, value) : INFINITY;
+    if (isnan(cost)) {
+        return true;
+    }
     evidence->brought += trial_is_unasked(trial) && evidence->brought == evidence->results.count;
-    double cost =
-        trial->status == TRIAL_COMPLETED ? evidence_turn(evidence, trial->value) : INFINITY;
     return history_view_add(&evidence->results, trial, cost) || FAIL_NO_MEMORY(fault);
 }
 

@@ -9,8 +9,9 @@
 struct evidence {
     // By rising id. The costs are the values as they were told, negated if more is better.
     struct history_view results;
-    struct goal goal;
-    size_t brought; // the first so many came before any that was asked for, in no known order
+    struct goal goal; // of its objective
+    size_t objective; // of several; a trial that lacks its reading is left out
+    size_t brought;   // the first so many came before any that was asked for, in no known order
 
     // The trials of the latest ask that gave every parameter, or none.
     uint64_t first_booked;
@@ -21,8 +22,8 @@ struct evidence {
 };
 
 // Free it even on failure. It must not move.
-bool evidence_init(struct evidence *evidence, const struct goal *goal, uint64_t last_id,
-                   size_t most);
+bool evidence_init(struct evidence *evidence, const struct goal *goal, size_t objective,
+                   uint64_t last_id, size_t most);
 void evidence_free(struct evidence *evidence);
 // Takes each trial in turn.
 trial_reader evidence_add;

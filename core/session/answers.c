@@ -5,6 +5,7 @@
 #include "core/space/features.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 // In sigma0: a setting that was measured, and not set, is off by up to this.
 #define SAME_SETTING 0.1
@@ -19,52 +20,74 @@ enum {
 };
 
 struct answers {
-    struct tunings tunings;
-    bool is_fitted;
-    bool is_current;
-    struct evidence evidence;
-    struct response response;
+    struct tunings tunings[SPACE_MAX_OBJECTIVES];
+
+    // All zero until it is needed.
+    struct fitted {
+        uint64_t last_id; // of the trials that it reads
+        size_t models;    // one per objective, or none where there can be no model
+        struct evidence evidence[SPACE_MAX_OBJECTIVES];
+        struct response responses[SPACE_MAX_OBJECTIVES];
+
+        // Only with several objectives.
+        struct tradeoffs tradeoffs;
+        struct verdict outlook; // its code is NULL until it is needed
+    } fitted;
 };
 
 static const struct prediction unknown = {NAN, NAN, NAN, NAN, NAN};
 
-static void forget(struct answers *answers) {
-    if (answers->is_fitted) {
-        response_free(&answers->response);
-        evidence_free(&answers->evidence);
+static void forget(struct fitted *fitted) {
+    for (size_t k = 0; k < fitted->models; k++) {
+        response_free(&fitted->responses[k]);
+        evidence_free(&fitted->evidence[k]);
     }
-    answers->is_fitted = answers->is_current = false;
+    tradeoffs_free(&fitted->tradeoffs);
+    *fitted = (struct fitted){0};
 }
 
 void answers_free(struct answers *answers) {
     if (answers) {
-        forget(answers);
+        forget(&answers->fitted);
     }
     free(answers);
 }
 
 size_t answers_memory(const struct answers *answers) {
-    if (!answers || !answers->is_fitted) {
-        return answers ? sizeof *answers : 0;
+    if (!answers) {
+        return 0;
     }
-    const struct history_view *results = &answers->evidence.results;
-    return sizeof *answers + response_memory(&answers->response) +
-           history_view_footprint(results->space, results->capacity);
+    const struct fitted *fitted = &answers->fitted;
+    size_t bytes = sizeof *answers + tradeoffs_memory(&fitted->tradeoffs);
+    for (size_t k = 0; k < fitted->models; k++) {
+        const struct history_view *results = &fitted->evidence[k].results;
+        bytes += response_memory(&fitted->responses[k]) +
+                 history_view_footprint(results->space, results->capacity);
+    }
+    return bytes;
+}
+
+static bool is_outdated_by(const struct fitted *fitted, const struct event *event) {
+    bool is_read =
+        event->trial <= fitted->last_id || evidence_is_booked(&fitted->evidence[0], event->trial);
+    return (event_is_result(event) && is_read) || event_changes_space(event) ||
+           (event->kind == EVENT_ASK && event->ask.is_booking);
 }
 
 void answers_note_event(struct answers *answers, const struct event *event) {
-    // The priors depend on the bounds.
-    if (answers && event->kind == EVENT_SPEC_CHANGE) {
-        answers->tunings = (struct tunings){0};
-    }
-    if (!answers || !answers->is_fitted) {
+    if (!answers) {
         return;
     }
-    const struct evidence *evidence = &answers->evidence;
-    bool is_read = event->trial <= evidence->last_id || evidence_is_booked(evidence, event->trial);
-    if ((event_is_result(event) && is_read) || event->kind == EVENT_SPEC_CHANGE ||
-        (event->kind == EVENT_ASK && event->ask.is_booking)) {
-        forget(answers);
+    // The priors depend on the bounds.
+    if (event_changes_space(event)) {
+        memset(answers->tunings, 0, sizeof answers->tunings);
+    }
+    // The outlook depends on the limits of the objectives.
+    if (event->kind == EVENT_SPEC_CHANGE) {
+        answers->fitted.outlook.code = NULL;
+    }
+    if (answers->fitted.last_id > 0 && is_outdated_by(&answers->fitted, event)) {
+        forget(&answers->fitted);
     }
 }
 
@@ -81,54 +104,89 @@ static bool can_have_model(const struct record *record) {
     return !record->history.goal.ranks && models_can_fit(&record->spec.space);
 }
 
-static bool read_evidence(struct evidence *evidence, const struct record *record,
-                          struct fault *fault) {
-    uint64_t end = size_min(evidence->last_id, record->history.next_id);
+static size_t objective_count(const struct record *record) {
+    return record->spec.space.objectives > 0 ? record->spec.space.objectives : 1;
+}
+
+struct reader {
+    const struct record *record;
+    struct fitted *fitted;
+};
+
+static bool read_trial(void *context, const struct trial *trial, struct fault *fault) {
+    const struct record *record = ((const struct reader *)context)->record;
+    struct fitted *fitted = ((const struct reader *)context)->fitted;
+    bool ok = true;
+    for (size_t k = 0; ok && k < fitted->models; k++) {
+        ok = evidence_add(&fitted->evidence[k], trial, fault);
+    }
+    if (!ok || record->spec.space.objectives == 0 || trial->id > fitted->last_id) {
+        return ok;
+    }
+    bool is_valid =
+        space_can_hold(&record->spec.space, trial->point) && record_is_valid_today(record, trial);
+    return tradeoffs_add(&fitted->tradeoffs, trial, is_valid) || FAIL_NO_MEMORY(fault);
+}
+
+static bool read_trials(struct fitted *fitted, const struct record *record, struct fault *fault) {
+    struct reader reader = {record, fitted};
+    uint64_t end = size_min(fitted->last_id, record->history.next_id);
     uint64_t after = end - size_min(end, MOST_READ);
     bool ok = true;
     for (uint64_t id = 1; ok && id <= size_min(after, FIRST_READ); id++) {
         struct trial *trial = record_fetch(record, id, false, fault);
         // A damaged trial must not cost the status.
-        ok = trial ? evidence_add(evidence, trial, fault) : fault->kind == FAULT_DAMAGED;
+        ok = trial ? read_trial(&reader, trial, fault) : fault->kind == FAULT_DAMAGED;
         free(trial);
     }
-    return ok &&
-           (record->history.counts[TRIAL_COMPLETED] == 0 ||
-            record->journal.scan(record->journal.context, after, evidence_add, evidence, fault));
+    return ok && (record->history.counts[TRIAL_COMPLETED] == 0 ||
+                  record->journal.scan(record->journal.context, after, read_trial, &reader, fault));
 }
 
-static bool fit(struct answers *answers, const struct record *record, struct fault *fault) {
-    const struct history *history = &record->history;
-    uint64_t last_id = last_id_to_read(history);
-    if (answers->is_current && answers->evidence.last_id == last_id) {
-        return true;
+// False if there is no memory, as in the next.
+static bool begin_evidence(struct fitted *fitted, const struct record *record) {
+    const struct goal *goal = &record->history.goal;
+    fitted->last_id = last_id_to_read(&record->history);
+    fitted->models = can_have_model(record) ? objective_count(record) : 0;
+    fitted->tradeoffs.goal = goal;
+    bool ok = true;
+    for (size_t k = 0; ok && k < fitted->models; k++) {
+        ok = evidence_init(&fitted->evidence[k], goal, k, fitted->last_id, 2 * (size_t)MOST_READ);
     }
-    forget(answers);
-    answers->is_fitted = true;
-    answers->response = (struct response){0};
-    answers->is_current =
-        (evidence_init(&answers->evidence, &history->goal, last_id, 2 * (size_t)MOST_READ) ||
-         FAIL_NO_MEMORY(fault)) &&
-        read_evidence(&answers->evidence, record, fault) &&
-        (response_fit(&answers->response, &answers->evidence, false, &answers->tunings) ||
-         FAIL_NO_MEMORY(fault));
-    if (!answers->is_current) {
-        forget(answers);
-    }
-    return answers->is_current;
+    return ok;
 }
 
-static struct response *current_response(struct session *session, struct fault *fault) {
+static bool fit_models(struct fitted *fitted, struct tunings *tunings) {
+    bool ok = true;
+    for (size_t k = 0; ok && k < fitted->models; k++) {
+        ok = response_fit(&fitted->responses[k], &fitted->evidence[k], false, &tunings[k]);
+    }
+    return ok && (fitted->models < 2 || tradeoffs_estimate(&fitted->tradeoffs, fitted->responses));
+}
+
+static struct fitted *current_fit(struct session *session, struct fault *fault) {
     if (!session->answers && !(session->answers = calloc(1, sizeof *session->answers))) {
         (void)FAIL_NO_MEMORY(fault);
         return NULL;
     }
-    return fit(session->answers, &session->record, fault) ? &session->answers->response : NULL;
+    const struct record *record = &session->record;
+    struct fitted *fitted = &session->answers->fitted;
+    if (fitted->last_id == last_id_to_read(&record->history)) {
+        return fitted;
+    }
+    forget(fitted);
+    if ((begin_evidence(fitted, record) || FAIL_NO_MEMORY(fault)) &&
+        read_trials(fitted, record, fault) &&
+        (fit_models(fitted, session->answers->tunings) || FAIL_NO_MEMORY(fault))) {
+        return fitted;
+    }
+    forget(fitted);
+    return NULL;
 }
 
 #define NO_MODEL(...) (fault_describe(fault, FAULT_CONFLICT, "no_model", __VA_ARGS__), NULL)
 
-struct response *session_response(struct session *session, struct fault *fault) {
+struct response *session_responses(struct session *session, struct fault *fault) {
     const struct record *record = &session->record;
     if (record->history.goal.ranks) {
         return NO_MODEL("This session takes rankings, which give no values to model.");
@@ -139,11 +197,17 @@ struct response *session_response(struct session *session, struct fault *fault) 
                         MODEL_MAX_DIMENSION, MODEL_MAX_CHOICES, record->spec.space.dimension,
                         space_choice_count(&record->spec.space));
     }
-    struct response *response = current_response(session, fault);
-    if (!response || response->gp) {
-        return response;
+    struct fitted *fitted = current_fit(session, fault);
+    if (!fitted) {
+        return NULL;
     }
-    size_t results = response->results;
+    size_t results = 0;
+    for (size_t k = 0; k < fitted->models; k++) {
+        if (fitted->responses[k].gp) {
+            return fitted->responses;
+        }
+        results = fitted->responses[k].results > results ? fitted->responses[k].results : results;
+    }
     size_t fewest = response_fewest_results(&record->spec.space);
     return results < fewest
                ? NO_MODEL("There are too few results: a model needs %zu with a value, and there "
@@ -153,29 +217,57 @@ struct response *session_response(struct session *session, struct fault *fault) 
                           "to model yet.");
 }
 
+size_t session_results_read(const struct session *session) {
+    return session->answers->fitted.tradeoffs.valued;
+}
+
+static struct verdict outlook_without_model(const struct history *history) {
+    uint64_t told = history->next_id - 1 - history->pending.count;
+    // Every ranking has a new winner, so its age says nothing.
+    return history->goal.ranks
+               ? (struct verdict){"too_early", "Rankings give no values to judge progress by."}
+               : outlook_by_best(told, told - size_min(told, history->best->id));
+}
+
+static bool outlook_of_several(struct fitted *fitted, struct verdict *outlook,
+                               struct fault *fault) {
+    const struct response *responses = fitted->models > 0 ? fitted->responses : NULL;
+    *outlook = fitted->outlook;
+    if (!outlook->code && !outlook_by_tradeoffs(&fitted->tradeoffs, responses, outlook)) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    fitted->outlook = *outlook;
+    return true;
+}
+
 bool session_outlook(struct session *session, const double *recommended, struct verdict *outlook,
-                     struct prediction *prediction, struct fault *fault) {
-    const struct history *history = &session->record.history;
-    *prediction = unknown;
-    if (!can_have_model(&session->record)) {
-        uint64_t told = history->next_id - 1 - history->pending.count;
-        // Every ranking has a new winner, so its age says nothing.
-        *outlook =
-            history->goal.ranks
-                ? (struct verdict){"too_early", "Rankings give no values to judge progress by."}
-                : outlook_by_best(told, told - size_min(told, history->best->id));
+                     struct prediction *predictions, struct fault *fault) {
+    const struct record *record = &session->record;
+    const struct space *space = &record->spec.space;
+    for (size_t k = 0; k < objective_count(record); k++) {
+        predictions[k] = unknown;
+    }
+    if (space->objectives == 0 && !can_have_model(record)) {
+        *outlook = outlook_without_model(&record->history);
         return true;
     }
-    const struct response *response = current_response(session, fault);
-    if (!response) {
+    struct fitted *fitted = current_fit(session, fault);
+    if (!fitted) {
         return false;
     }
     double features[MODEL_MAX_DIMENSION];
-    features_of_point(&session->record.spec.space, recommended, features);
-    *outlook = outlook_by_response(response, features);
-    if (response->gp) {
-        *prediction = response_predict(response, features, 1);
+    if (fitted->models > 0) {
+        features_of_point(space, recommended, features);
     }
+    for (size_t k = 0; k < fitted->models; k++) {
+        if (fitted->responses[k].gp) {
+            predictions[k] = response_predict(&fitted->responses[k], features, 1);
+        }
+    }
+    if (space->objectives > 0) {
+        return outlook_of_several(fitted, outlook, fault);
+    }
+    *outlook = outlook_by_response(&fitted->responses[0], features);
     return true;
 }
 
@@ -184,23 +276,28 @@ bool session_rate_trials(struct session *session, uint64_t *best_id, struct faul
     if (!can_have_model(&session->record)) {
         return true;
     }
-    const struct response *response = current_response(session, fault);
-    if (response && response->gp) {
-        *best_id = outlook_best_trial(response);
+    const struct fitted *fitted = current_fit(session, fault);
+    if (fitted && fitted->responses[0].gp) {
+        *best_id = outlook_best_trial(&fitted->responses[0]);
     }
-    return response;
+    return fitted;
 }
 
-uint64_t session_suspect_at(const struct session *session, const double *point) {
-    const struct answers *answers = session->answers;
-    if (!answers || !answers->is_current) {
-        return 0;
+bool session_estimate_compromise(struct session *session, uint64_t *id, struct fault *fault) {
+    const struct fitted *fitted = current_fit(session, fault);
+    if (fitted) {
+        struct wishes wishes = wishes_of_goal(&session->record.history.goal);
+        *id = compromise_of_front(&fitted->tradeoffs.estimated, &wishes).id;
     }
-    const struct history_view *results = &answers->evidence.results;
+    return fitted;
+}
+
+static uint64_t suspect_at(const struct response *response, const double *point) {
+    const struct history_view *results = &response->evidence->results;
     double features[MODEL_MAX_DIMENSION];
     features_of_point(results->space, point, features);
-    for (size_t k = 0; k < answers->response.suspect_count; k++) {
-        uint64_t id = answers->response.suspects[k].id;
+    for (size_t k = 0; k < response->suspect_count; k++) {
+        uint64_t id = response->suspects[k].id;
         const double *suspect = history_view_row(results, history_view_find_id(results, id));
         if (features_squared_distance(results->space, suspect, features) <=
             SAME_SETTING * SAME_SETTING) {
@@ -208,6 +305,15 @@ uint64_t session_suspect_at(const struct session *session, const double *point) 
         }
     }
     return 0;
+}
+
+uint64_t session_suspect_at(const struct session *session, const double *point) {
+    const struct answers *answers = session->answers;
+    uint64_t id = 0;
+    for (size_t k = 0; answers && id == 0 && k < answers->fitted.models; k++) {
+        id = suspect_at(&answers->fitted.responses[k], point);
+    }
+    return id;
 }
 
 // Returns how many have a value.
@@ -230,10 +336,10 @@ static size_t average_booked(const struct evidence *evidence, const double *book
     return valued;
 }
 
-bool session_confirmation(struct session *session, struct confirmation *confirmation,
-                          struct fault *fault) {
+bool session_confirmation(struct session *session, size_t objective,
+                          struct confirmation *confirmation, struct fault *fault) {
     struct answers *answers = session->answers;
-    const struct evidence *evidence = &answers->evidence;
+    const struct evidence *evidence = &answers->fitted.evidence[objective];
     *confirmation = (struct confirmation){.first_id = evidence->first_booked,
                                           .count = evidence->booked,
                                           .pending = evidence->booked_pending,
@@ -246,7 +352,7 @@ bool session_confirmation(struct session *session, struct confirmation *confirma
     features_of_point(evidence->goal.space, evidence->booked_point, features);
     size_t valued = average_booked(evidence, features, confirmation);
     struct response others;
-    bool ok = response_fit(&others, evidence, true, &answers->tunings);
+    bool ok = response_fit(&others, evidence, true, &answers->tunings[objective]);
     if (ok && others.gp) {
         confirmation->expected =
             response_predict(&others, features, valued ? valued : evidence->booked);

@@ -1,5 +1,5 @@
 // What a session's results mean. None of this changes the session, nor reads the search but for its
-// recommendation. The model is fitted when it is first needed, and kept until a result changes.
+// recommendation. The models are fitted when first needed, and kept until a result changes.
 #pragma once
 
 #include "core/answers/outlook.h"
@@ -8,17 +8,24 @@
 struct session;
 struct answers;
 
-// It lasts until the next command. NULL on failure, with the code "no_model" if there can be none.
-struct response *session_response(struct session *session, struct fault *fault);
+// One for each objective, so one for a single one. They last until the next command, and some of
+// several may lack their process. NULL on failure, with the code "no_model" if none can have one.
+struct response *session_responses(struct session *session, struct fault *fault);
+// After that, with several objectives: how many results with any reading the models have read.
+size_t session_results_read(const struct session *session);
 
-// For the status. The prediction at the recommended point is NaN without a model.
+// For the status. It writes a prediction at the recommended point for each objective, which is NaN
+// without a model.
 bool session_outlook(struct session *session, const double *recommended, struct verdict *outlook,
-                     struct prediction *prediction, struct fault *fault);
+                     struct prediction *predictions, struct fault *fault);
 
 // After that: the id of a suspect at this setting, or 0.
 uint64_t session_suspect_at(const struct session *session, const double *point);
 // The id of the feasible trial within today's bounds that a model worth believing rates best, or 0.
 bool session_rate_trials(struct session *session, uint64_t *best_id, struct fault *fault);
+// For several objectives: the id of the compromise by the models' estimates, on the front of the
+// trials that they have read and that are valid today. 0 if there is none.
+bool session_estimate_compromise(struct session *session, uint64_t *id, struct fault *fault);
 
 // The trials of the latest ask that gave every parameter, against a model that has not seen them.
 struct confirmation {
@@ -31,9 +38,9 @@ struct confirmation {
     bool has_failure;
 };
 
-// After session_response.
-bool session_confirmation(struct session *session, struct confirmation *confirmation,
-                          struct fault *fault);
+// After session_responses.
+bool session_confirmation(struct session *session, size_t objective,
+                          struct confirmation *confirmation, struct fault *fault);
 
 // For the session itself. Each takes NULL.
 void answers_note_event(struct answers *answers, const struct event *event);

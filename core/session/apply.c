@@ -75,6 +75,7 @@ bool apply_new_event(struct session *session, struct event *event, struct fault 
         event->revision = record->run.revision = record->spec.method->revision;
     }
     answers_note_event(session->answers, event);
+    front_cache_note_event(session, event);
     if (!record_carry_over(session, fault) || !apply(session, event, false, fault)) {
         return false;
     }

@@ -6,6 +6,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#define NO_FEASIBLE "No result has met all of the constraints yet, so there is no best."
+
 struct notices {
     struct notice *items;
     size_t count;
@@ -122,8 +124,9 @@ size_t session_warnings(const struct session *session, struct notice *notices) {
            "The results keep scattering but no longer improve, so they look noisy or rugged. Trust "
            "\"recommended\" over \"best\". Replicates help, as does a session with options.noise.");
     add_if(&list,
-           spec->space.measured > 0 && !history->best->id && history->counts[TRIAL_COMPLETED] > 0,
-           "no_feasible", "No result has met all of the constraints yet, so there is no best.");
+           spec->space.measured > 0 && spec->space.objectives == 0 && !history->best->id &&
+               history->counts[TRIAL_COMPLETED] > 0,
+           "no_feasible", NO_FEASIBLE);
 
     add_if(&list, spec->algorithm_was_implied, "algorithm_implied",
            "The spec gives options.population but no algorithm, which means \"cma-es\": the "
@@ -145,5 +148,17 @@ size_t session_warnings(const struct session *session, struct notice *notices) {
         "Results arrive about %.0f trials late, too many for a population of %zu: the search may "
         "become unstable. Restart with a population of %zu, or use fewer workers.",
         record->lag.mean, record->generation.population, wanted);
+    return list.count;
+}
+
+size_t session_front_warnings(const struct session *session, const struct compromise *compromise,
+                              struct notice *notices) {
+    struct notices list = {notices, 0};
+    add_if(&list,
+           session->record.history.counts[TRIAL_COMPLETED] > 0 && !session_has_feasible(session),
+           "no_feasible", NO_FEASIBLE);
+    add_if(&list, compromise->id && compromise->within_limits == 0, "beyond_limits",
+           "No result is within the limits of all objectives yet, so the best is the one that "
+           "misses them least. Go on, or relax a limit.");
     return list.count;
 }

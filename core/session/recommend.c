@@ -1,5 +1,5 @@
 // The setting to use: the search's estimate of the optimum, or else the best trial that is valid
-// today.
+// today. With several objectives, the best is the compromise.
 #include "core/base/vector.h"
 #include "core/session/session.h"
 #include "core/session/state.h"
@@ -58,6 +58,17 @@ static void snap_to_bounds(const struct space *space, double *point) {
     }
 }
 
+static bool fetch_point(const struct record *record, uint64_t id, double *point,
+                        struct fault *fault) {
+    struct trial *trial = record_fetch(record, id, false, fault);
+    if (trial) {
+        vector_copy(point, trial->point, record->spec.space.count);
+    }
+    bool ok = trial;
+    free(trial);
+    return ok;
+}
+
 // Before the first ask, the default search has not looked at the results that were brought along.
 // The best of them may be the luckiest, or a slip. On a coarse grid it may as well be a real jump.
 static bool recommend_among_earlier_data(struct session *session, double *point,
@@ -68,20 +79,11 @@ static bool recommend_among_earlier_data(struct session *session, double *point,
         gp_space_is_coarse(&record->spec.space)) {
         return true;
     }
-    bool is_rated = session_rate_trials(session, &id, fault);
-    if (!is_rated || id == 0) {
-        return is_rated;
-    }
-    struct trial *trial = record_fetch(record, id, false, fault);
-    if (trial) {
-        vector_copy(point, trial->point, record->spec.space.count);
-    }
-    bool ok = trial;
-    free(trial);
-    return ok;
+    return session_rate_trials(session, &id, fault) &&
+           (id == 0 || fetch_point(record, id, point, fault));
 }
 
-bool session_recommend(struct session *session, double *point, struct fault *fault) {
+static bool recommend_for_one(struct session *session, double *point, struct fault *fault) {
     const struct record *record = &session->record;
     const struct search *search = session->search;
     const struct space *space = &record->spec.space;
@@ -108,4 +110,43 @@ bool session_recommend(struct session *session, double *point, struct fault *fau
     bool ok = recommend_among_earlier_data(session, point, fault);
     space_make_valid(space, point);
     return ok;
+}
+
+static bool is_noisy(const struct search *search) {
+    return search->record->spec.handles_noise || search->has_seen_noise ||
+           search_advice(search).sees_noise;
+}
+
+bool session_recommend_trial(struct session *session, uint64_t *id, struct fault *fault) {
+    *id = 0;
+    if (is_noisy(session->search) && !session_estimate_compromise(session, id, fault)) {
+        return false;
+    }
+    struct compromise compromise = {.id = *id};
+    bool ok = *id || session_compromise(session, FRONT_OF_VALID_TODAY, &compromise, fault);
+    *id = compromise.id;
+    return ok;
+}
+
+// If no trial is valid today, the setting that is nearest to the compromise is all there is.
+static bool recommend_for_several(struct session *session, double *point, struct fault *fault) {
+    const struct space *space = &session->record.spec.space;
+    struct compromise chosen;
+    if (!session_recommend_trial(session, &chosen.id, fault) ||
+        (chosen.id == 0 && !session_compromise(session, FRONT_OF_ALL, &chosen, fault))) {
+        return false;
+    }
+    if (chosen.id == 0) {
+        space_to_point(space, session->search->method->centre(session->search->state), point);
+        snap_to_bounds(space, point);
+        return true;
+    }
+    bool ok = fetch_point(&session->record, chosen.id, point, fault);
+    space_make_valid(space, point);
+    return ok;
+}
+
+bool session_recommend(struct session *session, double *point, struct fault *fault) {
+    return session->record.spec.space.objectives > 0 ? recommend_for_several(session, point, fault)
+                                                     : recommend_for_one(session, point, fault);
 }

@@ -46,7 +46,7 @@ size_t session_footprint(const struct session *session) {
 
 uint64_t session_memory(const struct session *session) {
     return record_memory(&session->record, session->record.run.plan.population, 0) +
-           answers_memory(session->answers);
+           answers_memory(session->answers) + front_cache_memory(session->front);
 }
 
 struct session_status session_status(const struct session *session) {

@@ -27,6 +27,7 @@ struct session *session_create(struct spec *spec, struct journal journal, struct
 void session_free(struct session *session) {
     if (session) {
         answers_free(session->answers);
+        front_cache_free(session->front);
         search_free(session->search);
         record_free(&session->record);
         free(session->best_valid);

@@ -2,12 +2,14 @@
 #pragma once
 
 #include "core/session/answers.h"
+#include "core/session/front.h"
 #include "core/session/search.h"
 
 struct session {
     struct record record;
-    struct search *search;   // NULL if only the record was loaded
-    struct answers *answers; // NULL until they are first asked for
+    struct search *search;     // NULL if only the record was loaded
+    struct answers *answers;   // NULL until they are first asked for
+    struct front_cache *front; // likewise, and always with one objective
 
     // The best of the trials that today's bounds allow, once the best of all is not among them.
     // NULL until it is needed, and whenever it has to be looked for again.
@@ -20,3 +22,9 @@ struct session {
 struct session *session_new(struct spec *spec, struct journal journal, bool with_search,
                             struct fault *fault);
 void session_forget_best_valid(struct session *session);
+
+// Whether it changes bounds or choices, and with them which settings are valid.
+static inline bool event_changes_space(const struct event *event) {
+    return event->kind == EVENT_SPEC_CHANGE &&
+           (event->change.bounds || event->change.choices.count > 0);
+}

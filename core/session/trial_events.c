@@ -138,6 +138,7 @@ static void set_result(struct trial *trial, const struct record *record,
 static void offer_best(struct session *session, const struct trial *trial) {
     struct history *history = &session->record.history;
     history_offer_best(history, trial);
+    front_cache_note_result(session, trial);
     if (session->best_valid && record_is_valid_today(&session->record, trial)) {
         goal_keep_better(&history->goal, trial, session->best_valid);
     }

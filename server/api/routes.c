@@ -30,6 +30,8 @@ const struct route routes[] = {
     {"GET", SESSION "/status", ROLE_VIEWER, SCOPE_SESSION, INPUT_NONE, handle_status},
     {"GET", SESSION "/model", ROLE_VIEWER, SCOPE_SESSION, INPUT_NONE, handle_model},
     {"POST", SESSION "/predict", ROLE_VIEWER, SCOPE_SESSION, INPUT_FIELDS, handle_predict},
+    {"GET", SESSION "/front", ROLE_VIEWER, SCOPE_SESSION, INPUT_QUERY, handle_front},
+    {"GET", SESSION "/hypervolume", ROLE_VIEWER, SCOPE_SESSION, INPUT_NONE, handle_hypervolume},
     {"GET", SESSION "/trials", ROLE_VIEWER, SCOPE_RECORD, INPUT_QUERY, handle_trials},
     {"GET", SESSION "/trials/{id}", ROLE_VIEWER, SCOPE_RECORD, INPUT_NONE, handle_trial},
     {"PATCH", SESSION "/trials/{id}", ROLE_ADMIN, SCOPE_SESSION, INPUT_FIELDS, handle_correct},

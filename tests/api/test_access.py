@@ -37,6 +37,8 @@ EXPECTED = {
     ("GET", SESSION + "/status"): (READERS, None),
     ("GET", SESSION + "/model"): (READERS, None),
     ("POST", SESSION + "/predict"): (READERS, {"points": [{"x": [0, 0]}]}),
+    ("GET", SESSION + "/front"): (READERS, None),
+    ("GET", SESSION + "/hypervolume"): (READERS, None),
     ("GET", SESSION + "/trials"): (READERS, None),
     ("GET", SESSION + "/trials.csv"): (READERS, None),
     ("GET", SESSION + "/trials.xlsx"): (READERS, None),
@@ -91,7 +93,11 @@ def test_every_route_against_every_kind_of_token(daemon, client):
         roles, body = EXPECTED[method, route]
         session = None
         for secret, role, for_all, for_this in callers:
-            if not session:
+            if not session and route.endswith(("/front", "/hypervolume")):
+                objectives = [{"name": "cost"}, {"name": "time"}]
+                session = client.create(f"lab-{number}", dimension=2, objectives=objectives)
+                session.tell({"x": [0, 0], "objectives": [1, 2]})
+            elif not session:
                 session = client.create(f"lab-{number}", dimension=2)
                 session.ask(3, lease=3600)
                 session.tell({"id": 1, "value": 0})

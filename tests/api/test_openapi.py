@@ -112,7 +112,8 @@ def test_a_tour_of_every_route_with_the_examples(client, spec):
 
     def read_everything(has_model):
         for method, route in OPERATIONS:
-            status = 409 if route.endswith("/model") and not has_model else 200
+            is_for_several = route.endswith(("/front", "/hypervolume"))
+            status = 409 if is_for_several or (route.endswith("/model") and not has_model) else 200
             if method == "GET":
                 visit(method, route.format(name="s", id=1, file=page_file(client)), status=status)
 

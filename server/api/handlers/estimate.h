@@ -4,18 +4,6 @@
 #include "core/answers/outlook.h"
 #include "server/api/codec/emit.h"
 
-#include <stdio.h>
-
-struct label {
-    char text[32];
-};
-
-// `label` is room for the name of a vector's entry.
-static inline const char *axis_name(const struct space *space, size_t axis, struct label *label) {
-    snprintf(label->text, sizeof label->text, "x[%zu]", space->axes[axis].parameter);
-    return space->named ? space_axis_parameter(space, axis)->name : label->text;
-}
-
 static inline void write_estimate(struct buffer *out, struct prediction prediction) {
     emit_number(out, "value", prediction.value);
     emit_number(out, "low", prediction.low);

@@ -71,6 +71,8 @@ bool handle_restart(struct context *context);
 bool handle_status(struct context *context);
 bool handle_model(struct context *context);
 bool handle_predict(struct context *context);
+bool handle_front(struct context *context);
+bool handle_hypervolume(struct context *context);
 bool handle_trials(struct context *context);
 bool handle_trial(struct context *context);
 bool handle_history(struct context *context);

@@ -4,6 +4,7 @@
 #include "core/base/vector.h"
 #include "core/session/answers.h"
 #include "core/space/features.h"
+#include "server/api/codec/label.h"
 #include "server/api/handlers/estimate.h"
 #include "server/api/handlers/shared.h"
 #include "server/api/spec/setting.h"
@@ -30,7 +31,7 @@ static void write_profile(struct buffer *out, const struct response *response, s
     features_of_point(space, recommended, features);
     size_t count = profile_settings(response->data.history, axis,
                                     recommended[space->axes[axis].parameter], settings);
-    emit_list(out, axis_name(space, axis, &(struct label){0}));
+    emit_list(out, axis_label(space, axis, &(struct label){0}));
     for (size_t k = 0; k < count; k++) {
         features[axis] = parameter_to_scale(parameter, settings[k]);
         emit_object(out, NULL);
@@ -53,7 +54,7 @@ static bool write_effects(const struct context *context, const struct response *
     list_axes(space, axes);
     emit_object(out, "importance");
     for (size_t i = 0; i < space->dimension; i++) {
-        emit_number(out, axis_name(space, axes[i], &(struct label){0}), shares[axes[i]]);
+        emit_number(out, axis_label(space, axes[i], &(struct label){0}), shares[axes[i]]);
     }
     emit_end_object(out);
     emit_object(out, "profiles");
@@ -87,10 +88,10 @@ static void write_agreement(struct buffer *out, const struct confirmation *runs)
                      runs->mean <= runs->expected.result_high);
 }
 
-static bool write_confirmation(const struct context *context) {
+static bool write_confirmation(const struct context *context, size_t objective) {
     struct buffer *out = context->out;
     struct confirmation runs;
-    if (!session_confirmation(context->session, &runs, context->fault)) {
+    if (!session_confirmation(context->session, objective, &runs, context->fault)) {
         return false;
     }
     if (runs.count == 0) {
@@ -114,29 +115,53 @@ static bool write_confirmation(const struct context *context) {
     return true;
 }
 
-static bool write_model(const struct context *context, const struct response *response,
-                        const double *recommended) {
+static bool write_model(const struct context *context, const char *key,
+                        const struct response *response, const double *recommended) {
     struct buffer *out = context->out;
-    emit_object(out, NULL);
+    if (!response->gp) {
+        emit_null(out, key);
+        return true;
+    }
+    emit_object(out, key);
     emit_count(out, "results", response->results);
     emit_number(out, "quality", response->quality);
     write_verdict(out, "trust", outlook_trust(response));
     emit_number(out, "noise", response->noise);
     write_suspects(out, response);
-    bool ok = write_effects(context, response, recommended) && write_confirmation(context);
+    bool ok = write_effects(context, response, recommended) &&
+              write_confirmation(context, response->evidence->objective);
+    emit_end_object(out);
+    return ok;
+}
+
+static bool write_models(const struct context *context, const struct response *responses,
+                         const double *recommended) {
+    const struct spec *spec = session_spec(context->session);
+    if (spec->space.objectives == 0) {
+        return write_model(context, NULL, responses, recommended);
+    }
+    struct buffer *out = context->out;
+    bool ok = true;
+    emit_object(out, NULL);
+    emit_count(out, "results", session_results_read(context->session));
+    emit_object(out, "objectives");
+    for (size_t k = 0; ok && k < spec->space.objectives; k++) {
+        ok = write_model(context, spec->objectives[k].name, &responses[k], recommended);
+    }
+    emit_end_object(out);
     emit_end_object(out);
     return ok;
 }
 
 bool handle_model(struct context *context) {
-    const struct response *response = session_response(context->session, context->fault);
-    if (!response) {
+    const struct response *responses = session_responses(context->session, context->fault);
+    if (!responses) {
         return false;
     }
     double *recommended = vector_new(context_space(context)->count);
     bool ok = (recommended || FAIL_NO_MEMORY(context->fault)) &&
               session_recommend(context->session, recommended, context->fault) &&
-              write_model(context, response, recommended);
+              write_models(context, responses, recommended);
     free(recommended);
     return ok;
 }

@@ -9,7 +9,7 @@
 
 #include <stdlib.h>
 
-// About 50 ms of work.
+// About 50 ms of work for each objective.
 enum { MOST_POINTS = 2000 };
 
 // A setting beyond the bounds is a fair question, and is marked in the reply.
@@ -37,22 +37,64 @@ static bool read_point(const struct field *item, const struct space *space, doub
     return setting_read_each(given, space, read_value, point);
 }
 
-static bool write_prediction(const struct context *context, struct response *response,
-                             const double *point) {
+// What is the same for all objectives.
+struct prospect {
     double features[MODEL_MAX_DIMENSION];
     double failure;
-    features_of_point(context_space(context), point, features);
-    if (!response_failure_chance(response, features, &failure)) {
-        return FAIL_NO_MEMORY(context->fault);
+    bool is_outside;
+};
+
+static void write_prospect(struct buffer *out, const struct prospect *prospect) {
+    emit_number(out, "failure", prospect->failure);
+    emit_boolean(out, "outside", prospect->is_outside);
+}
+
+static void write_objective(struct buffer *out, const char *key, const struct response *response,
+                            const struct prospect *prospect) {
+    if (!response->gp) {
+        emit_null(out, key);
+        return;
     }
-    struct prediction prediction = response_predict(response, features, 1);
-    struct buffer *out = context->out;
-    emit_object(out, NULL);
+    struct prediction prediction = response_predict(response, prospect->features, 1);
+    emit_object(out, key);
     write_estimate(out, prediction);
     emit_number(out, "result_low", prediction.result_low);
     emit_number(out, "result_high", prediction.result_high);
-    emit_number(out, "failure", failure);
-    emit_boolean(out, "outside", !space_nearly_allows(context_space(context), point));
+    write_prospect(out, prospect);
+    emit_end_object(out);
+}
+
+// Each has read all the failures, but only the successes with its own reading.
+static struct response *best_judge_of_failure(struct response *responses, size_t objectives) {
+    struct response *fullest = responses;
+    for (size_t k = 1; k < objectives; k++) {
+        fullest = responses[k].results > fullest->results ? &responses[k] : fullest;
+    }
+    return fullest;
+}
+
+static bool write_prediction(const struct context *context, struct response *responses,
+                             const double *point) {
+    const struct spec *spec = session_spec(context->session);
+    const struct space *space = &spec->space;
+    struct prospect prospect = {.is_outside = !space_nearly_allows(space, point)};
+    features_of_point(space, point, prospect.features);
+    if (!response_failure_chance(best_judge_of_failure(responses, space->objectives),
+                                 prospect.features, &prospect.failure)) {
+        return FAIL_NO_MEMORY(context->fault);
+    }
+    struct buffer *out = context->out;
+    if (space->objectives == 0) {
+        write_objective(out, NULL, responses, &prospect);
+        return true;
+    }
+    emit_object(out, NULL);
+    emit_object(out, "objectives");
+    for (size_t k = 0; k < space->objectives; k++) {
+        write_objective(out, spec->objectives[k].name, &responses[k], &prospect);
+    }
+    emit_end_object(out);
+    write_prospect(out, &prospect);
     emit_end_object(out);
     return true;
 }
@@ -68,8 +110,8 @@ bool handle_predict(struct context *context) {
     if (count > MOST_POINTS) {
         return field_refuse(&points, "has more than the limit of %d entries.", MOST_POINTS);
     }
-    struct response *response = session_response(context->session, context->fault);
-    if (!response) {
+    struct response *responses = session_responses(context->session, context->fault);
+    if (!responses) {
         return false;
     }
     double *point = vector_new(space->count);
@@ -78,7 +120,7 @@ bool handle_predict(struct context *context) {
     emit_list(context->out, "predictions");
     for (size_t i = 0; ok && i < count; i++) {
         struct field item = field_item(&points, i);
-        ok = read_point(&item, space, point) && write_prediction(context, response, point);
+        ok = read_point(&item, space, point) && write_prediction(context, responses, point);
     }
     emit_end_list(context->out);
     emit_end_object(context->out);

@@ -1,10 +1,10 @@
 #include "server/api/handlers/shared.h"
 
 #include "core/base/size.h"
+#include "server/api/codec/label.h"
 #include "server/api/spec/setting.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 
 const struct space *context_space(const struct context *context) {
@@ -80,10 +80,7 @@ void write_constraints(struct buffer *out, const struct space *space, const stru
 void write_variables(struct buffer *out, const struct space *space) {
     emit_list(out, "variables");
     for (size_t i = 0; i < space->numeric; i++) {
-        size_t index = space->axes[i].parameter;
-        char label[32];
-        snprintf(label, sizeof label, "x[%zu]", index);
-        emit_text(out, NULL, space->named ? space->parameters[index].name : label);
+        emit_text(out, NULL, axis_label(space, i, &(struct label){0}));
     }
     emit_end_list(out);
 }

@@ -1,6 +1,8 @@
 // Where the search stands.
 #include "core/base/vector.h"
 #include "core/session/answers.h"
+#include "core/session/front.h"
+#include "server/api/codec/label.h"
 #include "server/api/handlers/estimate.h"
 #include "server/api/handlers/shared.h"
 
@@ -20,19 +22,37 @@ static void write_counts(struct buffer *out, const struct session_status *status
     emit_end_object(out);
 }
 
-static void write_best(struct buffer *out, const struct space *space,
-                       const struct session_status *status) {
-    const struct trial *best = status->best;
+static void write_best(const struct context *context, const struct trial *best) {
+    const struct spec *spec = session_spec(context->session);
+    struct buffer *out = context->out;
     if (!best) {
         emit_null(out, "best");
         return;
     }
     emit_object(out, "best");
     emit_count(out, "id", best->id);
-    emit_number(out, "value", status->ranks ? NAN : best->value);
-    write_point(out, space, best->point);
-    write_constraints(out, space, best);
+    emit_number(out, "value", session_goal(context->session)->ranks ? NAN : best->value);
+    write_objectives(out, spec, best);
+    write_point(out, &spec->space, best->point);
+    write_constraints(out, &spec->space, best);
     emit_end_object(out);
+}
+
+// With several objectives: "best" and "front".
+static bool write_compromise(const struct context *context, struct compromise *compromise) {
+    struct trial *best = NULL;
+    if (!session_compromise(context->session, FRONT_OF_ALL, compromise, context->fault) ||
+        (compromise->id &&
+         !(best = session_copy_trial(context->session, compromise->id, context->fault)))) {
+        return false;
+    }
+    write_best(context, best);
+    free(best);
+    emit_object(context->out, "front");
+    emit_count(context->out, "count", compromise->count);
+    emit_count(context->out, "within_limits", compromise->within_limits);
+    emit_end_object(context->out);
+    return true;
 }
 
 // Wider bounds might hold better settings. With two levels, either is at a bound.
@@ -56,10 +76,50 @@ static void write_limits_reached(struct buffer *out, const struct space *space,
     emit_list(out, "at_limits");
     for (size_t axis = 0; axis < space->numeric; axis++) {
         if (is_at_limit(space_axis_parameter(space, axis), point[space->axes[axis].parameter])) {
-            emit_text(out, NULL, axis_name(space, axis, &(struct label){0}));
+            emit_text(out, NULL, axis_label(space, axis, &(struct label){0}));
         }
     }
     emit_end_list(out);
+}
+
+static bool write_recommended_trial(const struct context *context) {
+    uint64_t id;
+    if (!session_recommend_trial(context->session, &id, context->fault)) {
+        return false;
+    }
+    if (id == 0) {
+        emit_null(context->out, "id");
+        emit_null(context->out, "objectives");
+        return true;
+    }
+    struct trial *trial = session_copy_trial(context->session, id, context->fault);
+    if (!trial) {
+        return false;
+    }
+    emit_count(context->out, "id", id);
+    write_objectives(context->out, session_spec(context->session), trial);
+    free(trial);
+    return true;
+}
+
+// What to expect of the recommended setting.
+static bool write_expectations(const struct context *context,
+                               const struct prediction *predictions) {
+    const struct spec *spec = session_spec(context->session);
+    struct buffer *out = context->out;
+    if (spec->space.objectives == 0) {
+        write_estimate(out, predictions[0]);
+        return true;
+    }
+    write_estimate(out, (struct prediction){.value = NAN, .low = NAN, .high = NAN});
+    emit_object(out, "estimates");
+    for (size_t k = 0; k < spec->space.objectives; k++) {
+        emit_object(out, spec->objectives[k].name);
+        write_estimate(out, predictions[k]);
+        emit_end_object(out);
+    }
+    emit_end_object(out);
+    return write_recommended_trial(context);
 }
 
 // Returns through `suspect` the id of a suspect that it rests on, or 0.
@@ -70,13 +130,13 @@ static bool write_recommended(struct context *context, uint64_t *suspect) {
         return FAIL_NO_MEMORY(context->fault);
     }
     struct verdict outlook;
-    struct prediction prediction;
+    struct prediction predictions[SPACE_MAX_OBJECTIVES];
     bool ok = session_recommend(context->session, point, context->fault) &&
-              session_outlook(context->session, point, &outlook, &prediction, context->fault);
+              session_outlook(context->session, point, &outlook, predictions, context->fault);
     if (ok) {
         emit_object(context->out, "recommended");
         write_point(context->out, space, point);
-        write_estimate(context->out, prediction);
+        ok = write_expectations(context, predictions);
         write_limits_reached(context->out, space, point);
         emit_end_object(context->out);
         write_verdict(context->out, "outlook", outlook);
@@ -102,9 +162,13 @@ static bool write_workers(const struct context *context) {
 }
 
 // The core says what can be done, and this adds how.
-static void write_warnings(const struct context *context, uint64_t suspect) {
-    struct notice warnings[SESSION_MAX_NOTICES + 1];
+static void write_warnings(const struct context *context, const struct compromise *compromise,
+                           uint64_t suspect) {
+    struct notice warnings[SESSION_MAX_NOTICES + 2];
     size_t count = session_warnings(context->session, warnings);
+    if (context_space(context)->objectives > 0) {
+        count += session_front_warnings(context->session, compromise, warnings + count);
+    }
     bool can_relearn = !method_is_sequential(session_spec(context->session)->method);
     for (struct notice *warning = warnings; can_relearn && warning < warnings + count; warning++) {
         if (strcmp(warning->code, "learned_before_correction") == 0) {
@@ -146,12 +210,17 @@ bool handle_status(struct context *context) {
     emit_count(out, "repeats", status.repeats);
     emit_numbers(out, "multipliers", status.multipliers, spec->space.measured);
     write_counts(out, &status);
-    write_best(out, &spec->space, &status);
+    struct compromise compromise = {0};
+    if (spec->space.objectives == 0) {
+        write_best(context, status.best);
+    } else if (!write_compromise(context, &compromise)) {
+        return false;
+    }
     uint64_t suspect = 0;
     if (!write_recommended(context, &suspect) || !write_workers(context)) {
         return false;
     }
-    write_warnings(context, suspect);
+    write_warnings(context, &compromise, suspect);
     emit_text(out, "role", role_names[grant_role_for(context->grant, identity->name) - 1]);
     emit_text(out, "uid", identity->uid);
     emit_time(out, "created_at", identity->created_at);

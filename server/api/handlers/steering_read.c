@@ -2,11 +2,11 @@
 
 #include "core/base/vector.h"
 #include "core/model/limits.h"
+#include "server/api/codec/label.h"
 #include "server/api/spec/parameter_read.h"
 #include "server/api/spec/setting.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -23,11 +23,9 @@ static bool read_given(const struct field *field, const struct parameter *parame
 
 // An entry of a vector goes by its index, or as the status names it.
 static bool names_parameter(const json_t *item, const struct space *space, size_t index) {
-    char label[32];
-    snprintf(label, sizeof label, "x[%zu]", index);
     if (json_is_string(item)) {
-        return strcmp(json_string_value(item),
-                      space->named ? space->parameters[index].name : label) == 0;
+        return strcmp(json_string_value(item), parameter_label(space, index, &(struct label){0})) ==
+               0;
     }
     return !space->named && json_is_number(item) && json_number_value(item) == (double)index;
 }
