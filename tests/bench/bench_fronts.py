@@ -16,9 +16,15 @@ def outcome(budgets, contender, problem, seed):
     return front_contenders.gaps(contender, problem, seed, budgets, BUDGETS[-1], BATCH)
 
 
+def applies(contender, problem):
+    if contender == GP_SAMPLER:
+        return problem.objectives < 4  # with four, one run takes many minutes and over 5 GB
+    return contender not in COMOCMA or comocma_applies(problem)
+
+
 def chosen_problems(contender=OURS):
     problems = comparison.problems(tradeoffs.TUNING, tradeoffs.REPORTED)
-    return [problem for problem in problems if contender not in COMOCMA or comocma_applies(problem)]
+    return [problem for problem in problems if applies(contender, problem)]
 
 
 def measure(contender):

@@ -15,6 +15,7 @@ IN_PYMOO = {
     "ZDT3": get_problem("zdt3", n_var=4),
     "DTLZ2": get_problem("dtlz2", n_var=6, n_obj=4),
     "DTLZ7": get_problem("dtlz7", n_var=5, n_obj=3),
+    "Tanaka": get_problem("tnk"),
     "OSY": get_problem("osy"),
     "welded beam": get_problem("welded_beam"),
 }

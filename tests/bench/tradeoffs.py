@@ -68,6 +68,11 @@ def dtlz7(a, b, *rest):
     return [a, b, 3 * (1 + g) - sum(x * (1 + sin(3 * pi * x)) for x in (a, b))], []
 
 
+def tanaka(a, b):
+    ripples = 0.1 * cos(16 * np.arctan2(a, b))
+    return [a, b], [1 + ripples - a**2 - b**2, 2 * ((a - 0.5) ** 2 + (b - 0.5) ** 2) - 1]
+
+
 def osy(a, b, c, d, e, f):
     spread = 25 * (a - 2) ** 2 + (b - 2) ** 2 + (c - 1) ** 2 + (d - 4) ** 2 + (e - 1) ** 2
     return [-spread, sum(x**2 for x in (a, b, c, d, e, f))], [
@@ -257,6 +262,7 @@ TUNING = [
 ]
 REPORTED = [
     Tradeoff("Poloni", poloni, 2 * [(-pi, pi)], (18.3, 27.5)),
+    Tradeoff("Tanaka", tanaka, 2 * [(0, pi)], (1.14, 1.14)),
     Tradeoff("Kursawe", kursawe, 3 * [(-5, 5)], (-13.9, 1.16)),
     Tradeoff("ZDT1", zdt1, 6 * UNIT, (1.1, 1.1)),
     Tradeoff("four-bar truss", four_bar_truss, TRUSS_DOMAINS, (3051, 0.0437)),
