@@ -12,6 +12,7 @@ from typing import Any
 from urllib.parse import quote, urlencode
 
 from ._errors import ConflictError, Error, InvalidError
+from ._objectives import Objectives
 from ._records import Json, Status, Trial
 from ._transport import Request, Transport, encode, log
 
@@ -65,6 +66,7 @@ class Channel:
     name: str
     uid: str
     label: str | None
+    objectives: Objectives | None = None  # if there are several
 
     @property
     def path(self) -> str:

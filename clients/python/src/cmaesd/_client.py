@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ._channel import SESSIONS, Channel, pages, session_path
+from ._objectives import Objectives
 from ._records import Summary
 from ._session import Session
 from ._transport import Request, Transport, encode
@@ -52,8 +53,10 @@ class Client:
 
     def open(self, name: str) -> Session:
         """An existing session."""
-        status = self._transport.send(Request("GET", f"{session_path(name)}/status"))
-        return Session(Channel(self._transport, name, status["uid"], self._worker))
+        path, send = session_path(name), self._transport.send
+        status = send(Request("GET", f"{path}/status"))
+        objectives = Objectives(send(Request("GET", path))) if "front" in status else None
+        return Session(Channel(self._transport, name, status["uid"], self._worker, objectives))
 
     def list(self) -> builtins.list[Summary]:
         """All sessions, by name."""

@@ -56,7 +56,7 @@ class UnavailableError(Error):
 
 
 class ObjectiveError(Error):
-    """The function given to `optimize` is broken: it only raises, or returns no number."""
+    """The function given to `optimize` is broken: it only raises, or returns no result."""
 
 
 class ExecutorError(Error):

@@ -8,6 +8,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ._errors import InvalidError
+from ._objectives import Objectives, is_missing, unwrapped
 from ._records import Json
 from ._transport import encode
 
@@ -16,7 +18,10 @@ _NOTE_BYTES = 4096
 
 @dataclass
 class Evaluation:
-    """`fields` is the result to tell, or None if the function returned something unusable."""
+    """`fields` is the result to tell, or None if the function returned something unusable.
+
+    `complaint` then says why. Beside fields, it is the function's traceback.
+    """
 
     fields: Json | None
     complaint: str | None = None
@@ -37,8 +42,7 @@ def _fields(returned: object) -> Json:
     plain = json.loads(encode(returned))
     if isinstance(returned, Mapping):
         return dict(plain)
-    while isinstance(plain, list) and len(plain) == 1:
-        plain = plain[0]
+    plain = unwrapped(plain)
     if not isinstance(plain, int | float):
         raise TypeError
     value = float(plain)
@@ -47,7 +51,30 @@ def _fields(returned: object) -> Json:
     return {"status": "failed", "note": f"The function returned {value}."}
 
 
-def evaluate(f: Callable[[Any], object], setting: object, ticket: str) -> Evaluation:
+def _of_one_objective(returned: object) -> Evaluation:
+    try:
+        return Evaluation(_fields(returned))
+    except (TypeError, ValueError, OverflowError):
+        return Evaluation(
+            None,
+            f"The function returned {reprlib.repr(returned)}. It must return a number or a dict"
+            " of result fields; NaN marks a bad point.",
+        )
+
+
+def _of_several_objectives(returned: object, objectives: Objectives) -> Evaluation:
+    try:
+        fields = objectives.fields(returned)
+    except InvalidError as error:
+        return Evaluation(None, f"The function returned no usable result. {error}")
+    if all(map(is_missing, fields.get("objectives", {}).values())):
+        fields.setdefault("note", as_note(f"The function returned {reprlib.repr(returned)}."))
+    return Evaluation(fields)
+
+
+def evaluate(
+    f: Callable[[Any], object], setting: object, ticket: str, objectives: Objectives | None = None
+) -> Evaluation:
     """Keeps the function's exceptions to itself, so that any on a future is the executor's.
 
     `ticket` makes each call unique: dask would answer a repeated one from its cache.
@@ -57,7 +84,6 @@ def evaluate(f: Callable[[Any], object], setting: object, ticket: str) -> Evalua
     except Exception as error:
         trace = "".join(traceback.format_exception(error)).rstrip()
         return Evaluation({"status": "failed", "note": as_note(trace)}, trace, error)
-    try:
-        return Evaluation(_fields(returned))
-    except (TypeError, ValueError, OverflowError):
-        return Evaluation(None, reprlib.repr(returned))
+    if objectives:
+        return _of_several_objectives(returned, objectives)
+    return _of_one_objective(returned)

@@ -100,7 +100,7 @@ class Run:
 
         status = channel.status()
         self._largest_ask = max(1, min(MOST_ROWS, MOST_NUMBERS // status.dimension))
-        self._progress = Progress(progress, status, channel.get())
+        self._progress = Progress(progress, status, channel)
 
     def complete(self) -> Status:
         with self._leases, contextlib.closing(self._progress):
@@ -187,8 +187,9 @@ class Run:
 
     def _submit(self, trial: Trial) -> None:
         setting = trial.params if "params" in trial.raw else trial.x
+        ticket, objectives = f"{trial.uid}/{trial.id}", self._channel.objectives
         try:
-            future = self._executor.submit(evaluate, self._f, setting, f"{trial.uid}/{trial.id}")
+            future = self._executor.submit(evaluate, self._f, setting, ticket, objectives)
         except Exception as error:
             raise _broken_executor(error) from error
         self._running[future] = trial.id
@@ -209,11 +210,7 @@ class Run:
 
     def _record(self, trial_id: int, evaluation: Evaluation) -> None:
         if evaluation.fields is None:
-            raise ObjectiveError(
-                f"The function returned {evaluation.complaint}. It must return a number or a dict"
-                " of result fields; NaN marks a bad point.",
-                "bad_return",
-            )
+            raise ObjectiveError(str(evaluation.complaint), "bad_return")
         self._losses = 0
         result = {**evaluation.fields, "id": trial_id}
         if evaluation.complaint is None:

@@ -48,6 +48,17 @@ class _Field(Generic[T]):
         raise AttributeError(f"{self._name} is read-only.")
 
 
+class _ObjectiveField(_Field[T]):
+    """A member that each objective has for itself in a session with several."""
+
+    def __get__(self, record: Record | None, owner: type) -> T:
+        if record is not None and "objectives" in record.raw:
+            raise AttributeError(
+                f"This session has several objectives: use objectives[name].{self._name}."
+            )
+        return super().__get__(record, owner)
+
+
 class Record:
     """`raw` is the JSON as it came, with any member that has no attribute here."""
 
@@ -60,6 +71,12 @@ class Record:
     def __repr__(self) -> str:
         members = ", ".join(f"{name}={value!r}" for name, value in self.raw.items())
         return f"{type(self).__name__}({members})"
+
+
+def _by_objective(record: Record, kind: Callable[[Json], T]) -> dict[str, T | None]:
+    if "objectives" not in record.raw:
+        raise AttributeError("This session has one objective: use the attributes directly.")
+    return {name: kind(part) if part else None for name, part in record.raw["objectives"].items()}
 
 
 class Point(Record):
@@ -88,6 +105,8 @@ class Trial(Point):
     status = _Field[str]()
     value = _Field[float | None](float)
     values = _Field[list[float | None] | None]()
+    objectives = _Field[dict[str, float | None] | None]()  # in place of `value`, with several
+    replicates = _Field[dict[str, list[float | None]] | None]()  # in place of `values`
     constraints = _Field[list[float] | dict[str, float] | None]()
     feasible = _Field[bool | None]()
     repeat_of = _Field[int | None]()
@@ -128,15 +147,34 @@ class SheetNotice(Notice):
     text = _Field[str | None]()  # the cell's, for `cells` in an upload
 
 
+class Estimate(Record):
+    """A true `value` lies from `low` to `high` with a chance of 90%."""
+
+    value = _ObjectiveField[float](float)
+    low = _ObjectiveField[float](float)
+    high = _ObjectiveField[float](float)
+
+
 class Recommendation(Point):
     """The setting to use. Its true `value` lies from `low` to `high` with a chance of 90%.
 
-    All three are None without a model.
+    All three are None without a model. With several objectives they are None too: it is then the
+    compromise, with the `id` and the `objectives` of its trial, and `estimates`.
     """
 
+    id = _Field[int | None]()
+    objectives = _Field[dict[str, float] | None]()
     value = _Field[float | None](float)
     low = _Field[float | None](float)
     high = _Field[float | None](float)
+
+    @property
+    def estimates(self) -> dict[str, Estimate | None]:
+        """For each of several objectives, what its model expects here, or None without one."""
+        return {
+            name: Estimate(item) if item and item["value"] is not None else None
+            for name, item in (self.raw.get("estimates") or {}).items()
+        }
 
     @property
     def at_limits(self) -> list[str]:
@@ -186,6 +224,13 @@ class SheetReceipt(Receipt):
         return [SheetNotice(item) for item in self.raw.get("warnings", ())]
 
 
+class FrontSize(Record):
+    """How many trials are on the front, and how many of those are within the limits."""
+
+    count = _Field[int]()
+    within_limits = _Field[int]()
+
+
 class Status(_Stateful):
     """Where a search stands. `trials` has the number of trials of each status."""
 
@@ -207,24 +252,22 @@ class Status(_Stateful):
     trials = _Field[dict[str, int]]()
     recommended = _Field[Recommendation](Recommendation)
     outlook = _Field[Notice | None](Notice)  # None from an older daemon
+    front = _Field[FrontSize | None](FrontSize)  # None with one objective
     workers = _Field[list[Json]]()
     created_at = _Field[datetime](_time)
     updated_at = _Field[datetime](_time)
 
     @property
     def best(self) -> Trial | None:
-        """The best result seen, with its `id`, `value` and setting."""
+        """The best result seen, with its `id`, `value` and setting.
+
+        With several objectives it is the compromise on the front, and has `objectives`.
+        """
         best = self.raw["best"]
         return Trial({"status": "completed", **best}, self.uid) if best else None
 
 
-class _Estimate(Record):
-    value = _Field[float](float)
-    low = _Field[float](float)
-    high = _Field[float](float)
-
-
-class Prediction(_Estimate):
+class Prediction(Estimate):
     """What the model expects of a setting. Intervals hold 90%.
 
     `low` and `high` bound the true value, and `result_low` and `result_high` one new measurement.
@@ -232,13 +275,18 @@ class Prediction(_Estimate):
     intervals may not hold.
     """
 
-    result_low = _Field[float](float)
-    result_high = _Field[float](float)
+    result_low = _ObjectiveField[float](float)
+    result_high = _ObjectiveField[float](float)
     failure = _Field[float](float)
     outside = _Field[bool]()
 
+    @property
+    def objectives(self) -> dict[str, Prediction | None]:
+        """The prediction for each of several objectives, or None if that has no model yet."""
+        return _by_objective(self, Prediction)
 
-class ProfilePoint(_Estimate):
+
+class ProfilePoint(Estimate):
     """The true value expected with one parameter at `setting`, and the others as recommended."""
 
     setting = _Field[float | str | bool]()
@@ -279,13 +327,54 @@ class Model(Record):
     """What the results say as a whole. Believe none of it while `trust.code` is "poor"."""
 
     results = _Field[int]()
-    quality = _Field[float](float)
-    trust = _Field[Notice](Notice)
-    noise = _Field[float](float)
-    importance = _Field[dict[str, float]]()
-    profiles = _Field[dict[str, list[ProfilePoint]]](_profiles)
-    suspects = _Field[list[Suspect]](_suspects)
-    confirmation = _Field[Confirmation | None](Confirmation)
+    quality = _ObjectiveField[float](float)
+    trust = _ObjectiveField[Notice](Notice)
+    noise = _ObjectiveField[float](float)
+    importance = _ObjectiveField[dict[str, float]]()
+    profiles = _ObjectiveField[dict[str, list[ProfilePoint]]](_profiles)
+    suspects = _ObjectiveField[list[Suspect]](_suspects)
+    confirmation = _ObjectiveField[Confirmation | None](Confirmation)
+
+    @property
+    def objectives(self) -> dict[str, Model | None]:
+        """The model of each of several objectives, or None if that has none yet."""
+        return _by_objective(self, Model)
+
+
+class _Volume(Record):
+    reference = _Field[dict[str, float] | None]()  # None while the front is empty
+    hypervolume = _Field[float](float)
+
+
+class Front(_Volume):
+    """The feasible trials that no other beats in every objective.
+
+    `hypervolume` is the volume between them and `reference`, in the objectives' own units.
+    """
+
+    count = _Field[int]()
+
+    def __init__(self, raw: Json, uid: str | None = None) -> None:
+        super().__init__(raw)
+        self.trials = [Trial(row, uid) for row in raw["trials"]]
+
+
+class HypervolumeStep(Record):
+    """The `hypervolume` of the `results` up to the trial `id`."""
+
+    id = _Field[int]()
+    results = _Field[int]()
+    hypervolume = _Field[float](float)
+
+
+def _steps(items: list[Json]) -> list[HypervolumeStep]:
+    return [HypervolumeStep(item) for item in items]
+
+
+class Hypervolume(_Volume):
+    """How the front has grown. Each step of `progress` is measured against today's `reference`."""
+
+    progress = _Field[list[HypervolumeStep]](_steps)
 
 
 class Generation(Record):

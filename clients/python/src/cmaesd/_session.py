@@ -3,7 +3,7 @@
 import contextlib
 import operator
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any, Literal, SupportsFloat, SupportsIndex
@@ -13,7 +13,9 @@ from ._errors import ConflictError
 from ._leases import Leases
 from ._optimize import Run
 from ._records import (
+    Front,
     Generation,
+    Hypervolume,
     Json,
     Model,
     Point,
@@ -26,8 +28,9 @@ from ._records import (
 from ._transport import Request, encode
 
 TrialOrId = Trial | SupportsIndex
-# A value, or the fields of a result.
-Outcome = SupportsFloat | Mapping[str, Any]
+# A value, or the readings of several objectives in the spec's order or by name. An array counts as
+# SupportsFloat. Where a whole result is expected, a dict may have its fields.
+Outcome = SupportsFloat | Sequence[SupportsFloat | None] | Mapping[str, Any]
 # A trial or the recommendation, parameters by name, or a vector.
 Setting = Point | Mapping[str, Any] | Iterable[Any]
 
@@ -101,6 +104,40 @@ class Session:
             rows += self._channel.transport.send(request)["predictions"]
         return [Prediction(row) for row in rows]
 
+    def front(self) -> Front:
+        """The whole front. With one objective, that is a ConflictError, `single_objective`."""
+        limit = self._page_rows()
+        page = self._channel.get("/front", limit=limit)
+        rows = page["trials"]
+        while page["next"] is not None:
+            page = self._channel.get("/front", limit=limit, after=page["next"])
+            rows += page["trials"]
+        return Front({**page, "trials": rows}, self.uid)
+
+    def hypervolume(self) -> Hypervolume:
+        """How the front has grown, in up to 200 steps. It fails as `front` does."""
+        return Hypervolume(self._channel.get("/hypervolume"))
+
+    def prefer(
+        self,
+        *,
+        limits: Mapping[str, SupportsFloat | None] | None = None,
+        weights: Mapping[str, SupportsFloat | None] | None = None,
+    ) -> Status:
+        """Changes limits and weights of several objectives, by name, and so moves the compromise.
+
+        None removes a limit, or resets a weight to 1. What is not named stays as it is.
+        """
+        changes: dict[str, Json] = {}
+        for field, numbers in (("limit", limits), ("weight", weights)):
+            if not isinstance(numbers, Mapping | None):
+                raise TypeError(f"{field}s must be a dict from an objective's name to a number.")
+            for name, number in (numbers or {}).items():
+                changes.setdefault(name, {})[field] = number
+        if changes:
+            self.patch(objectives=changes)
+        return self.status()
+
     def history(self, limit: int | None = None) -> list[Generation]:
         """One row per generation, thinned evenly to `limit` rows (500)."""
         reply = self._channel.get("/history", limit=limit)
@@ -116,8 +153,7 @@ class Session:
 
     def trials(self, status: str | None = None, *, after: int | None = None) -> Iterator[Trial]:
         """The recorded trials by id, read a page at a time. It hands none out."""
-        limit = max(1, min(_PAGE_ROWS, MOST_NUMBERS // self.status().dimension))
-        query = {"status": status, "after": after, "limit": limit}
+        query = {"status": status, "after": after, "limit": self._page_rows()}
         for row in pages(self._channel.transport, f"{self._channel.path}/trials", "trials", query):
             yield Trial(row, self.uid)
 
@@ -167,14 +203,20 @@ class Session:
     def tell(
         self,
         trial: TrialOrId,
-        value: SupportsFloat | None = None,
+        value: Outcome | None = None,
         *,
         status: Literal["completed", "failed", "skipped"] | None = None,
         note: str | None = None,
         **fields: Any,
     ) -> Receipt:
-        """Records a value, or a status in its place. Other keywords go into the result as given."""
-        return self.tell_many([(trial, {**given(value=value, status=status, note=note), **fields})])
+        """Records a value, or a status in its place. Other keywords go into the result as given.
+
+        With several objectives, `value` has their readings: in the spec's order, or as a dict by
+        name, in which a list is replicates. None or NaN is a missing reading.
+        """
+        objectives = self._channel.objectives
+        told = objectives.fields(value) if objectives and value is not None else given(value=value)
+        return self.tell_many([(trial, {**told, **given(status=status, note=note), **fields})])
 
     def tell_many(
         self, results: Iterable[tuple[TrialOrId, Outcome] | Mapping[str, Any]]
@@ -239,6 +281,8 @@ class Session:
 
     def correct(self, trial: TrialOrId, **fields: Any) -> Trial:
         """Changes `value`, `values`, `constraints`, `status`, `note` or `metrics`, on record.
+
+        With several objectives, `objectives={"cost": 3.2}` changes the readings that it names.
 
         If the trial that comes back has `learned`, `relearn` undoes the effect of the old result.
         """
@@ -312,13 +356,17 @@ class Session:
 
         `f` takes a trial's `x` or `params`, and returns a number or a dict of result fields. NaN
         or an exception makes the trial `failed`. But if the first `max_errors` calls all raise, or
-        later ten times as many in a row, that is an ObjectiveError.
+        later ten times as many in a row, that is an ObjectiveError. With several objectives it
+        returns their readings, as `tell` takes them; a dict may have other fields beside them.
 
         It runs in this thread, or `jobs` at a time on `executor`: by default as many as that has
         slots. The progress bar shows by default on a terminal and in a notebook. However the call
         ends, finished results are told and the other trials are given back as skipped.
         """
         return Run(self._channel, f, executor, jobs, lease, max_errors, progress).complete()
+
+    def _page_rows(self) -> int:
+        return max(1, min(_PAGE_ROWS, MOST_NUMBERS // self.status().dimension))
 
     def _send_results(self, request: Request) -> Receipt:
         receipt = Receipt(self._channel.transport.send(request))
@@ -336,5 +384,7 @@ class Session:
         if isinstance(result, Mapping):
             return dict(result)
         trial, outcome = result
+        if self._channel.objectives and outcome is not None:
+            return {**self._channel.objectives.fields(outcome), "id": self._id(trial)}
         fields = outcome if isinstance(outcome, Mapping) else {"value": outcome}
         return {**fields, "id": self._id(trial)}
