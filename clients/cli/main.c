@@ -20,10 +20,14 @@ static const char help[] =
     "  model NAME [VARIABLE...] show what matters, how, and how sure that is\n"
     "  predict NAME [VARIABLE=VALUE...]\n"
     "                           predict a result; other variables are as recommended\n"
+    "  front NAME               show the best trade-offs between several objectives\n"
+    "  prefer NAME              move the compromise between them\n"
+    "      --limit OBJECTIVE=WORST|none  --weight OBJECTIVE=WEIGHT  (each as needed)\n"
     "  ask NAME                 get settings to try\n"
     "      --count N|generation  --wait SECONDS  --lease SECONDS  --worker LABEL\n"
     "      --given VARIABLE=VALUE  --same VARIABLE  (each as often as needed)\n"
-    "  tell NAME ID VALUE       report a number, failed or skipped\n"
+    "  tell NAME ID VALUE...    report a number, failed or skipped; for several\n"
+    "                           objectives 81 3.2 or yield=81 cost=3.2, nan if missing\n"
     "      --note TEXT  --constraints G1,G2,...|NAME=READING,...  --uid UID\n"
     "  restart NAME             start a new run, keeping the trials and the best\n"
     "      --population N  --sigma0 SIZE  --from WHERE  --start JSON  --stop JSON\n"
@@ -38,8 +42,8 @@ static const char help[] =
     "      --worker LABEL       the name shown in the status (HOST:PID)\n"
     "    In an ARG, {dose} becomes that parameter, and {x} alone becomes one argument\n"
     "    per coordinate. The trial's JSON is on standard input. The last line of\n"
-    "    output is VALUE, or VALUE constraints=..., as for tell; a non-zero exit\n"
-    "    fails the trial.\n"
+    "    output is VALUE..., and then any constraints=..., as for tell; a non-zero\n"
+    "    exit fails the trial.\n"
     "\n"
     "  --url URL                the daemon (CMAESD_URL, or " DEFAULT_URL ")\n"
     "  --json                   print JSON in place of tables\n"
@@ -54,7 +58,7 @@ static const struct command {
     const char *name;
     enum exit_status (*run)(struct client *client, const struct options *options);
     const char *usage;
-    size_t operands; // not counting a program or variables
+    size_t operands; // not counting a program, variables or further values
     unsigned options;
 } commands[] = {
     {"create", command_create, " NAME SPEC_FILE", 2, 0},
@@ -62,10 +66,13 @@ static const struct command {
     {"status", command_status, " NAME", 1, 0},
     {"model", command_model, " NAME [VARIABLE...]", 1, 0},
     {"predict", command_predict, " NAME [VARIABLE=VALUE...]", 1, 0},
+    {"front", command_front, " NAME", 1, 0},
+    {"prefer", command_prefer, " NAME [--limit OBJECTIVE=WORST] [--weight OBJECTIVE=WEIGHT]", 1,
+     OPTION_BIT(LIMIT) | OPTION_BIT(WEIGHT)},
     {"ask", command_ask, " NAME", 1,
      OPTION_BIT(COUNT) | OPTION_BIT(GIVEN) | OPTION_BIT(SAME) | OPTION_BIT(WAIT) |
          OPTION_BIT(LEASE) | OPTION_BIT(WORKER)},
-    {"tell", command_tell, " NAME ID VALUE", 3,
+    {"tell", command_tell, " NAME ID VALUE...", 3,
      OPTION_BIT(NOTE) | OPTION_BIT(CONSTRAINTS) | OPTION_BIT(UID)},
     {"restart", command_restart, " NAME", 1,
      OPTION_BIT(POPULATION) | OPTION_BIT(SIGMA0) | OPTION_BIT(FROM) | OPTION_BIT(START) |
@@ -99,11 +106,11 @@ static bool check_name(const char *name) {
 
 static bool check_operands(const struct command *command, const struct options *options) {
     size_t words = 1 + command->operands;
-    bool takes_variables = command->run == command_model || command->run == command_predict;
-    bool fits =
-        command->run == command_work
-            ? options->words_before_dashes == words && options->word_count > words
-            : options->word_count == words || (takes_variables && options->word_count > words);
+    bool takes_more = command->run == command_model || command->run == command_predict ||
+                      command->run == command_tell;
+    bool fits = command->run == command_work
+                    ? options->words_before_dashes == words && options->word_count > words
+                    : options->word_count == words || (takes_more && options->word_count > words);
     return (fits || COMPLAIN("Usage: cmaes %s%s", command->name, command->usage)) &&
            (command->operands == 0 || check_name(options->words[1]));
 }

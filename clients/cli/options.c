@@ -39,6 +39,8 @@ static const struct rule {
     [OPTION_START] = {.name = "--start", TEXT},
     [OPTION_STOP] = {.name = "--stop", TEXT},
     [OPTION_STATUS] = {.name = "--status", TEXT},
+    [OPTION_LIMIT] = {.name = "--limit", TEXT},
+    [OPTION_WEIGHT] = {.name = "--weight", TEXT},
     [OPTION_JOBS] = {.name = "--jobs", WHOLE, 1, MOST_JOBS, "-j"},
     [OPTION_TIMEOUT] = {.name = "--timeout", SECONDS, 0.001, YEAR},
 };
@@ -84,7 +86,8 @@ static bool read_option(char **argv, int *at, struct options *options) {
 
 static bool is_option(const char *word) {
     double number;
-    return word[0] == '-' && word[1] && !number_parse(word, &number);
+    bool is_list = word[0] == '-' && word[1] != '-' && strpbrk(word, ", "); // as -1.5,3 is
+    return word[0] == '-' && word[1] && !is_list && !number_parse(word, &number);
 }
 
 bool options_read(int argc, char **argv, struct options *options) {

@@ -101,7 +101,7 @@ def test_results_outlast_a_restart_of_the_daemon(cli, client, daemon, crash):
 
 def test_giving_up_waits_for_programs_and_leaves_their_results_in_the_log(cli, client, proxy):
     session = budget(client, 1)
-    proxy.rule = lambda _: 503 if proxy.requests else PASS
+    proxy.rule = lambda _: 503 if len(proxy.requests) >= 2 else PASS  # after the spec and an ask
     run = cli.work(GATED + "echo -0.1", "--retry", 0.05, "--lease", 0.3, "--jobs", 2)
     (program,) = cli.started(1)
     until(lambda: sum(request.fate == 503 for request in proxy.seen()) >= 6)
@@ -123,7 +123,7 @@ def test_a_refusal_ends_the_worker(cli, client, proxy):
     budget(client, 5)
     proxy.rule = first(1, "/tell", 403)
     assert "cmaes tell s 1 2.5" in cli.work("echo 2.5").expect(6).err
-    assert len(proxy.seen()) == 3
+    assert [request.path.split("/")[-1] for request in proxy.seen()] == ["s", "s", "ask", "tell"]
 
 
 def test_a_replaced_session_gets_no_result_of_the_old_one(cli, client):

@@ -14,7 +14,7 @@ from support.daemon import BUILD, ROOT
 pytestmark = pytest.mark.unsanitized
 
 GUIDE = (ROOT / "docs/workers.md").read_text()
-WRAP, RUN, RESUME, READ, SHOW_FAILURES = re.findall(r"```sh\n(.*?)```", GUIDE, re.S)
+WRAP, RUN, RESUME, READ, TRADE_OFF, SHOW_FAILURES = re.findall(r"```sh\n(.*?)```", GUIDE, re.S)
 (DASK,) = re.findall(r"```python\n(.*?)```", GUIDE, re.S)
 
 OPTIMUM = {"angle": 4, "chord": 1.5}
@@ -68,6 +68,16 @@ def test_a_simulator_is_wrapped_tuned_and_resumed(run, daemon, client, tmp_path)
     assert failures == status["trials"]["failed"] > 0
     assert shell(SHOW_FAILURES).count("the flow has separated") == failures
     assert re.search(r"importance\n.*\npredicted ", shell(READ), re.S)
+
+
+def test_drag_is_traded_against_mass(run, client):
+    printed = run("sh", "-ec", TRADE_OFF.replace('"stop"', '"seed": 1, "stop"'))
+    session = client.session("spar")
+    best = session.status()["best"]
+    assert session.status()["trials"]["completed"] == 30
+    assert best["objectives"]["mass"] == 3 * best["params"]["chord"] <= 4
+    assert best["objectives"]["drag"] == 1 / best["params"]["chord"]
+    assert "(best)" in printed
 
 
 def test_the_dask_script_finds_the_optimum(run, tmp_path):

@@ -46,6 +46,14 @@ enum exit_status call_report(const struct options *options, struct request *requ
     return outcome;
 }
 
+void call_say_stop_reasons(const json_t *reply) {
+    const json_t *reasons = json_object_get(reply, "stop_reasons");
+    for (size_t i = 0; i < json_array_size(reasons); i++) {
+        console_say("The session has stopped. %s",
+                    document_text(json_array_get(reasons, i), "detail"));
+    }
+}
+
 json_t *call_try_spec(struct client *client, const struct options *options) {
     struct request request = {.method = "GET"};
     call_perform(client, options, "", &request);
@@ -80,16 +88,32 @@ enum exit_status call_get(struct client *client, const struct options *options, 
 }
 
 // The caller frees it. NULL after the last page.
-static char *route_of_next_page(const struct listing *listing, const json_t *reply) {
+static char *route_of_next_page(const char *first_page, const json_t *reply) {
     json_t *next = json_object_get(reply, "next");
     if (!next || json_is_null(next)) {
         return NULL;
     }
     struct buffer route = {0};
-    buffer_append_text(&route, listing->route);
+    buffer_append_text(&route, first_page);
     buffer_append_text(&route, "&after=");
     document_append_plain(&route, next);
     return must_text(&route);
+}
+
+enum exit_status call_get_pages(struct client *client, const struct options *options,
+                                const char *route, const char *member, json_t **reply) {
+    json_t *items = must(json_array());
+    enum exit_status outcome = EXIT_OK;
+    *reply = NULL;
+    for (char *page = must(strdup(route)); page; page = route_of_next_page(route, *reply)) {
+        json_decref(*reply);
+        outcome = call_get(client, options, page, reply);
+        json_array_extend(items, json_object_get(*reply, member));
+        free(page);
+    }
+    json_object_set(*reply, member, items);
+    json_decref(items);
+    return outcome;
 }
 
 static void add_rows(struct table *table, const struct listing *listing, const json_t *items) {
@@ -127,7 +151,7 @@ enum exit_status call_list(struct client *client, const struct options *options,
         } else {
             add_rows(&table, listing, items);
         }
-        route = route_of_next_page(listing, request.reply);
+        route = route_of_next_page(listing->route, request.reply);
         request_end(&request);
     }
     emit_end_list(&json);

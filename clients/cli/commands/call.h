@@ -14,6 +14,7 @@ enum exit_status call_report(const struct options *options, struct request *requ
                              void (*show)(const struct options *, const struct request *));
 // Whether the reply is to be printed for a person.
 bool call_is_shown(const struct options *options, const struct request *request);
+void call_say_stop_reasons(const json_t *reply);
 // The session's spec, for names and units that a command can do without. NULL if it does not come,
 // as from a damaged session. The caller releases it.
 json_t *call_try_spec(struct client *client, const struct options *options);
@@ -26,6 +27,10 @@ enum exit_status call_report_with_spec(struct client *client, const struct optio
 // caller releases `*reply`.
 enum exit_status call_get(struct client *client, const struct options *options, const char *route,
                           json_t **reply);
+// The same for a route with a query whose list `member` comes in pages: the last page, with the
+// items of all.
+enum exit_status call_get_pages(struct client *client, const struct options *options,
+                                const char *route, const char *member, json_t **reply);
 
 // A list that comes in pages.
 struct listing {

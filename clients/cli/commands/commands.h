@@ -11,6 +11,8 @@ enum exit_status command_delete(struct client *client, const struct options *opt
 enum exit_status command_status(struct client *client, const struct options *options);
 enum exit_status command_model(struct client *client, const struct options *options);
 enum exit_status command_predict(struct client *client, const struct options *options);
+enum exit_status command_front(struct client *client, const struct options *options);
+enum exit_status command_prefer(struct client *client, const struct options *options);
 enum exit_status command_restart(struct client *client, const struct options *options);
 enum exit_status command_ask(struct client *client, const struct options *options);
 enum exit_status command_tell(struct client *client, const struct options *options);

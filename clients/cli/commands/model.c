@@ -224,15 +224,48 @@ static void show_model(const struct options *options, const json_t *spec, const 
     free(effects);
 }
 
+static void show_models(const struct options *options, const json_t *spec, const json_t *reply) {
+    json_t *models = json_object_get(reply, "objectives");
+    if (!models) {
+        show_model(options, spec, reply);
+    }
+    const char *gap = "";
+    const char *name;
+    json_t *model;
+    json_object_foreach(models, name, model) {
+        fputs(gap, stdout);
+        gap = "\n\n";
+        if (json_is_object(model)) {
+            json_t *single = objective_single_out(spec, name);
+            show_model(options, single, model);
+            json_decref(single);
+        } else {
+            struct table table = {0};
+            table_take_line(&table, "objective", must_format("%s has no model yet", name));
+            table_flush(&table);
+        }
+    }
+}
+
+static bool has_variable(const json_t *reply, const char *variable) {
+    bool has = json_object_get(json_object_get(reply, "profiles"), variable);
+    const char *name;
+    json_t *model;
+    json_object_foreach(json_object_get(reply, "objectives"), name, model) {
+        has |= json_object_get(json_object_get(model, "profiles"), variable) != NULL;
+    }
+    return has;
+}
+
 enum exit_status command_model(struct client *client, const struct options *options) {
     struct request request = {.method = "GET"};
     call_perform(client, options, "/model", &request);
     for (char **name = options->words + 2; request.outcome == EXIT_OK && *name; name++) {
-        if (!json_object_get(json_object_get(request.reply, "profiles"), *name)) {
+        if (!has_variable(request.reply, *name)) {
             console_say("The model has no variable \"%s\". Fixed ones are left out.", *name);
             request_end(&request);
             return EXIT_USAGE;
         }
     }
-    return call_report_with_spec(client, options, &request, show_model);
+    return call_report_with_spec(client, options, &request, show_models);
 }

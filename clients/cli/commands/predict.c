@@ -30,16 +30,34 @@ static void add_setting(struct table *table, json_t *setting, const json_t *give
     }
 }
 
+static void add_objective(struct table *table, const json_t *spec, const json_t *prediction) {
+    if (objective_of(spec)) {
+        table_add_line(table, "objective", document_text(objective_of(spec), "name"));
+    }
+    if (!json_is_object(prediction)) {
+        table_add_line(table, "predicted", "no model yet");
+        return;
+    }
+    table_take_line(table, "predicted",
+                    objective_estimate(spec, prediction, "value", "low", "high"));
+    table_take_line(table, "one new result",
+                    objective_estimate(spec, prediction, "value", "result_low", "result_high"));
+}
+
 static void show_prediction(const json_t *spec, const json_t *prediction, json_t *setting,
                             const json_t *given) {
     struct table table = {0};
-    if (objective_of(spec)) {
-        table_add_line(&table, "objective", document_text(objective_of(spec), "name"));
+    if (!objectives_are_several(spec)) {
+        add_objective(&table, spec, prediction);
     }
-    table_take_line(&table, "predicted",
-                    objective_estimate(spec, prediction, "value", "low", "high"));
-    table_take_line(&table, "one new result",
-                    objective_estimate(spec, prediction, "value", "result_low", "result_high"));
+    const char *name;
+    json_t *part;
+    json_object_foreach(json_object_get(prediction, "objectives"), name, part) {
+        json_t *single = objective_single_out(spec, name);
+        add_objective(&table, single, part);
+        table_end_row(&table);
+        json_decref(single);
+    }
     table_take_line(&table, "chance to fail",
                     must_format("%.0f%%", 100 * document_number(prediction, "failure")));
     table_flush(&table);

@@ -39,23 +39,28 @@ static void add_counts(struct table *table, json_t *counts) {
     buffer_free(&text);
 }
 
-static void add_objective(struct table *table, const json_t *spec) {
-    const json_t *objective = objective_of(spec);
-    if (!objective) {
-        return;
+static void append_member(struct buffer *text, const char *label, json_t *member) {
+    if (member) {
+        buffer_append_text(text, label);
+        document_append_plain(text, member);
     }
-    struct buffer text = {0};
-    char *heading = objective_heading(spec);
-    buffer_append_text(&text, heading);
-    buffer_append_text(&text, ", to ");
-    buffer_append_text(&text, document_text(objective, "direction"));
-    if (json_object_get(objective, "target")) {
-        buffer_append_byte(&text, ' ');
-        document_append_plain(&text, json_object_get(objective, "target"));
+}
+
+static void add_objectives(struct table *table, const json_t *spec) {
+    const json_t *objectives = json_object_get(spec, "objectives");
+    for (size_t i = 0; i < json_array_size(objectives); i++) {
+        const json_t *objective = json_array_get(objectives, i);
+        struct buffer text = {0};
+        char *heading = objective_heading_of(objective);
+        buffer_append_text(&text, heading);
+        append_member(&text, ", to ", json_object_get(objective, "direction"));
+        append_member(&text, " ", json_object_get(objective, "target"));
+        append_member(&text, ", limit ", json_object_get(objective, "limit"));
+        append_member(&text, ", weight ", json_object_get(objective, "weight"));
+        table_add_line(table, "objective", must_text(&text));
+        free(heading);
+        buffer_free(&text);
     }
-    table_add_line(table, "objective", must_text(&text));
-    free(heading);
-    buffer_free(&text);
 }
 
 static void add_best(struct table *table, const json_t *spec, const json_t *best) {
@@ -72,19 +77,44 @@ static void add_best(struct table *table, const json_t *spec, const json_t *best
     buffer_free(&digits);
 }
 
-// Those of the best trial, if they have names.
-static void add_readings(struct table *table, const json_t *spec, const json_t *best) {
-    const json_t *constraints = json_object_get(spec, "constraints");
-    for (size_t i = 0; json_is_object(best) && i < json_array_size(constraints); i++) {
-        const json_t *constraint = json_array_get(constraints, i);
-        char *heading = objective_heading_of(constraint);
+// The best trial's "objectives" or "constraints", if they have names.
+static void add_readings(struct table *table, const json_t *spec, const json_t *best,
+                         const char *kind) {
+    const json_t *entries = json_object_get(spec, kind);
+    for (size_t i = 0; json_is_object(best) && i < json_array_size(entries); i++) {
+        const json_t *entry = json_array_get(entries, i);
+        char *heading = objective_heading_of(entry);
         char *label = must_format("  %s", heading);
         table_add(table, label);
-        table_add_value(table, json_object_get(json_object_get(best, "constraints"),
-                                               document_text(constraint, "name")));
+        table_add_value(table,
+                        json_object_get(json_object_get(best, kind), document_text(entry, "name")));
         table_end_row(table);
         free(label);
         free(heading);
+    }
+}
+
+static void add_compromise(struct table *table, const json_t *spec, const json_t *front,
+                           const json_t *best) {
+    uint64_t count = document_count(front, "count");
+    table_take_line(table, "front",
+                    must_format("%" PRIu64 " trial%s, %" PRIu64 " within the limits", count,
+                                count == 1 ? "" : "s", document_count(front, "within_limits")));
+    char *text = must_format("the compromise (trial %" PRIu64 ")", document_count(best, "id"));
+    table_add_line(table, "best", json_is_object(best) ? text : "-");
+    free(text);
+    add_readings(table, spec, best, "objectives");
+}
+
+// `name` is that of one of several objectives, or empty.
+static void add_estimate(struct table *table, const json_t *spec, const char *name,
+                         const json_t *estimate) {
+    if (!isnan(document_number(estimate, "value"))) {
+        char *text = objective_estimate(spec, estimate, "value", "low", "high");
+        table_take_line(
+            table, "predicted",
+            must_format("%s%s%s at the recommended setting", name, *name ? " " : "", text));
+        free(text);
     }
 }
 
@@ -109,10 +139,13 @@ static void add_limits(struct table *table, const json_t *names) {
 // An older daemon has none of these.
 static void add_answers(struct table *table, const json_t *spec, const json_t *status) {
     const json_t *recommended = json_object_get(status, "recommended");
-    if (!isnan(document_number(recommended, "value"))) {
-        char *estimate = objective_estimate(spec, recommended, "value", "low", "high");
-        table_take_line(table, "predicted", must_format("%s at the recommended setting", estimate));
-        free(estimate);
+    add_estimate(table, spec, "", recommended);
+    const char *name;
+    json_t *estimate;
+    json_object_foreach(json_object_get(recommended, "estimates"), name, estimate) {
+        json_t *single = objective_single_out(spec, name);
+        add_estimate(table, single, name, estimate);
+        json_decref(single);
     }
     add_limits(table, json_object_get(recommended, "at_limits"));
     if (json_is_object(json_object_get(status, "outlook"))) {
@@ -168,9 +201,13 @@ static void show_status(const struct options *options, const json_t *spec, const
         add_members(&table, status, (const char *[]){"unasked", NULL});
     }
     add_counts(&table, json_object_get(status, "trials"));
-    add_objective(&table, spec);
-    add_best(&table, spec, best);
-    add_readings(&table, spec, best);
+    add_objectives(&table, spec);
+    if (json_object_get(status, "front")) {
+        add_compromise(&table, spec, json_object_get(status, "front"), best);
+    } else {
+        add_best(&table, spec, best);
+    }
+    add_readings(&table, spec, best, "constraints");
     add_answers(&table, spec, status);
     table_add_line(&table, "updated", document_text(status, "updated_at"));
     table_flush(&table);

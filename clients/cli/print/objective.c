@@ -7,6 +7,41 @@
 
 enum { MOST_DECIMALS = 6, USUAL_DIGITS = 6, MOST_DIGITS = 15 };
 
+bool objectives_are_several(const json_t *spec) {
+    return json_array_size(json_object_get(spec, "objectives")) > 1;
+}
+
+json_t *objective_single_out(const json_t *spec, const char *name) {
+    json_t *single = must(json_pack("{s[{ss}]}", "objectives", "name", name));
+    const json_t *objectives = json_object_get(spec, "objectives");
+    for (size_t i = 0; i < json_array_size(objectives); i++) {
+        if (document_is(json_array_get(objectives, i), "name", name)) {
+            json_array_set(json_object_get(single, "objectives"), 0, json_array_get(objectives, i));
+        }
+    }
+    json_object_set(single, "parameters", json_object_get(spec, "parameters"));
+    return single;
+}
+
+char *objectives_describe(const json_t *spec, json_t *readings) {
+    struct buffer text = {0};
+    const char *name;
+    json_t *reading;
+    json_object_foreach(readings, name, reading) {
+        json_t *single = objective_single_out(spec, name);
+        char *number = objective_round(json_number_value(reading), 0);
+        char *amount = objective_with_unit(single, number);
+        buffer_append_text(&text, text.size > 0 ? ", " : "");
+        buffer_append_text(&text, name);
+        buffer_append_byte(&text, ' ');
+        buffer_append_text(&text, amount);
+        free(amount);
+        free(number);
+        json_decref(single);
+    }
+    return must_text(&text);
+}
+
 const json_t *objective_of(const json_t *spec) {
     return json_array_get(json_object_get(spec, "objectives"), 0);
 }

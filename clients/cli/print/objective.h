@@ -3,8 +3,16 @@
 #pragma once
 
 #include <jansson.h>
+#include <stdbool.h>
 
-// The spec's entry in "objectives", or NULL.
+bool objectives_are_several(const json_t *spec);
+// A spec with the parameters and this objective alone, for the functions below. The caller releases
+// it.
+json_t *objective_single_out(const json_t *spec, const char *name);
+// "yield 81 %, cost 3.2", from readings by name.
+char *objectives_describe(const json_t *spec, json_t *readings);
+
+// The spec's first entry in "objectives", or NULL.
 const json_t *objective_of(const json_t *spec);
 // "yield (%)", or "value" if it has no name.
 char *objective_heading(const json_t *spec);

@@ -108,7 +108,30 @@ static void recall_ask(struct work *work) {
     }
 }
 
+static void fetch_spec(struct work *work) {
+    struct request *request = &work->spec_request;
+    if (request->phase == REQUEST_IDLE) {
+        request->method = "GET";
+        request->patience = work->patience;
+        request_start(request, work->client, "");
+    } else if (work_follow(work, request)) {
+        if (request->outcome == EXIT_OK) {
+            work->spec = request->reply ? json_incref(request->reply) : must(json_object());
+        } else {
+            work_fail(work, request);
+        }
+        request_end(request);
+        work_wake_by(work, 0);
+    }
+}
+
 void asks_advance(struct work *work) {
+    if (!work->spec) {
+        if (!work_is_leaving(work)) {
+            fetch_spec(work);
+        }
+        return;
+    }
     struct request *ask = &work->ask;
     if (work_follow(work, ask)) {
         if (ask->outcome == EXIT_OK) {

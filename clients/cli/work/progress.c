@@ -11,18 +11,64 @@
 #include <inttypes.h>
 #include <math.h>
 
-enum { REDRAW_GAP = 200 };
+enum { REDRAW_GAP = 200, STATUS_GAP = 2000, STATUS_TIMEOUT = 5000 };
 
 void progress_start(struct work *work) {
     work->started_at = clock_steady();
     work->best_value = NAN;
     work->shows_progress = console_is_terminal();
-    // Only for the budget and the objective, which the line can do without.
-    if (work->shows_progress) {
-        work->spec_request.method = "GET";
-        work->spec_request.patience = work->patience;
-        request_start(&work->spec_request, work->client, "");
+}
+
+// It is tried once: the line and the summary can do without it.
+static void request_status(struct work *work) {
+    work->status_request.method = "GET";
+    work->status_request.timeout = STATUS_TIMEOUT;
+    work->status_evaluations = work->evaluations;
+    request_start(&work->status_request, work->client, "/status");
+}
+
+static void take_status(struct work *work) {
+    struct request *request = &work->status_request;
+    if (request->outcome == EXIT_OK && document_is(request->reply, "uid", work->uid)) {
+        json_decref(work->status);
+        work->status = json_incref(request->reply);
     }
+    request_end(request);
+    work->next_status = clock_steady() + STATUS_GAP;
+}
+
+static void follow_status(struct work *work) {
+    enum request_phase phase = work->status_request.phase;
+    if (phase == REQUEST_IDLE && work->evaluations != work->status_evaluations &&
+        clock_steady() >= work->next_status) {
+        request_status(work);
+    } else if (phase != REQUEST_IDLE && phase != REQUEST_SENT) {
+        take_status(work);
+    }
+}
+
+// A worker that has to leave does not wait for it.
+static void read_last_status(struct work *work) {
+    request_end(&work->status_request);
+    json_decref(work->status);
+    work->status = NULL;
+    if (objectives_are_several(work->spec) && work->uid && !work_is_leaving(work)) {
+        request_status(work);
+        while (work->status_request.phase == REQUEST_SENT) {
+            request_wait(work->client, NULL, 0, NEVER);
+        }
+        take_status(work);
+    }
+}
+
+// "yield 81 %, cost 3.2", or NULL while there is none. The caller frees it.
+static char *describe_compromise(const struct work *work) {
+    json_t *readings = json_object_get(json_object_get(work->status, "best"), "objectives");
+    return readings ? objectives_describe(work->spec, readings) : NULL;
+}
+
+static uint64_t front_count(const struct work *work) {
+    return document_count(json_object_get(work->status, "front"), "count");
 }
 
 static const char *activity(const struct work *work) {
@@ -35,6 +81,12 @@ static const char *activity(const struct work *work) {
 
 // "0.25", or with a named objective "pH 7.39 (target 7.4)". The caller frees it.
 static char *describe_best(const struct work *work) {
+    char *compromise = describe_compromise(work);
+    if (compromise) {
+        char *text = must_format("%s (front %" PRIu64 ")", compromise, front_count(work));
+        free(compromise);
+        return text;
+    }
     if (isnan(work->best_value)) {
         return must_format("-");
     }
@@ -74,10 +126,8 @@ void progress_advance(struct work *work) {
     if (!work->shows_progress) {
         return;
     }
-    work_wake_by(work, request_resume(&work->spec_request));
-    if (work->spec_request.phase == REQUEST_DONE) {
-        work->spec = json_incref(work->spec_request.reply);
-        request_end(&work->spec_request);
+    if (objectives_are_several(work->spec)) {
+        follow_status(work);
     }
     int64_t now = clock_steady();
     if (now >= work->next_progress) {
@@ -94,6 +144,10 @@ static void write_json(struct buffer *out, const struct work *work, json_t *reas
         emit_count(out, result_status_names[i], work->told[i]);
     }
     emit_number(out, "best_value", work->best_value);
+    if (objectives_are_several(work->spec)) {
+        document_emit(out, "best", json_object_get(work->status, "best"));
+        document_emit(out, "front", json_object_get(work->status, "front"));
+    }
     emit_list(out, "stop_reasons");
     for (size_t i = 0; i < json_array_size(reasons); i++) {
         document_emit(out, NULL, json_array_get(reasons, i));
@@ -102,12 +156,30 @@ static void write_json(struct buffer *out, const struct work *work, json_t *reas
     emit_end_object(out);
 }
 
+static void append_front(struct buffer *out, const struct work *work) {
+    char *compromise = describe_compromise(work);
+    if (!compromise) {
+        buffer_append_text(out, work->status ? "The front is empty.\n" : "");
+        return;
+    }
+    uint64_t count = front_count(work);
+    char *text = must_format(
+        "The front has %" PRIu64 " trial%s. The best compromise is trial %" PRIu64 ": %s.", count,
+        count == 1 ? "" : "s", document_count(json_object_get(work->status, "best"), "id"),
+        compromise);
+    text_append_visible(out, text, SIZE_MAX);
+    buffer_append_byte(out, '\n');
+    free(text);
+    free(compromise);
+}
+
 static void write_sentences(struct buffer *out, const struct work *work, const json_t *reasons) {
     for (size_t i = 0; i < json_array_size(reasons); i++) {
         buffer_append_text(out, i == 0 ? "The session has stopped. " : "");
         text_append_visible(out, document_text(json_array_get(reasons, i), "detail"), SIZE_MAX);
         buffer_append_byte(out, '\n');
     }
+    append_front(out, work);
     char *counts = must_format(
         "This worker's trials: %" PRIu64 " completed, %" PRIu64 " failed, %" PRIu64 " skipped.",
         work->told[RESULT_COMPLETED], work->told[RESULT_FAILED], work->told[RESULT_SKIPPED]);
@@ -116,8 +188,7 @@ static void write_sentences(struct buffer *out, const struct work *work, const j
 }
 
 void progress_finish(struct work *work, bool as_json) {
-    request_end(&work->spec_request);
-    json_decref(work->spec);
+    read_last_status(work);
     console_clear_progress();
     struct buffer out = {0};
     json_t *reasons = json_object_get(work->stop, "stop_reasons");
@@ -129,4 +200,5 @@ void progress_finish(struct work *work, bool as_json) {
         puts(must_text(&out));
     }
     buffer_free(&out);
+    json_decref(work->status);
 }

@@ -35,10 +35,11 @@ struct work {
     struct slot *slots;
     size_t jobs;
 
+    json_t *spec;     // says how to read a program's output, so no ask goes before it
     char *uid;        // NULL before the first reply
     size_t dimension; // 0 before the first trial
     json_t *stop;     // the reply that said that the session has stopped, or NULL
-    struct request ask, heartbeat;
+    struct request spec_request, ask, heartbeat;
     int64_t next_ask, next_heartbeat;
     int64_t wake_at; // for the turn of the loop under way
 
@@ -51,8 +52,11 @@ struct work {
     uint64_t told[RESULT_STATUS_COUNT];
     uint64_t evaluations;
     double best_value;
-    struct request spec_request;
-    json_t *spec; // NULL until that is answered
+    // With several objectives, only the status has the front and the best.
+    struct request status_request;
+    json_t *status;              // NULL until that is answered
+    uint64_t status_evaluations; // as of its last request
+    int64_t next_status;
     bool shows_progress, is_cut_off;
     int64_t started_at, next_progress;
 };

@@ -4,9 +4,9 @@
 #include "clients/cli/document.h"
 #include "clients/cli/memory.h"
 #include "clients/cli/print/console.h"
+#include "clients/cli/readings.h"
 #include "clients/cli/work/state.h"
 #include "server/api/codec/emit.h"
-#include "server/api/codec/number.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -29,7 +29,9 @@ static void send_tell(struct work *work, struct slot *slot) {
     request_draw_key(&slot->tell);
     emit_object(body, NULL);
     emit_count(body, "id", slot->id);
-    if (slot->result.status == RESULT_COMPLETED) {
+    if (slot->result.objectives) {
+        document_emit(body, "objectives", slot->result.objectives);
+    } else if (slot->result.status == RESULT_COMPLETED) {
         emit_number(body, "value", slot->result.value);
     } else {
         emit_text(body, "status", result_status_names[slot->result.status]);
@@ -54,18 +56,21 @@ static void say_untold(const struct work *work, const struct slot *slot) {
     if (slot->result.status == RESULT_SKIPPED) {
         return;
     }
-    char value[NUMBER_TEXT_SIZE] = "failed";
-    if (slot->result.status == RESULT_COMPLETED) {
-        number_format(slot->result.value, value);
+    struct buffer words = {0};
+    if (slot->result.objectives) {
+        readings_append_arguments(&words, slot->result.objectives);
+    } else if (slot->result.status == RESULT_COMPLETED) {
+        emit_number(&words, NULL, slot->result.value);
+    } else {
+        buffer_append_text(&words, "failed");
     }
-    struct buffer constraints = {0};
     if (slot->result.constraints) {
-        buffer_append_text(&constraints, " --constraints=");
-        constraints_append_argument(&constraints, slot->result.constraints);
+        buffer_append_text(&words, " --constraints=");
+        constraints_append_argument(&words, slot->result.constraints);
     }
-    console_say("Not acknowledged: cmaes tell %s %" PRIu64 " %s%s --uid %s", work->name, slot->id,
-                value, must_text(&constraints), work->uid);
-    buffer_free(&constraints);
+    console_say("Not acknowledged: cmaes tell %s %" PRIu64 " %s --uid %s", work->name, slot->id,
+                must_text(&words), work->uid);
+    buffer_free(&words);
 }
 
 static void note_acknowledged(struct work *work, const struct slot *slot) {
@@ -108,7 +113,7 @@ void tells_advance(struct work *work) {
     size_t under_way = 0;
     for (struct slot *slot = work->slots; slot < work->slots + work->jobs; slot++) {
         if (slot->phase == SLOT_RUNNING && program_advance(&slot->program)) {
-            tells_queue(slot, result_of(&slot->program));
+            tells_queue(slot, result_of(&slot->program, work->spec));
         } else if (slot->phase == SLOT_RUNNING) {
             work_wake_by(work, slot->program.deadline);
         } else if (work_follow(work, &slot->tell)) {
@@ -133,7 +138,7 @@ void tells_abandon(struct work *work) {
     for (struct slot *slot = work->slots; slot < work->slots + work->jobs; slot++) {
         if (slot->phase == SLOT_RUNNING) {
             program_kill(&slot->program);
-            tells_queue(slot, result_of(&slot->program));
+            tells_queue(slot, result_of(&slot->program, work->spec));
         }
         if (slot->phase == SLOT_TELLING) {
             stranded += slot->result.status == RESULT_SKIPPED;

@@ -147,9 +147,11 @@ enum exit_status command_work(struct client *client, const struct options *optio
     tells_abandon(&work);
     progress_finish(&work, options->text[OPTION_JSON]);
 
+    request_end(&work.spec_request);
     request_end(&work.ask);
     request_end(&work.recall.probe);
     request_end(&work.heartbeat);
+    json_decref(work.spec);
     json_decref(work.stop);
     free(work.slots);
     free(work.label);
