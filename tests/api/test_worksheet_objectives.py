@@ -299,6 +299,23 @@ def test_equal_rows_without_ids_are_filled_in_one_by_one(daemon, client):
     assert all(is_known(daemon, session, sheet) for sheet in sheets)
 
 
+def test_rows_of_one_setting_are_not_mixed_up(client):
+    session = lab(client, 0, THREE)
+    header = "temperature,dose,yield,cost,haze\n"
+    upload(session, f"{header}90,15,81,,\n90,15,81,,\n")
+    upload(session, f"{header}90,15,81,3,\n90,15,81,,\n")
+    upload(session, f"{header}90,15,81,,0.5\n90,15,81,3,\n")
+    assert readings(session) == [(81, 3, None), (81, None, 0.5)]
+
+
+def test_a_row_without_an_id_may_lack_what_was_told_meanwhile(client):
+    session = lab(client, 0, THREE)
+    upload(session, f"{BY_SETTING}90,15,81,\n")
+    correct(session, 1, {"objectives": {"haze": 0.5}})
+    upload(session, f"{BY_SETTING}90,15,81,3\n")
+    assert readings(session) == [(81, 3, 0.5)]
+
+
 def test_a_row_without_an_id_stays_with_the_trial_that_was_asked(client):
     session = lab(client, 0)
     setting = {"temperature": 90.5, "dose": 15.5}

@@ -121,41 +121,37 @@ static bool find_origin(const struct reading *reading, uint64_t hash, uint64_t *
     return true;
 }
 
-// A trial that came from a row with only a set of this row's readings.
+// The search for a trial that came from a row with only a set of this row's readings.
 struct forerunner {
     const struct reading *reading;
-    struct row *row;
+    const double *values; // the row's
     unsigned set;
+    uint64_t id;       // of one that has no reading which the row lacks, or 0
+    uint64_t ahead_id; // of the first that has: it may have got that reading from elsewhere
 };
 
-// It becomes the row's trial, unless it has got other readings than those that the row adds.
+// A trial is out of the question if it has got other readings than those that the row adds.
 static bool try_forerunner(void *argument, const struct trial_record *record, struct fault *fault) {
-    const struct forerunner *forerunner = argument;
+    struct forerunner *forerunner = argument;
     const struct spec *spec = forerunner->reading->sheet.columns.spec;
-    const struct space *space = &spec->space;
-    const struct trial *trial = record->trial;
-    struct row *row = forerunner->row;
-    double *values = outcome_values(space, &row->result);
     json_t *corrections = NULL;
     bool ok = recorded_parse(record->remarks.corrections, &corrections, fault);
     bool fits = ok;
-    for (size_t k = 0; fits && k < space->objectives; k++) {
-        fits = (forerunner->set >> k & 1) || isnan(values[k]) ||
-               isnan(recorded_value(space, trial, k)) ||
-               superseded_knows(spec, trial, corrections, k, values[k]);
+    bool is_ahead = false;
+    for (size_t k = 0; fits && k < spec->space.objectives; k++) {
+        double value = forerunner->values[k];
+        bool is_recorded = !isnan(recorded_value(&spec->space, record->trial, k));
+        is_ahead |= is_recorded && isnan(value);
+        fits = (forerunner->set >> k & 1) || isnan(value) || !is_recorded ||
+               superseded_knows(spec, record->trial, corrections, k, value);
     }
     json_decref(corrections);
-    if (!fits) {
-        return ok;
+    if (fits && !is_ahead) {
+        forerunner->id = record->trial->id;
+    } else if (fits && !forerunner->ahead_id) {
+        forerunner->ahead_id = record->trial->id;
     }
-    for (size_t k = 0; trial->status == TRIAL_COMPLETED && k < space->objectives; k++) {
-        values[k] = isnan(values[k]) ? recorded_value(space, trial, k) : values[k];
-    }
-    row->result.id = trial->id;
-    row->result.point = NULL;
-    return ((row->trial = trial_clone(trial, space)) &&
-            tally(forerunner->reading, 'f', trial->id, true)) ||
-           FAIL_NO_MEMORY(fault);
+    return ok;
 }
 
 // Looks among the trials with this hash that no row above has taken.
@@ -164,7 +160,7 @@ static bool find_forerunner(struct forerunner *forerunner, uint64_t hash) {
     struct fault *fault = reading->sheet.fault;
     uint64_t taken = tally(reading, 'r', hash, false);
     uint64_t id = 1;
-    for (uint64_t i = 1; id && !forerunner->row->trial && i <= MOST_FORERUNNERS; i++) {
+    for (uint64_t i = 1; id && !forerunner->id && i <= MOST_FORERUNNERS; i++) {
         if (!entry_read_origin(reading->entry, origin_of(hash, taken + i), &id, fault)) {
             return false;
         }
@@ -174,11 +170,27 @@ static bool find_forerunner(struct forerunner *forerunner, uint64_t hash) {
             return false;
         }
         // The next such row can then start behind this one.
-        if (i == 1 && forerunner->row->trial && !tally(reading, 'r', hash, true)) {
+        bool is_taken = id && (forerunner->id == id || tally(reading, 'f', id, false));
+        if (i == 1 && is_taken && !tally(reading, 'r', hash, true)) {
             return FAIL_NO_MEMORY(fault);
         }
     }
     return true;
+}
+
+// What the row lacks is as recorded.
+static bool take_forerunner(const struct reading *reading, struct row *row, uint64_t id) {
+    const struct space *space = reading->sheet.space;
+    double *values = outcome_values(space, &row->result);
+    if (!(row->trial = session_copy_trial(reading->session, id, reading->sheet.fault))) {
+        return false;
+    }
+    for (size_t k = 0; k < space->objectives; k++) {
+        values[k] = isnan(values[k]) ? recorded_value(space, row->trial, k) : values[k];
+    }
+    row->result.id = id;
+    row->result.point = NULL;
+    return tally(reading, 'f', id, true) || FAIL_NO_MEMORY(reading->sheet.fault);
 }
 
 // The row may have come before, when some of its readings were still missing. The fullest such row
@@ -186,18 +198,19 @@ static bool find_forerunner(struct forerunner *forerunner, uint64_t hash) {
 static bool find_earlier_row(const struct reading *reading, struct row *row,
                              struct buffer *setting) {
     const struct space *space = reading->sheet.space;
+    struct forerunner found = {.reading = reading, .values = outcome_values(space, &row->result)};
     unsigned all = objectives_with_reading(space, &row->result);
     int fewest = row->has_failed_reading ? 0 : 1;
     for (int size = __builtin_popcount(all) - 1; size >= fewest; size--) {
-        for (unsigned set = 0; set < all && !row->trial; set++) {
-            struct forerunner forerunner = {reading, row, set};
-            if ((set & ~all) == 0 && __builtin_popcount(set) == size &&
-                !find_forerunner(&forerunner, hash_row(space, setting, &row->result, set))) {
+        for (found.set = 0; found.set < all && !found.id; found.set++) {
+            if ((found.set & ~all) == 0 && __builtin_popcount(found.set) == size &&
+                !find_forerunner(&found, hash_row(space, setting, &row->result, found.set))) {
                 return false;
             }
         }
     }
-    return true;
+    uint64_t id = found.id ? found.id : found.ahead_id;
+    return !id || take_forerunner(reading, row, id);
 }
 
 static bool identify(struct reading *reading, struct row *row, struct buffer *setting) {
