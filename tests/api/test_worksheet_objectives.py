@@ -1,5 +1,8 @@
 """Sheets of sessions with several objectives."""
 
+import sqlite3
+from contextlib import closing
+
 import pytest
 
 from api.books import download, load, ods, ods_row, ods_table, save, workbook
@@ -308,6 +311,15 @@ def test_rows_of_one_setting_are_not_mixed_up(client):
     assert readings(session) == [(81, 3, None), (81, None, 0.5)]
 
 
+def test_a_filled_row_does_not_take_the_trial_of_one_that_it_resembles(daemon, client):
+    session = lab(client, 0)
+    upload(session, f"{BY_SETTING}90,15,,3\n")
+    sheet = f"{BY_SETTING}90,15,81,3\n90,15,81,\n"
+    upload(session, sheet)
+    assert readings(session) == [(81, 3), (81, None)]
+    assert is_known(daemon, session, sheet)
+
+
 def test_a_row_without_an_id_may_lack_what_was_told_meanwhile(client):
     session = lab(client, 0, THREE)
     upload(session, f"{BY_SETTING}90,15,81,\n")
@@ -364,6 +376,32 @@ def test_an_export_reads_back(daemon, client, form):
     for key in "status", "objectives", "replicates", "constraints", "metrics", "note":
         assert column(copy, key) == column(session, key)[:4]
     assert is_repeat(upload(copy, file, "?ids=ignore"))
+
+
+def test_an_export_marks_the_front(daemon, client):
+    session = lab(client, 5)
+    upload(session, f"{BY_ID}1,80,3\n2,70,4\n3,60,1\n4,90,\n")
+    assert [row["on_front"] for row in parse(export(session))] == [
+        "true",
+        "false",
+        "true",
+        "false",
+        "",
+    ]
+    upload(session, f"{BY_ID}5,95,9\n4,90,2\n")
+    marks = ["false", "false", "true", "true", "true"]
+    assert [row["on_front"] for row in parse(export(session))] == marks
+    header, *rows = load(download(session)).active.values
+    assert [row[header.index("on_front")] for row in rows] == marks
+    assert [trial["id"] for trial in session.get("/front")["trials"]] == [3, 4, 5]
+
+    daemon.stop()
+    with closing(sqlite3.connect(daemon.db)) as file, file:
+        file.execute("DELETE FROM snapshots")
+        file.execute("UPDATE trials SET point = x'0102030405' WHERE id = 1")
+    daemon.start()
+    damaged = daemon.client().session("s")
+    assert [row["on_front"] for row in parse(export(damaged))] == [""] * 5
 
 
 def test_a_rounded_export_is_filled_in(client):

@@ -17,6 +17,7 @@ enum { NUMBERS_PER_PART = 10000, TEXT_COLUMNS = 8 };
 struct part {
     const struct context *context;
     struct sheet_sink *sink;
+    const struct front_listing *front; // or NULL
     size_t rows;
 };
 
@@ -26,7 +27,21 @@ static bool write_row(void *argument, const struct trial_record *record, struct 
     part->rows++;
     cursor->filter.after = record->trial->id;
     return sheet_write_row(part->sink, &cursor->layout, session_spec(part->context->session),
-                           record, fault);
+                           record, part->front, fault);
+}
+
+// A damaged session is still exported, though its front is not known: it counts no results.
+static bool write_rows(struct part *part, const struct trial_filter *filter) {
+    const struct context *context = part->context;
+    struct front_listing front;
+    struct fault ignored;
+    bool has_front = context->export->layout.has_on_front &&
+                     session_status(context->session).trials[TRIAL_COMPLETED] > 0 &&
+                     session_list_front(context->session, &front, &ignored);
+    part->front = has_front ? &front : NULL;
+    bool ok = entry_read_trials(context->entry, filter, write_row, part, context->fault);
+    part->front = NULL;
+    return ok;
 }
 
 bool export_next_part(struct context *context) {
@@ -41,7 +56,7 @@ bool export_next_part(struct context *context) {
     filter.limit = size_min(filter.limit, most);
     struct csv_sink csv = csv_sink_make(context->out, cursor->semicolon);
     struct part part = {.context = context, .sink = &csv.sink};
-    if (!entry_read_trials(context->entry, &filter, write_row, &part, context->fault)) {
+    if (!write_rows(&part, &filter)) {
         return false;
     }
     cursor->filter.limit -= part.rows;
@@ -158,7 +173,7 @@ static bool fill_workbook(const struct context *context, struct xlsx_writer *wri
     struct trial_filter filter = context->export->filter;
     return check_row_count(context,
                            size_min(WORKBOOK_EXPORTED_ROWS, WORKBOOK_EXPORTED_CELLS / columns)) &&
-           entry_read_trials(context->entry, &filter, write_row, &part, context->fault);
+           write_rows(&part, &filter);
 }
 
 bool handle_export_workbook(struct context *context) {

@@ -89,7 +89,8 @@ static size_t match_exactly(struct columns *columns, const struct meanings *mean
     struct heading *heading = &columns->headings[place];
     if ((heading->metric = metric_name(columns_heading(columns, place)))) {
         heading->kind = HEADING_METRIC;
-    } else if (!key[0] || names_find(exported_headings, key) >= 0) {
+    } else if (!key[0] || names_find(exported_headings, key) >= 0 ||
+               (columns->spec->space.objectives > 0 && strcmp(key, "on_front") == 0)) {
         heading->kind = HEADING_OURS;
     }
     return meanings_find(meanings, key);

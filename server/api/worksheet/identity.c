@@ -121,36 +121,59 @@ static bool find_origin(const struct reading *reading, uint64_t hash, uint64_t *
     return true;
 }
 
+// How a trial's readings compare with a row's, from the least likely to be the row's trial.
+enum fit {
+    FIT_NONE,
+    FIT_CROSSED, // each has one that the other lacks: the trial may have got it from elsewhere
+    FIT_AHEAD,   // only the trial has
+    FIT_BEHIND,  // only the row has
+    FIT_EXACT
+};
+
 // The search for a trial that came from a row with only a set of this row's readings.
 struct forerunner {
     const struct reading *reading;
     const double *values; // the row's
     unsigned set;
-    uint64_t id;       // of one that has no reading which the row lacks, or 0
-    uint64_t ahead_id; // of the first that has: it may have got that reading from elsewhere
+    uint64_t id; // of the best so far, or 0
+    enum fit fit;
 };
 
-// A trial is out of the question if it has got other readings than those that the row adds.
+static enum fit judge_fit(const struct forerunner *forerunner, const struct trial *trial,
+                          const json_t *corrections) {
+    const struct spec *spec = forerunner->reading->sheet.columns.spec;
+    bool is_ahead = false;
+    bool is_behind = false;
+    for (size_t k = 0; k < spec->space.objectives; k++) {
+        double value = forerunner->values[k];
+        bool is_recorded = !isnan(recorded_value(&spec->space, trial, k));
+        bool is_new = !isnan(value) && !(forerunner->set >> k & 1) &&
+                      !superseded_knows(spec, trial, corrections, k, value);
+        if (is_new && is_recorded) {
+            return FIT_NONE;
+        }
+        is_ahead |= is_recorded && isnan(value);
+        is_behind |= is_new;
+    }
+    if (is_ahead && is_behind) {
+        return forerunner->set ? FIT_CROSSED : FIT_NONE;
+    }
+    if (is_ahead || is_behind) {
+        return is_ahead ? FIT_AHEAD : FIT_BEHIND;
+    }
+    return FIT_EXACT;
+}
+
 static bool try_forerunner(void *argument, const struct trial_record *record, struct fault *fault) {
     struct forerunner *forerunner = argument;
-    const struct spec *spec = forerunner->reading->sheet.columns.spec;
     json_t *corrections = NULL;
     bool ok = recorded_parse(record->remarks.corrections, &corrections, fault);
-    bool fits = ok;
-    bool is_ahead = false;
-    for (size_t k = 0; fits && k < spec->space.objectives; k++) {
-        double value = forerunner->values[k];
-        bool is_recorded = !isnan(recorded_value(&spec->space, record->trial, k));
-        is_ahead |= is_recorded && isnan(value);
-        fits = (forerunner->set >> k & 1) || isnan(value) || !is_recorded ||
-               superseded_knows(spec, record->trial, corrections, k, value);
+    enum fit fit = judge_fit(forerunner, record->trial, corrections);
+    if (fit > forerunner->fit) {
+        forerunner->fit = fit;
+        forerunner->id = record->trial->id;
     }
     json_decref(corrections);
-    if (fits && !is_ahead) {
-        forerunner->id = record->trial->id;
-    } else if (fits && !forerunner->ahead_id) {
-        forerunner->ahead_id = record->trial->id;
-    }
     return ok;
 }
 
@@ -158,20 +181,21 @@ static bool try_forerunner(void *argument, const struct trial_record *record, st
 static bool find_forerunner(struct forerunner *forerunner, uint64_t hash) {
     const struct reading *reading = forerunner->reading;
     struct fault *fault = reading->sheet.fault;
-    uint64_t taken = tally(reading, 'r', hash, false);
+    uint64_t passed = tally(reading, 'r', hash, false);
     uint64_t id = 1;
-    for (uint64_t i = 1; id && !forerunner->id && i <= MOST_FORERUNNERS; i++) {
-        if (!entry_read_origin(reading->entry, origin_of(hash, taken + i), &id, fault)) {
+    for (uint64_t at = passed + 1;
+         id && forerunner->fit < FIT_EXACT && at <= passed + MOST_FORERUNNERS; at++) {
+        if (!entry_read_origin(reading->entry, origin_of(hash, at), &id, fault)) {
             return false;
         }
         struct trial_filter filter = trial_filter_at(id);
-        if (id && !tally(reading, 'f', id, false) &&
+        bool is_taken = tally(reading, 'f', id, false);
+        if (id && !is_taken &&
             !entry_read_trials(reading->entry, &filter, try_forerunner, forerunner, fault)) {
             return false;
         }
         // The next such row can then start behind this one.
-        bool is_taken = id && (forerunner->id == id || tally(reading, 'f', id, false));
-        if (i == 1 && is_taken && !tally(reading, 'r', hash, true)) {
+        if (is_taken && at == passed + 1 && !(passed = tally(reading, 'r', hash, true))) {
             return FAIL_NO_MEMORY(fault);
         }
     }
@@ -193,8 +217,8 @@ static bool take_forerunner(const struct reading *reading, struct row *row, uint
     return tally(reading, 'f', id, true) || FAIL_NO_MEMORY(reading->sheet.fault);
 }
 
-// The row may have come before, when some of its readings were still missing. The fullest such row
-// goes first.
+// The row may have come before, when some of its readings were still missing. Of those that fit
+// equally well, the fullest goes first.
 static bool find_earlier_row(const struct reading *reading, struct row *row,
                              struct buffer *setting) {
     const struct space *space = reading->sheet.space;
@@ -202,15 +226,14 @@ static bool find_earlier_row(const struct reading *reading, struct row *row,
     unsigned all = objectives_with_reading(space, &row->result);
     int fewest = row->has_failed_reading ? 0 : 1;
     for (int size = __builtin_popcount(all) - 1; size >= fewest; size--) {
-        for (found.set = 0; found.set < all && !found.id; found.set++) {
+        for (found.set = 0; found.set < all && found.fit < FIT_EXACT; found.set++) {
             if ((found.set & ~all) == 0 && __builtin_popcount(found.set) == size &&
                 !find_forerunner(&found, hash_row(space, setting, &row->result, found.set))) {
                 return false;
             }
         }
     }
-    uint64_t id = found.id ? found.id : found.ahead_id;
-    return !id || take_forerunner(reading, row, id);
+    return !found.id || take_forerunner(reading, row, found.id);
 }
 
 static bool identify(struct reading *reading, struct row *row, struct buffer *setting) {

@@ -51,6 +51,7 @@ struct sheet_layout sheet_lay_out(const struct spec *spec, const struct buffer *
         .has_history = !is_worksheet,
         .has_rank = !is_worksheet && ranks && is_free_heading(spec, "rank"),
         .has_feasible = !is_worksheet && space->measured > 0 && is_free_heading(spec, "feasible"),
+        .has_on_front = !is_worksheet && space->objectives > 0 && is_free_heading(spec, "on_front"),
         .has_repeat_of = !is_worksheet && spec->handles_noise && is_free_heading(spec, "repeat_of"),
     };
     for (size_t k = 0; k < meaning_value_count(space); k++) {
@@ -139,6 +140,9 @@ void sheet_write_header(struct sheet_sink *sink, const struct sheet_layout *layo
     if (layout->has_feasible) {
         put_heading(sink, "feasible");
     }
+    if (layout->has_on_front) {
+        put_heading(sink, "on_front");
+    }
     if (layout->has_repeat_of) {
         put_heading(sink, "repeat_of");
     }
@@ -192,9 +196,26 @@ static bool put_replicates(struct sheet_sink *sink, const json_t *values) {
     return ok;
 }
 
+static int compare_with_member(const void *id, const void *member) {
+    uint64_t wanted = *(const uint64_t *)id;
+    uint64_t found = ((const struct front_member *)member)->id;
+    return (wanted > found) - (wanted < found);
+}
+
+static void put_on_front(struct sheet_sink *sink, const struct front_listing *front,
+                         const struct trial *trial) {
+    if (!front || trial->status != TRIAL_COMPLETED) {
+        put_text(sink, NULL);
+        return;
+    }
+    bool is_member = front->count > 0 && bsearch(&trial->id, front->members, front->count,
+                                                 sizeof *front->members, compare_with_member);
+    put_text(sink, is_member ? "true" : "false");
+}
+
 bool sheet_write_row(struct sheet_sink *sink, const struct sheet_layout *layout,
                      const struct spec *spec, const struct trial_record *record,
-                     struct fault *fault) {
+                     const struct front_listing *front, struct fault *fault) {
     const struct space *space = &spec->space;
     const struct trial *trial = record->trial;
     json_t *metrics = NULL;
@@ -231,6 +252,9 @@ bool sheet_write_row(struct sheet_sink *sink, const struct sheet_layout *layout,
     if (layout->has_feasible) {
         const char *verdict = trial_is_feasible(trial, space) ? "true" : "false";
         put_text(sink, completed ? verdict : NULL);
+    }
+    if (layout->has_on_front) {
+        put_on_front(sink, front, trial);
     }
     if (layout->has_repeat_of) {
         put_number(sink, trial->repeat_of ? (double)trial->repeat_of : NAN);

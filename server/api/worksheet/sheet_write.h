@@ -1,6 +1,7 @@
 // Trials as the rows of a sheet, which reads back.
 #pragma once
 
+#include "core/session/front.h"
 #include "server/store/records.h"
 
 struct sheet_layout {
@@ -9,6 +10,7 @@ struct sheet_layout {
     bool has_replicates[SPACE_MAX_OBJECTIVES];
     bool has_rank;
     bool has_feasible;
+    bool has_on_front;
     bool has_repeat_of;
 };
 
@@ -28,6 +30,7 @@ struct sheet_layout sheet_lay_out(const struct spec *spec, const struct buffer *
                                   bool is_worksheet, bool ranks);
 void sheet_write_header(struct sheet_sink *sink, const struct sheet_layout *layout,
                         const struct spec *spec);
+// The front is NULL if it is not known.
 bool sheet_write_row(struct sheet_sink *sink, const struct sheet_layout *layout,
                      const struct spec *spec, const struct trial_record *record,
-                     struct fault *fault);
+                     const struct front_listing *front, struct fault *fault);
