@@ -1,5 +1,6 @@
 #include "core/answers/tradeoffs.h"
 
+#include "core/base/vector.h"
 #include "core/history/sieve.h"
 
 #include <stdlib.h>
@@ -11,12 +12,10 @@ enum { FIRST_CAPACITY = 16 };
 
 void tradeoffs_free(struct tradeoffs *tradeoffs) {
     free(tradeoffs->outcomes);
-    front_free(&tradeoffs->estimated);
 }
 
 size_t tradeoffs_memory(const struct tradeoffs *tradeoffs) {
-    return tradeoffs->capacity * sizeof *tradeoffs->outcomes +
-           (tradeoffs->estimated.count ? front_memory(&tradeoffs->estimated) : 0);
+    return tradeoffs->capacity * sizeof *tradeoffs->outcomes;
 }
 
 bool tradeoffs_add(struct tradeoffs *tradeoffs, const struct trial *trial, bool is_valid_today) {
@@ -30,6 +29,7 @@ bool tradeoffs_add(struct tradeoffs *tradeoffs, const struct trial *trial, bool 
     if (!compromise_costs(tradeoffs->goal, trial, outcome.costs)) {
         return true;
     }
+    vector_copy(outcome.estimates, outcome.costs, SPACE_MAX_OBJECTIVES);
     if (tradeoffs->count == tradeoffs->capacity) {
         size_t capacity = FIRST_CAPACITY + tradeoffs->capacity + tradeoffs->capacity / 2;
         void *outcomes = realloc(tradeoffs->outcomes, capacity * sizeof outcome);
@@ -44,8 +44,7 @@ bool tradeoffs_add(struct tradeoffs *tradeoffs, const struct trial *trial, bool 
 }
 
 // The outcomes and the evidence are both by rising id.
-static void estimate_objective(struct tradeoffs *tradeoffs, size_t objective,
-                               const struct response *response) {
+void tradeoffs_estimate(struct tradeoffs *tradeoffs, const struct response *response) {
     const struct history_view *results = &response->evidence->results;
     size_t row = 0;
     for (size_t i = 0; i < tradeoffs->count; i++) {
@@ -55,32 +54,57 @@ static void estimate_objective(struct tradeoffs *tradeoffs, size_t objective,
         }
         if (row < results->count && results->ids[row] == outcome->id) {
             double cost = response_cost(response, history_view_row(results, row));
-            outcome->costs[objective] =
+            outcome->estimates[response->evidence->objective] =
                 fmax(-DBL_MAX, fmin(evidence_shortfall(response->evidence, cost), DBL_MAX));
         }
     }
 }
 
-bool tradeoffs_estimate(struct tradeoffs *tradeoffs, const struct response *responses) {
-    size_t objectives = tradeoffs->goal->space->objectives;
-    struct sieve measured = {.objectives = objectives};
+// Of the valid settings but one, by their estimates or else by their readings. Free it even on
+// failure.
+static bool find_front(const struct tradeoffs *tradeoffs, bool by_estimates, uint64_t left_out,
+                       struct sieve *sieve) {
+    *sieve = (struct sieve){.objectives = tradeoffs->goal->space->objectives};
     bool ok = true;
     for (size_t i = 0; ok && i < tradeoffs->count; i++) {
         const struct outcome *outcome = &tradeoffs->outcomes[i];
-        ok = !outcome->is_valid_today || sieve_add(&measured, i, outcome->costs);
+        ok = !outcome->is_valid_today || outcome->id == left_out ||
+             sieve_add(sieve, outcome->id, by_estimates ? outcome->estimates : outcome->costs);
     }
-    ok = ok && sieve_settle(&measured);
-    for (size_t k = 0; ok && k < objectives; k++) {
-        if (responses[k].gp) {
-            estimate_objective(tradeoffs, k, &responses[k]);
+    return ok && sieve_settle(sieve);
+}
+
+static bool find_compromise(const struct tradeoffs *tradeoffs, bool by_estimates, uint64_t left_out,
+                            uint64_t *id) {
+    struct sieve sieve;
+    bool ok = find_front(tradeoffs, by_estimates, left_out, &sieve);
+    if (ok) {
+        struct wishes wishes = wishes_of_goal(tradeoffs->goal);
+        struct front members = sieve_members(&sieve);
+        *id = compromise_of_front(&members, &wishes).id;
+    }
+    sieve_free(&sieve);
+    return ok;
+}
+
+bool tradeoffs_estimated_compromise(const struct tradeoffs *tradeoffs, uint64_t *id) {
+    return find_compromise(tradeoffs, true, 0, id);
+}
+
+bool tradeoffs_decisive_suspect(const struct tradeoffs *tradeoffs, const struct response *responses,
+                                uint64_t *id) {
+    *id = 0;
+    uint64_t with_all = 0;
+    bool ok = true;
+    for (size_t k = 0; k < tradeoffs->goal->space->objectives; k++) {
+        for (size_t i = 0; ok && *id == 0 && i < responses[k].suspect_count; i++) {
+            uint64_t suspect = responses[k].suspects[i].id;
+            uint64_t without = 0;
+            ok = (with_all || find_compromise(tradeoffs, false, 0, &with_all)) &&
+                 find_compromise(tradeoffs, false, suspect, &without);
+            *id = without != with_all ? suspect : 0;
         }
     }
-    tradeoffs->estimated.objectives = objectives;
-    for (size_t i = 0; ok && i < measured.count; i++) {
-        const struct outcome *outcome = &tradeoffs->outcomes[measured.members[i].id];
-        ok = front_add(&tradeoffs->estimated, outcome->id, outcome->costs);
-    }
-    sieve_free(&measured);
     return ok;
 }
 
@@ -91,9 +115,9 @@ static bool sift(const struct tradeoffs *tradeoffs, const struct resolution *res
     for (size_t i = 0; ok && i < tradeoffs->count; i++) {
         struct outcome outcome = tradeoffs->outcomes[i];
         for (size_t k = 0; k < sieve->objectives; k++) {
-            outcome.costs[k] = resolutions[k].is_ignored ? 0 : outcome.costs[k];
+            outcome.estimates[k] = resolutions[k].is_ignored ? 0 : outcome.estimates[k];
         }
-        ok = sieve_add(sieve, outcome.place >= first_recent, outcome.costs);
+        ok = sieve_add(sieve, outcome.place >= first_recent, outcome.estimates);
     }
     return ok && sieve_settle(sieve);
 }

@@ -1,5 +1,5 @@
 // What the results of several objectives say together: how their front has grown lately, and which
-// of its members are really best once the models have averaged the noise out.
+// of them is the compromise once the models have averaged the noise out.
 #pragma once
 
 #include "core/answers/response.h"
@@ -10,7 +10,8 @@ struct outcome {
     uint64_t id;
     size_t place; // how many results came before it
     bool is_valid_today;
-    double costs[SPACE_MAX_OBJECTIVES]; // as measured; after tradeoffs_estimate, as estimated
+    double costs[SPACE_MAX_OBJECTIVES];
+    double estimates[SPACE_MAX_OBJECTIVES]; // of the true costs; the same where there is no model
 };
 
 // It starts as a zeroed struct with its goal.
@@ -22,20 +23,23 @@ struct tradeoffs {
     size_t count;
     size_t capacity;
     struct outcome *outcomes;
-    // The members of the front of valid settings whose estimates no other's beat, with those.
-    struct front estimated;
 };
 
 void tradeoffs_free(struct tradeoffs *tradeoffs);
 size_t tradeoffs_memory(const struct tradeoffs *tradeoffs);
 
-// All that follow are false if there is no memory.
-
-// Takes each trial in turn.
+// Takes each trial in turn. This and the others are false if there is no memory.
 bool tradeoffs_add(struct tradeoffs *tradeoffs, const struct trial *trial, bool is_valid_today);
-// Takes one response per objective, fitted to the same trials. One without a process changes
-// nothing.
-bool tradeoffs_estimate(struct tradeoffs *tradeoffs, const struct response *responses);
+// Then takes the response of each objective that has a process, fitted to the same trials.
+void tradeoffs_estimate(struct tradeoffs *tradeoffs, const struct response *response);
+
+// These two are about the settings that are valid today, and give the id 0 for none.
+// The compromise on the front of the estimates. A lucky reading hides nothing from that front.
+bool tradeoffs_estimated_compromise(const struct tradeoffs *tradeoffs, uint64_t *id);
+// A suspect without which the readings would have another compromise. It need not be the compromise
+// itself: a slip also hides other trials, and stretches the scale.
+bool tradeoffs_decisive_suspect(const struct tradeoffs *tradeoffs, const struct response *responses,
+                                uint64_t *id);
 
 // How much an objective's costs say.
 struct resolution {

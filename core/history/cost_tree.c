@@ -23,6 +23,7 @@ struct cost_tree {
     size_t *positions;  // of the members among the items
     // By node: the least of each cost among its items on the front, or infinity without any.
     double (*corners)[SPACE_MAX_OBJECTIVES];
+    double (*tops)[SPACE_MAX_OBJECTIVES]; // by node: the highest of each cost among all its items
 };
 
 // Of a leaf, or of the node after the last one.
@@ -94,6 +95,24 @@ static void find_corner(struct cost_tree *tree, size_t node) {
     }
 }
 
+static void raise_to(double *raised, const double *costs, const double *least) {
+    for (size_t k = 0; k < SPACE_MAX_OBJECTIVES; k++) {
+        raised[k] = costs[k] > least[k] ? costs[k] : least[k];
+    }
+}
+
+static void find_top(struct cost_tree *tree, size_t node) {
+    double *top = tree->tops[node];
+    if (node < tree->leaves) {
+        raise_to(top, tree->tops[2 * node], tree->tops[2 * node + 1]);
+        return;
+    }
+    vector_fill(top, SPACE_MAX_OBJECTIVES, -INFINITY);
+    for (size_t i = first_item(tree, node), end = first_item(tree, node + 1); i < end; i++) {
+        raise_to(top, top, tree->items[i].costs);
+    }
+}
+
 struct cost_tree *cost_tree_new(const struct front_member *members, size_t count, size_t present,
                                 size_t objectives) {
     struct cost_tree *tree = malloc(sizeof *tree);
@@ -109,8 +128,9 @@ struct cost_tree *cost_tree_new(const struct front_member *members, size_t count
                                .leaves = leaves,
                                .items = calloc(count + 1, sizeof *tree->items),
                                .positions = calloc(count + 1, sizeof *tree->positions),
-                               .corners = calloc(2 * leaves, sizeof *tree->corners)};
-    if (!tree->items || !tree->positions || !tree->corners) {
+                               .corners = calloc(2 * leaves, sizeof *tree->corners),
+                               .tops = calloc(2 * leaves, sizeof *tree->tops)};
+    if (!tree->items || !tree->positions || !tree->corners || !tree->tops) {
         cost_tree_free(tree);
         return NULL;
     }
@@ -121,6 +141,7 @@ struct cost_tree *cost_tree_new(const struct front_member *members, size_t count
     arrange(tree);
     for (size_t node = 2 * leaves; --node > 0;) {
         find_corner(tree, node);
+        find_top(tree, node);
     }
     return tree;
 }
@@ -130,6 +151,7 @@ void cost_tree_free(struct cost_tree *tree) {
         free(tree->items);
         free(tree->positions);
         free(tree->corners);
+        free(tree->tops);
     }
     free(tree);
 }
@@ -173,29 +195,22 @@ static const struct item *find_cover(const struct cost_tree *tree, size_t node,
     return NULL;
 }
 
-static void raise_to(double *raised, const double *costs, const double *least) {
-    for (size_t k = 0; k < SPACE_MAX_OBJECTIVES; k++) {
-        raised[k] = costs[k] > least[k] ? costs[k] : least[k];
-    }
-}
-
-static bool add_rival(struct front *rivals, const double *raised) {
+static bool is_covered(const struct front *rivals, const double *raised) {
     for (size_t i = 0; i < rivals->count; i++) {
         if (covers(rivals->members[i].costs, raised)) {
             return true;
         }
     }
-    return front_add(rivals, 0, raised);
+    return false;
 }
 
-// Gathers the rivals under a node, and takes off what the new costs beat. A node that the rivals
-// so far beat has neither: they would have beaten the same items. False if there is no memory.
+// False if there is no memory.
 // NOLINTNEXTLINE(misc-no-recursion): as deep as the tree
-static bool compete(struct cost_tree *tree, size_t node, const double *costs,
-                    struct front *rivals) {
+static bool gather_rivals(const struct cost_tree *tree, size_t node, const double *costs,
+                          struct front *rivals) {
     double raised[SPACE_MAX_OBJECTIVES];
     raise_to(raised, tree->corners[node], costs);
-    if (isinf(raised[0]) || front_beats(rivals, raised)) {
+    if (isinf(raised[0]) || is_covered(rivals, raised)) {
         return true;
     }
     if (node < tree->leaves) {
@@ -203,37 +218,60 @@ static bool compete(struct cost_tree *tree, size_t node, const double *costs,
         raise_to(raised, tree->corners[2 * node], costs);
         raise_to(other, tree->corners[2 * node + 1], costs);
         size_t nearer = 2 * node + covers(other, raised);
-        return compete(tree, nearer, costs, rivals) && compete(tree, nearer ^ 1U, costs, rivals);
+        return gather_rivals(tree, nearer, costs, rivals) &&
+               gather_rivals(tree, nearer ^ 1U, costs, rivals);
     }
     bool ok = true;
     for (size_t i = first_item(tree, node), end = first_item(tree, node + 1); ok && i < end; i++) {
-        struct item *item = &tree->items[i];
-        if (item->is_on_front) {
-            raise_to(raised, item->costs, costs);
-            ok = add_rival(rivals, raised);
-            if (covers(costs, item->costs)) {
-                set_on_front(tree, item, false);
-            }
-        }
+        raise_to(raised, tree->items[i].costs, costs);
+        ok = !tree->items[i].is_on_front || is_covered(rivals, raised) ||
+             front_add(rivals, 0, raised);
     }
     return ok;
+}
+
+// From the item's own leaf outwards, since near rivals rule out the most.
+static bool find_rivals(const struct cost_tree *tree, const struct item *item,
+                        struct front *rivals) {
+    rivals->count = 0;
+    bool ok = gather_rivals(tree, item->leaf, item->costs, rivals);
+    for (size_t node = item->leaf; ok && node > 1; node /= 2) {
+        ok = gather_rivals(tree, node ^ 1U, item->costs, rivals);
+    }
+    return ok;
+}
+
+// NOLINTNEXTLINE(misc-no-recursion): as deep as the tree
+static void take_off_covered(struct cost_tree *tree, size_t node, const double *costs) {
+    if (isinf(tree->corners[node][0]) || !covers(costs, tree->tops[node])) {
+        return;
+    }
+    if (node < tree->leaves) {
+        take_off_covered(tree, 2 * node, costs);
+        take_off_covered(tree, 2 * node + 1, costs);
+        return;
+    }
+    for (size_t i = first_item(tree, node), end = first_item(tree, node + 1); i < end; i++) {
+        if (tree->items[i].is_on_front && covers(costs, tree->items[i].costs)) {
+            set_on_front(tree, &tree->items[i], false);
+        }
+    }
 }
 
 enum cost_tree_entry cost_tree_enter(struct cost_tree *tree, size_t index, struct front *rivals) {
     struct item *item = &tree->items[tree->positions[index]];
     const struct item *cover = find_cover(tree, 1, item->costs);
     if (cover) {
+        // An equal of a member is a member too.
         if (covers(item->costs, cover->costs)) {
             set_on_front(tree, item, true);
         }
         return ENTRY_ADDS_NOTHING;
     }
-    // From its own leaf outwards, since near rivals rule out the most.
-    rivals->count = 0;
-    bool ok = compete(tree, item->leaf, item->costs, rivals);
-    for (size_t node = item->leaf; ok && node > 1; node /= 2) {
-        ok = compete(tree, node ^ 1U, item->costs, rivals);
+    if (rivals && !find_rivals(tree, item, rivals)) {
+        return ENTRY_NO_MEMORY;
     }
+    take_off_covered(tree, 1, item->costs);
     set_on_front(tree, item, true);
-    return ok ? ENTRY_EXTENDS_FRONT : ENTRY_NO_MEMORY;
+    return ENTRY_EXTENDS_FRONT;
 }

@@ -15,6 +15,6 @@ enum cost_tree_entry { ENTRY_ADDS_NOTHING, ENTRY_EXTENDS_FRONT, ENTRY_NO_MEMORY 
 
 // Puts the member with this index on the front unless it is beaten, and takes off those that it
 // beats. If it extends the front, `rivals` gets what bounds the region that it adds: the members
-// nearby, each with its costs raised to the new one's.
+// nearby, each with its costs raised to the new one's. Passing NULL saves most of the time.
 enum cost_tree_entry cost_tree_enter(struct cost_tree *tree, size_t index, struct front *rivals);
 bool cost_tree_is_on_front(const struct cost_tree *tree, size_t index);

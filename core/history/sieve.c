@@ -69,7 +69,7 @@ static bool enter_waiting(struct sieve *sieve, struct cost_tree *tree) {
     struct front rivals = {.objectives = sieve->objectives};
     enum cost_tree_entry entry = ENTRY_ADDS_NOTHING;
     for (size_t i = sieve->settled; entry != ENTRY_NO_MEMORY && i < sieve->count; i++) {
-        entry = cost_tree_enter(tree, i, &rivals);
+        entry = cost_tree_enter(tree, i, sieve->reference ? &rivals : NULL);
         if (entry == ENTRY_EXTENDS_FRONT && sieve->reference) {
             add_gain(sieve, sieve->members[i], &rivals);
         }
@@ -120,9 +120,12 @@ bool sieve_measure(struct sieve *sieve, const struct reference *reference) {
     return sieve_settle(sieve);
 }
 
-struct front_extent sieve_extent(const struct sieve *sieve, const double *limits) {
-    // An extent needs neither the order of a front nor its work space.
-    struct front members = {
+struct front sieve_members(const struct sieve *sieve) {
+    return (struct front){
         .objectives = sieve->objectives, .count = sieve->count, .members = sieve->members};
+}
+
+struct front_extent sieve_extent(const struct sieve *sieve, const double *limits) {
+    struct front members = sieve_members(sieve);
     return front_extent(&members, limits);
 }

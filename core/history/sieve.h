@@ -40,5 +40,7 @@ bool sieve_settle(struct sieve *sieve);
 // Measures the volume of a settled sieve anew, and goes on with this reference.
 bool sieve_measure(struct sieve *sieve, const struct reference *reference);
 
+// A view of a settled sieve, for what needs neither the order of a front nor its work space.
+struct front sieve_members(const struct sieve *sieve);
 // As front_extent, of a settled sieve.
 struct front_extent sieve_extent(const struct sieve *sieve, const double *limits);

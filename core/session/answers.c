@@ -19,6 +19,14 @@ enum {
     FIRST_READ = 200,
 };
 
+// What follows from the results of several objectives under today's limits and weights.
+struct judgement {
+    bool is_made;
+    struct verdict outlook;
+    uint64_t estimated_compromise;
+    uint64_t decisive_suspect;
+};
+
 struct answers {
     struct tunings tunings[SPACE_MAX_OBJECTIVES];
 
@@ -31,7 +39,7 @@ struct answers {
 
         // Only with several objectives.
         struct tradeoffs tradeoffs;
-        struct verdict outlook; // its code is NULL until it is needed
+        struct judgement judgement;
     } fitted;
 };
 
@@ -82,9 +90,8 @@ void answers_note_event(struct answers *answers, const struct event *event) {
     if (event_changes_space(event)) {
         memset(answers->tunings, 0, sizeof answers->tunings);
     }
-    // The outlook depends on the limits of the objectives.
     if (event->kind == EVENT_SPEC_CHANGE) {
-        answers->fitted.outlook.code = NULL;
+        answers->fitted.judgement.is_made = false;
     }
     if (answers->fitted.last_id > 0 && is_outdated_by(&answers->fitted, event)) {
         forget(&answers->fitted);
@@ -160,8 +167,11 @@ static bool fit_models(struct fitted *fitted, struct tunings *tunings) {
     bool ok = true;
     for (size_t k = 0; ok && k < fitted->models; k++) {
         ok = response_fit(&fitted->responses[k], &fitted->evidence[k], false, &tunings[k]);
+        if (ok && fitted->responses[k].gp) {
+            tradeoffs_estimate(&fitted->tradeoffs, &fitted->responses[k]);
+        }
     }
-    return ok && (fitted->models < 2 || tradeoffs_estimate(&fitted->tradeoffs, fitted->responses));
+    return ok;
 }
 
 static struct fitted *current_fit(struct session *session, struct fault *fault) {
@@ -229,15 +239,18 @@ static struct verdict outlook_without_model(const struct history *history) {
                : outlook_by_best(told, told - size_min(told, history->best->id));
 }
 
-static bool outlook_of_several(struct fitted *fitted, struct verdict *outlook,
-                               struct fault *fault) {
+static bool judge(struct fitted *fitted, struct fault *fault) {
+    const struct tradeoffs *tradeoffs = &fitted->tradeoffs;
+    struct judgement *judgement = &fitted->judgement;
     const struct response *responses = fitted->models > 0 ? fitted->responses : NULL;
-    *outlook = fitted->outlook;
-    if (!outlook->code && !outlook_by_tradeoffs(&fitted->tradeoffs, responses, outlook)) {
-        return FAIL_NO_MEMORY(fault);
+    if (!judgement->is_made) {
+        judgement->is_made =
+            outlook_by_tradeoffs(tradeoffs, responses, &judgement->outlook) &&
+            (!responses ||
+             (tradeoffs_estimated_compromise(tradeoffs, &judgement->estimated_compromise) &&
+              tradeoffs_decisive_suspect(tradeoffs, responses, &judgement->decisive_suspect)));
     }
-    fitted->outlook = *outlook;
-    return true;
+    return judgement->is_made || FAIL_NO_MEMORY(fault);
 }
 
 bool session_outlook(struct session *session, const double *recommended, struct verdict *outlook,
@@ -265,7 +278,9 @@ bool session_outlook(struct session *session, const double *recommended, struct 
         }
     }
     if (space->objectives > 0) {
-        return outlook_of_several(fitted, outlook, fault);
+        bool ok = judge(fitted, fault);
+        *outlook = fitted->judgement.outlook;
+        return ok;
     }
     *outlook = outlook_by_response(&fitted->responses[0], features);
     return true;
@@ -284,12 +299,10 @@ bool session_rate_trials(struct session *session, uint64_t *best_id, struct faul
 }
 
 bool session_estimate_compromise(struct session *session, uint64_t *id, struct fault *fault) {
-    const struct fitted *fitted = current_fit(session, fault);
-    if (fitted) {
-        struct wishes wishes = wishes_of_goal(&session->record.history.goal);
-        *id = compromise_of_front(&fitted->tradeoffs.estimated, &wishes).id;
-    }
-    return fitted;
+    struct fitted *fitted = current_fit(session, fault);
+    bool ok = fitted && judge(fitted, fault);
+    *id = ok ? fitted->judgement.estimated_compromise : 0;
+    return ok;
 }
 
 static uint64_t suspect_at(const struct response *response, const double *point) {
@@ -307,13 +320,15 @@ static uint64_t suspect_at(const struct response *response, const double *point)
     return 0;
 }
 
-uint64_t session_suspect_at(const struct session *session, const double *point) {
+uint64_t session_suspect_behind(const struct session *session, const double *point) {
     const struct answers *answers = session->answers;
     uint64_t id = 0;
     for (size_t k = 0; answers && id == 0 && k < answers->fitted.models; k++) {
         id = suspect_at(&answers->fitted.responses[k], point);
     }
-    return id;
+    // Under noise the recommendation goes by the models, which leave their suspects out.
+    bool goes_by_readings = answers && !session_is_noisy(session);
+    return id == 0 && goes_by_readings ? answers->fitted.judgement.decisive_suspect : id;
 }
 
 // Returns how many have a value.

@@ -19,11 +19,11 @@ size_t session_results_read(const struct session *session);
 bool session_outlook(struct session *session, const double *recommended, struct verdict *outlook,
                      struct prediction *predictions, struct fault *fault);
 
-// After that: the id of a suspect at this setting, or 0.
-uint64_t session_suspect_at(const struct session *session, const double *point);
+// After that: the id of a suspect that the recommended setting rests on, or 0.
+uint64_t session_suspect_behind(const struct session *session, const double *point);
 // The id of the feasible trial within today's bounds that a model worth believing rates best, or 0.
 bool session_rate_trials(struct session *session, uint64_t *best_id, struct fault *fault);
-// For several objectives: the id of the compromise by the models' estimates, on the front of the
+// For several objectives: the id of the compromise by the models' estimates, among the
 // trials that they have read and that are valid today. 0 if there is none.
 bool session_estimate_compromise(struct session *session, uint64_t *id, struct fault *fault);
 

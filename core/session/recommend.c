@@ -112,14 +112,9 @@ static bool recommend_for_one(struct session *session, double *point, struct fau
     return ok;
 }
 
-static bool is_noisy(const struct search *search) {
-    return search->record->spec.handles_noise || search->has_seen_noise ||
-           search_advice(search).sees_noise;
-}
-
 bool session_recommend_trial(struct session *session, uint64_t *id, struct fault *fault) {
     *id = 0;
-    if (is_noisy(session->search) && !session_estimate_compromise(session, id, fault)) {
+    if (session_is_noisy(session) && !session_estimate_compromise(session, id, fault)) {
         return false;
     }
     struct compromise compromise = {.id = *id};

@@ -43,3 +43,8 @@ void session_forget_best_valid(struct session *session) {
     free(session->best_valid);
     session->best_valid = NULL;
 }
+
+bool session_is_noisy(const struct session *session) {
+    return session->record.spec.handles_noise || session->search->has_seen_noise ||
+           search_advice(session->search).sees_noise;
+}

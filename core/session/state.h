@@ -22,6 +22,8 @@ struct session {
 struct session *session_new(struct spec *spec, struct journal journal, bool with_search,
                             struct fault *fault);
 void session_forget_best_valid(struct session *session);
+// Whether noise was declared, or a repeat has shown it in this run or an earlier one.
+bool session_is_noisy(const struct session *session);
 
 // Whether it changes bounds or choices, and with them which settings are valid.
 static inline bool event_changes_space(const struct event *event) {

@@ -140,7 +140,7 @@ static bool write_recommended(struct context *context, uint64_t *suspect) {
         write_limits_reached(context->out, space, point);
         emit_end_object(context->out);
         write_verdict(context->out, "outlook", outlook);
-        *suspect = session_suspect_at(context->session, point);
+        *suspect = session_suspect_behind(context->session, point);
     }
     free(point);
     return ok;
