@@ -88,7 +88,10 @@ def test_every_route_of_a_session_finds_it(client):
         client.create(name, **SPEC).optimise(sum, generations=1)
         for method, route in sorted(routes, key=lambda key: key[0] == "DELETE"):
             reply = client.request(method, route.format(name=name, id=1))
-            assert reply.status in (200, 204, 400), (method, route, reply.body)
+            if route.endswith(("/front", "/hypervolume")):
+                assert reply.json["code"] == "single_objective"
+            else:
+                assert reply.status in (200, 204, 400), (method, route, reply.body)
 
 
 def test_a_bad_name_creates_nothing(cluster, client):
