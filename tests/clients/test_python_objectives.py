@@ -107,6 +107,14 @@ def test_a_mistake_is_named_and_records_nothing(api):
     assert {trial.status for trial in session.trials()} == {"skipped"}
 
 
+def test_objectives_may_have_the_names_of_fields(api):
+    session = api.create("s", SPEC, objectives=[{"name": "objectives"}, {"name": "metrics"}])
+    session.tell(session.ask(), {"metrics": 2, "objectives": 1}, metrics={"rpm": 300})
+    session.tell(session.ask(), (3, 4))
+    assert readings(session) == [(1, 2), (3, 4)]
+    assert session.trial(1).metrics == {"rpm": 300}
+
+
 def test_one_objective_takes_what_it_always_did(api):
     session = api.create("s", dimension=2, objectives=OBJECTIVES[:1], stop={"max_evaluations": 2})
     with pytest.raises(cmaesd.ObjectiveError, match="must return a number"):

@@ -68,7 +68,8 @@ class Objectives:
         return outcome
 
     def _fields_of_dict(self, fields: Json) -> Json:
-        if "objectives" in fields:
+        # An objective may itself be called "objectives".
+        if "objectives" in fields and not all(name in fields for name in self.names):
             return {**fields, "objectives": self._readings(unwrapped(fields["objectives"]))}
         readings = {name: fields.pop(name) for name in self.names if name in fields}
         has_no_value = "value" in fields and is_missing(fields["value"])

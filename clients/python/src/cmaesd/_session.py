@@ -216,7 +216,8 @@ class Session:
         """
         objectives = self._channel.objectives
         told = objectives.fields(value) if objectives and value is not None else given(value=value)
-        return self.tell_many([(trial, {**told, **given(status=status, note=note), **fields})])
+        result = {**told, **given(status=status, note=note), **fields, "id": self._id(trial)}
+        return self.tell_many([result])
 
     def tell_many(
         self, results: Iterable[tuple[TrialOrId, Outcome] | Mapping[str, Any]]
@@ -381,10 +382,13 @@ class Session:
         return trial.id
 
     def _result(self, result: tuple[TrialOrId, Outcome] | Mapping[str, Any]) -> Json:
+        objectives = self._channel.objectives
         if isinstance(result, Mapping):
+            if objectives and result.get("objectives") is not None:
+                return {**result, **objectives.fields({"objectives": result["objectives"]})}
             return dict(result)
         trial, outcome = result
-        if self._channel.objectives and outcome is not None:
-            return {**self._channel.objectives.fields(outcome), "id": self._id(trial)}
+        if objectives and outcome is not None:
+            return {**objectives.fields(outcome), "id": self._id(trial)}
         fields = outcome if isinstance(outcome, Mapping) else {"value": outcome}
         return {**fields, "id": self._id(trial)}
