@@ -8,9 +8,9 @@ enum decimal_mark { MARK_UNKNOWN, MARK_POINT, MARK_COMMA };
 struct cell_number {
     double value;           // with a doubtful mark taken as the decimal one
     enum decimal_mark mark; // the decimal mark that it has, or that its grouping implies
-    bool doubtful;          // as in 1,234: the mark may as well group thousands
     int last_place;         // the power of ten of its last digit
     int digits;             // significant ones
+    bool doubtful;          // as in 1,234: the mark may as well group thousands
     bool is_percent;        // it is followed by %
     bool has_spread;        // it is followed by ± and another number
 };

@@ -12,7 +12,7 @@ enum {
     // Past this, a row is compared only with the trial after the one that was matched last.
     MOST_COMPARISONS = 50000000,
     SPREADSHEET_DIGITS = 15,
-    MOST_FORERUNNERS = 100, // equal rows among which one that was filled in further is looked for
+    MOST_FORERUNNERS = 20, // equal rows among which one that was filled in further is looked for
 };
 
 // The kinds are 't' for a pending trial that has a row, 'f' for a trial whose row was filled in

@@ -13,8 +13,12 @@ static int find_status(const char *text) {
     return -1;
 }
 
+static double *value_of(const struct space *space, struct told_result *result, size_t objective) {
+    return space->objectives > 0 ? &result->readings[space->measured + objective] : &result->value;
+}
+
 double *outcome_values(const struct space *space, struct told_result *result) {
-    return space->objectives > 0 ? result->readings + space->measured : &result->value;
+    return value_of(space, result, 0);
 }
 
 bool outcome_read_number(const struct sheet *sheet, size_t place, const char *text, double known,
@@ -109,7 +113,7 @@ static bool has_any_value(const struct sheet *sheet, const struct trial *trial,
 // A blank cell is as recorded, and a status in it is a missing reading.
 static bool read_value(const struct reading *reading, struct row *row, size_t objective) {
     const struct sheet *sheet = &reading->sheet;
-    double *value = &outcome_values(sheet->space, &row->result)[objective];
+    double *value = value_of(sheet->space, &row->result, objective);
     double known = recorded_value(sheet->space, row->trial, objective);
     enum content content = find_content(sheet, objective);
     size_t place = find_value(sheet, objective);
@@ -135,7 +139,7 @@ static bool read_values(const struct reading *reading, struct row *row) {
         if (!ok && sheet->fault->kind != FAULT_INVALID) {
             return false;
         }
-        has_number |= !isnan(outcome_values(sheet->space, &row->result)[k]);
+        has_number |= !isnan(*value_of(sheet->space, &row->result, k));
     }
     // Taking a bad value as a number, the constraints' own errors are found too.
     row->result.status = has_number || !ok ? TRIAL_COMPLETED : TRIAL_FAILED;
