@@ -12,7 +12,7 @@ const STATES = { running: "Open", stopped: "Stopped", damaged: "Damaged" };
 /** @param {Summary} summary */
 function lead({ algorithm, best_value: best }) {
   if (algorithm === "pareto") {
-    return [h("strong", { class: "figure words" }, "Trade-offs"), " between several objectives"];
+    return [h("strong", { class: "figure words" }, "Several objectives")];
   }
   const figure = typeof best === "number" ? formatValue(best) : "–";
   return [h("strong", { class: "figure" }, figure), " best result"];

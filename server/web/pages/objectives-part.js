@@ -65,7 +65,7 @@ function objectiveRow(typed, remove) {
     weight: input("own-weight", { placeholder: "1" }),
   };
   const { name, unit, direction, target, limit, weight } = controls;
-  const [toMatch, limitField] = [field("Value to match", target), field("Limit", limit)];
+  const [toMatch, limitField] = [field("Aim for", target), field("Limit", limit)];
   const element = h(
     "fieldset",
     { class: "row objective" },

@@ -8,6 +8,11 @@ import { choicesOf, formatLevel } from "../session/space.js";
 /** @import { Snapshot } from "../session/model.js" */
 /** @import { Variable } from "../session/space.js" */
 
+const METHOD_NAMES = new Map([
+  ["cma-es", "CMA-ES"],
+  ["pareto", "pareto, a search for the front with the largest hypervolume"],
+]);
+
 /** @param {Variable} variable */
 function allowed(variable) {
   const { type, step, scale, unit } = variable;
@@ -35,7 +40,7 @@ function describeRule(rule) {
 /** @param {Snapshot} snapshot */
 function describeMethod({ spec, status }) {
   const guided = ", led by a model of all the results (a Gaussian process while they are few)";
-  const name = spec.algorithm === "cma-es" ? "CMA-ES" : spec.algorithm;
+  const name = METHOD_NAMES.get(spec.algorithm) ?? spec.algorithm;
   const restarts = status.restarts ? ` It was restarted ${counted(status.restarts, "time")}.` : "";
   return `${name}${spec.options.surrogate ? guided : ""}, in rounds of ${status.population}.${restarts}`;
 }

@@ -67,7 +67,7 @@ function objectiveColumn({ objectives, models }, index) {
     return [
       formatValue(value),
       models[index]?.suspects.some(({ id }) => id === trial.id) && badge("doubtful"),
-      isBeyondLimit(objective, value) && h("small", {}, "beyond limit"),
+      isBeyondLimit(objective, value) && h("small", { class: "beyond-limit" }, "beyond limit"),
     ];
   }
   const { label, valueIn, maximizes } = objective;

@@ -74,7 +74,8 @@ export function conditions(session) {
     },
     update() {
       const { variables, spec, status, mayWork, ranks } = session.now;
-      element.hidden = !spec.options.surrogate || !mayWork || ranks || status.state === "stopped";
+      const canSteer = spec.options.surrogate || spec.algorithm === "pareto";
+      element.hidden = !canSteer || !mayWork || ranks || status.state === "stopped";
       const free = variables.filter(({ min, max }) => min === undefined || min !== max);
       const shape = JSON.stringify(free.map((variable) => [variable.name, choicesOf(variable)]));
       if (shape !== builtFor) {

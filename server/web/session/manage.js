@@ -68,7 +68,7 @@ export function editBudget(session) {
 
 /** @param {Session} session */
 function editLimits(session) {
-  const { spec, variables } = session.now;
+  const { spec, variables, several } = session.now;
   const rows = variables
     .filter((variable) => !choicesOf(variable))
     .map((variable) => ({
@@ -98,7 +98,12 @@ function editLimits(session) {
   openDialog({
     title: categories.length ? "Change the limits and choices" : "Change the limits",
     content: [
-      h("p", { class: "muted" }, text),
+      h(
+        "p",
+        { class: "muted" },
+        text,
+        several && " The objectives’ limits are under “Trade-offs”.",
+      ),
       ...rows.map(({ variable, min, max }) =>
         h(
           "fieldset",

@@ -33,7 +33,7 @@ export function missingReadings(session) {
         partial.length > shown.length ? ["others"] : every > 1 ? ["perhaps others"] : [];
       const which = listed([...ids, ...others]);
       element.hidden = partial.length === 0;
-      fill(text, `A reading is missing in ${which}. Only whole results can be on the front.`);
+      fill(text, `A reading is missing in ${which}. A result needs them all to be on the front.`);
       fill(tools, mayManage ? shown.map(offer) : []);
     },
   };

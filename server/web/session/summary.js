@@ -52,6 +52,7 @@ export function summary(session) {
   /** @type {(title: string, kind: string, ...content: Node[]) => HTMLElement} */
   const card = (title, kind, ...content) =>
     h("section", { class: `card ${kind}`, "aria-label": title }, h("h2", {}, title), ...content);
+  const cards = runs.map(({ element }) => element);
   const trend = card("How it is going", "verdict", words, extend, tally);
 
   return {
@@ -61,7 +62,7 @@ export function summary(session) {
       card("Recommended setting", "recommended", ...advice.elements),
       card(several ? "Best trade-offs so far" : "Best so far", "best", best),
       trend,
-      runs.map(({ element }) => element),
+      several ? h("div", { class: "confirmations" }, cards) : cards,
     ),
     update() {
       const { tone, title, text } = judge(session.now);

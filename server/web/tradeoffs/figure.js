@@ -23,8 +23,8 @@ export const KINDS = /** @type {const} */ (["infeasible", "beaten", "beyond", "f
 const LEGEND = new Map([
   ["recommended", "Recommended"],
   ["front", "On the front"],
-  ["beyond", "On the front, beyond a limit"],
-  ["beaten", "Beaten by another"],
+  ["beyond", "Front, beyond a limit"],
+  ["beaten", "Beaten"],
   ["infeasible", "Breaks a constraint"],
   ["limit", "Limit"],
 ]);
@@ -65,7 +65,7 @@ export const text = (words, [x, y], anchor, kind = "") =>
  * @param {number} pixels
  */
 export function shortened(words, pixels) {
-  const most = Math.max(3, Math.floor(pixels / 6.5));
+  const most = Math.max(3, Math.floor(pixels / 7.2));
   return [...words].length > most ? `${[...words].slice(0, most - 1).join("")}…` : words;
 }
 
@@ -98,11 +98,10 @@ function nearest({ points, distance }, spot) {
 
 /**
  * @param {string} title
- * @param {Painter} paint
  * @param {AbortSignal} signal
  * @param {{pick: (point: Point) => void, press: (event: KeyboardEvent) => void}} [listener]
  */
-export function figure(title, paint, signal, listener) {
+export function figure(title, signal, listener) {
   const [base, marks] = [shape("g", {}), shape("g", {})];
   const canvas = shape("svg", { "aria-hidden": "true" }, base, marks);
   const role = listener ? { role: "application", tabindex: 0 } : { role: "img" };
@@ -111,6 +110,8 @@ export function figure(title, paint, signal, listener) {
   const head = h("figcaption", {}, h("h3", {}, title), readout);
   /** @type {Scene | undefined} */
   let scene;
+  /** @type {Painter} */
+  let paint;
   /** @type {Picture | undefined} */
   let picture;
   /** @type {Point | undefined} */
@@ -167,9 +168,12 @@ export function figure(title, paint, signal, listener) {
   return {
     element: h("figure", { class: "card" }, head, box, legend),
     mark,
-    /** @param {Scene} next */
-    draw(next) {
-      scene = next;
+    /**
+     * @param {Scene} next
+     * @param {Painter} painter
+     */
+    draw(next, painter) {
+      [scene, paint] = [next, painter];
       fill(legend, legendItems(next));
       render();
     },

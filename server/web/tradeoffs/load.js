@@ -5,7 +5,7 @@ import { pagesOfTrials } from "../session/model.js";
 /** @import { Hypervolume, Status, Trial } from "../lib/types.js" */
 /** @typedef {Hypervolume & {trials: Trial[], ids: Set<number>, key: string}} Front */
 
-const MOST_TRIALS = 10_000;
+export const MOST_TRIALS = 10_000;
 
 /** @type {Front} */
 const NONE = { reference: null, hypervolume: 0, progress: [], trials: [], ids: new Set(), key: "" };

@@ -67,7 +67,7 @@ export function frontContent({ status, front, objectives, spec }) {
     h(
       "small",
       { class: "readings-met" },
-      "The front is the results that no other beats all round.",
+      "A result is on the front if no other is better without also being worse in something.",
     ),
   ];
 }

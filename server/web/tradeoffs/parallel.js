@@ -45,8 +45,9 @@ function axisShapes(scale, spot, room, isLast) {
     ...(limit && bar ? [line("excluded-stretch", [limit, worst]), bar] : []),
     line("axis", [worst, best]),
     ...scale.ticks(6).map((tick) => text(tick.text, [x + offset, spot(tick.at)[1]], anchor)),
-    text(shortened(scale.label, room), [x, top - 30], "middle", "name"),
-    text(`↑ ${scale.better}`, [x, top - 14], "middle"),
+    text(shortened(scale.name, room), [x, top - 42], "middle", "name"),
+    text(shortened(scale.measure, room), [x, top - 27], "middle"),
+    text(`↑ ${scale.better}`, [x, top - 12], "middle"),
   ];
 }
 
@@ -57,7 +58,7 @@ function axisShapes(scale, spot, room, isLast) {
 export function paintParallel({ points, scales }, width, height) {
   const margin = Math.min(width / (2 * scales.length), 75);
   const gap = (width - 2 * margin) / (scales.length - 1);
-  const [top, bottom] = [42, height - 10];
+  const [top, bottom] = [52, height - 6];
   /** @type {((place: number) => Spot)[]} */
   const axes = scales.map(({ maximizes }, i) => (place) => [
     margin + i * gap,

@@ -1,4 +1,4 @@
-// The result that is picked in the plots: its readings and setting, and stepping to another.
+// The result that is picked in the plot: its readings and setting, and stepping to another.
 import { offerBooking } from "../answers/booking.js";
 import { button, fill, h } from "../lib/dom.js";
 import { formatValue } from "../lib/numbers.js";
@@ -46,7 +46,7 @@ function pointContent({ objectives, readings, variables, status }, { id, trial, 
 
 /**
  * @param {Session} session
- * @param {(point: Point | undefined) => void} mark shows the choice in the plots
+ * @param {(point: Point | undefined) => void} mark shows the choice in the plot
  */
 export function pickedResult(session, mark) {
   const content = h("div", { class: "stack", "aria-live": "polite" });

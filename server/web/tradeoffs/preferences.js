@@ -78,6 +78,18 @@ function dial({ label, name, blank }, save) {
   /** While there are edits that the server lacks, its values do not overwrite them. */
   let [edits, saved] = [0, 0];
   let queue = Promise.resolve();
+  /** @type {{value: Notch, offered: Notch[]}} */
+  let latest = { value: undefined, offered: [] };
+
+  function showLatest() {
+    if (saved === edits) {
+      notches = latest.offered;
+      slider.max = String(notches.length - 1);
+      slider.value = String(nearestNotch(notches, latest.value));
+      box.value = String(latest.value ?? "");
+      slider.ariaValueText = box.value || blank;
+    }
+  }
 
   async function send() {
     const sent = edits;
@@ -86,6 +98,7 @@ function dial({ label, name, blank }, save) {
         await save(box);
       }
       saved = sent;
+      showLatest();
       fill(problem);
     } catch (error) {
       if (!(error instanceof api.ApiError || error instanceof TypingError)) {
@@ -100,7 +113,9 @@ function dial({ label, name, blank }, save) {
     box.value = String(notches[slider.valueAsNumber] ?? "");
     slider.ariaValueText = box.value || blank;
   });
-  const listeners = { input: () => edits++, change: () => (queue = queue.then(send)) };
+  const commit = () => (queue = queue.then(send));
+  // An edit that ends where it began is no change, and is settled when the focus leaves.
+  const listeners = { input: () => edits++, change: commit, focusout: commit };
   return {
     element: h("div", { class: "dial", ...listeners }, field(label, box), slider, problem),
     /**
@@ -111,13 +126,8 @@ function dial({ label, name, blank }, save) {
     show(value, offered, mayChange) {
       box.disabled = !mayChange;
       slider.disabled = !mayChange || offered.length < 2;
-      if (saved === edits) {
-        notches = offered;
-        slider.max = String(notches.length - 1);
-        slider.value = String(nearestNotch(notches, value));
-        box.value = String(value ?? "");
-        slider.ariaValueText = box.value || blank;
-      }
+      latest = { value, offered };
+      showLatest();
     },
   };
 }

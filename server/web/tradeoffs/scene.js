@@ -1,7 +1,7 @@
 // What the plots of the trade-offs show: the results as points, and an axis for each objective.
-import { formatValue } from "../lib/numbers.js";
+import { formatValue, median } from "../lib/numbers.js";
 import { describe, place, rangeOf, resultAxis, ticksOf } from "../plots/axes.js";
-import { isBeyondLimit } from "../session/objective.js";
+import { isBeyondLimit, withUnit } from "../session/objective.js";
 import { labelOf } from "../session/space.js";
 
 /** @import { Setting, Trial } from "../lib/types.js" */
@@ -35,7 +35,7 @@ export const isOnFront = ({ kind }) => kind === "front" || kind === "beyond";
  * @param {Snapshot} snapshot
  * @returns {Point[]} by id
  */
-export function pointsOf({ sample, front, objectives, status: { recommended } }) {
+function pointsOf({ sample, front, objectives, status: { recommended } }) {
   const { id, params, x, objectives: readings } = recommended;
   /** @type {(Point["trial"] & {id: number})[]} */
   const advised = id && readings ? [{ id, params, x, objectives: readings }] : [];
@@ -62,14 +62,19 @@ function scaleOf(objective, index, points) {
   const { name, unit, target, limit, maximizes } = objective;
   const limits = limit === undefined ? [] : [plotted(objective, limit)];
   const values = points.map((point) => plotted(objective, point.values[index]));
-  const axis = resultAxis([...values, ...limits]);
+  // A front that merely comes close to zero keeps its shape: only a long tail earns a log scale.
+  const hasTail = Math.max(...values) > 30 * median(values);
+  const axis = hasTail ? resultAxis([...values, ...limits]) : {};
   const ends = [Math.min(...values), Math.max(...values)].map((end) => place(axis, end));
   const [low, high] = rangeOf({ ...axis, covers: limits }, ends[0], ends[1]);
   /** @param {number | null} position */
   const share = (position) => ((position ?? -Infinity) - low) / (high - low);
-  const distance = target === undefined ? "" : ` off ${formatValue(target)} by`;
+  const distance = target === undefined ? "" : `, distance from ${formatValue(target)}`;
   return {
     label: labelOf({ name: name + distance, unit }),
+    name,
+    measure:
+      target === undefined ? (unit ?? "") : `off ${withUnit(formatValue(target), objective)}`,
     maximizes,
     better: target === undefined ? (maximizes ? "higher" : "lower") : "closer",
     /** As all places here, from 0 at the low end to 1 at the high end. */
