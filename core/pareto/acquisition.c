@@ -5,9 +5,6 @@
 #include "core/space/distinct.h"
 #include "core/space/features.h"
 
-// Every second trial takes the processes nearly at their word, and fills in the front that they
-// expect. The others explore.
-#define TRUSTING_CURIOSITY 0.1
 // The steps of mutations and climbs, as shares of the range.
 #define LONGEST_STEP 0.3
 #define SHORTEST_STEP 0.01
@@ -28,7 +25,6 @@ struct leader {
 struct contest {
     struct pareto_run *run;
     struct variation *variation;
-    double curiosity;
     double candidate[MODEL_MAX_DIMENSION];
     struct leader leaders[LEADERS]; // best first
 };
@@ -40,8 +36,7 @@ static bool challenge(struct contest *contest, struct leader *leader) {
     if (vector_equal(contest->candidate, leader->features, run->common.n)) {
         return false;
     }
-    double worth =
-        forecast_log_worth(&run->forecast, contest->candidate, contest->curiosity, leader->worth);
+    double worth = forecast_log_worth(&run->forecast, contest->candidate, leader->worth);
     if (!(worth > leader->worth) || !occupancy_is_new(&run->occupancy, contest->candidate)) {
         return false;
     }
@@ -151,9 +146,7 @@ static size_t affordable_candidates(const struct forecast *forecast) {
 
 bool acquire_front_gain(struct pareto_run *run, struct variation *variation, double *features) {
     const struct space *space = run->common.space;
-    struct contest contest = {.run = run,
-                              .variation = variation,
-                              .curiosity = variation->key.draw % (int)2 ? TRUSTING_CURIOSITY : 1};
+    struct contest contest = {.run = run, .variation = variation};
     for (size_t i = 0; i < LEADERS; i++) {
         contest.leaders[i] = (struct leader){-INFINITY, {NAN}};
     }

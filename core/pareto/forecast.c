@@ -274,18 +274,21 @@ static bool expect_front(struct forecast *forecast, const struct occupancy *occu
     if (!ok || expected->count == 0) {
         return ok;
     }
-    struct frame frame = frame_around(0 ? expected : &forecast->fitted, forecast->history);
+    struct frame frame = frame_with_margin(0 ? expected : &forecast->fitted, forecast->history,
+                                           forecast->stance.margin);
     return improvement_prepare(&forecast->improvement, expected, &frame, forecast->objectives);
 }
 
-bool forecast_look_ahead(struct forecast *forecast, const struct occupancy *occupancy) {
+bool forecast_look_ahead(struct forecast *forecast, const struct occupancy *occupancy,
+                         struct stance stance) {
+    forecast->stance = stance;
     bool is_current = forecast->is_built && forecast->changes_seen == forecast->history->changes;
     return (is_current || build(forecast, 0, occupancy->point)) &&
            (!forecast->has_shape ||
             (believe_those_out(forecast, occupancy) && expect_front(forecast, occupancy)));
 }
 
-static double log_gain(struct forecast *forecast, const double *features, double curiosity) {
+static double log_gain(struct forecast *forecast, const double *features) {
     struct gp_prediction predictions[SPACE_MAX_OBJECTIVES] = {0};
     double log_deviation = 0;
     for (size_t k = 0; k < forecast->history->space->objectives; k++) {
@@ -293,7 +296,7 @@ static double log_gain(struct forecast *forecast, const double *features, double
         if (gp) {
             predictions[k] = gp_predict(gp, features, true);
             log_deviation = log(predictions[k].deviation);
-            predictions[k].deviation *= curiosity;
+            predictions[k].deviation *= forecast->stance.curiosity;
         }
     }
     // Until a result is feasible any is a gain, and only those that are out are kept away from.
@@ -303,9 +306,8 @@ static double log_gain(struct forecast *forecast, const double *features, double
                                           predictions));
 }
 
-double forecast_log_worth(struct forecast *forecast, const double *features, double curiosity,
-                          double to_beat) {
-    double worth = log_gain(forecast, features, curiosity);
+double forecast_log_worth(struct forecast *forecast, const double *features, double to_beat) {
+    double worth = log_gain(forecast, features);
     for (size_t k = 0; k < forecast->history->space->limits && worth > to_beat; k++) {
         if (forecast->constraints[k]) {
             struct gp_prediction reading = gp_predict(forecast->constraints[k], features, false);

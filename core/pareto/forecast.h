@@ -10,6 +10,12 @@
 // Each trial that the processes take as predicted makes the next proposal slower.
 enum { FORECAST_MOST_BELIEVED = 128 };
 
+// How a proposal weighs what is known against what might be.
+struct stance {
+    double curiosity; // the deviations count this many times over
+    double margin;    // of the reference: see frame.h
+};
+
 struct forecast {
     const struct history_view *history;
     double *parameters; // saved: those of each objective's process, and then each constraint's
@@ -33,6 +39,7 @@ struct forecast {
     size_t believed_count;
     struct front expected; // if it is empty, there is no `improvement`
     struct improvement improvement;
+    struct stance stance;
 };
 
 static inline bool forecast_can_fit(const struct space *space) {
@@ -52,14 +59,13 @@ void forecast_untune(struct forecast *forecast);
 // Tunes the processes to so many new results.
 bool forecast_learn(struct forecast *forecast, size_t news, double *point);
 // Comes before a proposal.
-bool forecast_look_ahead(struct forecast *forecast, const struct occupancy *occupancy);
+bool forecast_look_ahead(struct forecast *forecast, const struct occupancy *occupancy,
+                         struct stance stance);
 
 // Whether a process leaves so much of its results unexplained that they may be noisy.
 bool forecast_has_scatter(const struct forecast *forecast);
 // The logarithm of a trial's worth: its expected gain in hypervolume, times the chances that it is
-// feasible and does not fail. The deviations count `curiosity` times over. It may stop early with
-// any value below `to_beat`.
-double forecast_log_worth(struct forecast *forecast, const double *features, double curiosity,
-                          double to_beat);
+// feasible and does not fail. It may stop early with any value below `to_beat`.
+double forecast_log_worth(struct forecast *forecast, const double *features, double to_beat);
 
 tagged_walk forecast_fields;

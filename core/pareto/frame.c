@@ -37,7 +37,8 @@ static double least_miss(const struct frame *frame, const struct front *front,
     return least;
 }
 
-struct frame frame_around(const struct front *front, const struct history_view *history) {
+struct frame frame_with_margin(const struct front *front, const struct history_view *history,
+                               double margin) {
     double limits[SPACE_MAX_OBJECTIVES] = {0};
     for (size_t k = 0; k < front->objectives; k++) {
         limits[k] = goal_cost_limit(history->goal, k);
@@ -55,10 +56,14 @@ struct frame frame_around(const struct front *front, const struct history_view *
     double miss = least_miss(&frame, front, limits);
     double leeway = miss < 0 ? 0 : miss + LIMIT_LEEWAY;
     for (size_t k = 0; k < front->objectives; k++) {
-        frame.reference[k] = isnan(limits[k]) ? extent.worst[k] + REFERENCE_MARGIN * frame.units[k]
+        frame.reference[k] = isnan(limits[k]) ? extent.worst[k] + margin * frame.units[k]
                                               : limits[k] + leeway * frame.units[k];
     }
     return frame;
+}
+
+struct frame frame_around(const struct front *front, const struct history_view *history) {
+    return frame_with_margin(front, history, REFERENCE_MARGIN);
 }
 
 double frame_volume(const struct frame *frame, size_t objectives) {

@@ -13,6 +13,9 @@ struct frame {
 
 // The front must not be empty.
 struct frame frame_around(const struct front *front, const struct history_view *history);
+// The same, with the reference so many units beyond the front where there is no limit.
+struct frame frame_with_margin(const struct front *front, const struct history_view *history,
+                               double margin);
 // The volume of one unit in each objective.
 double frame_volume(const struct frame *frame, size_t objectives);
 // How many units these costs have to fall, in every objective at once, to add to the hypervolume.

@@ -35,7 +35,7 @@ bool pareto_is_in_first_phase(const struct pareto_run *run) {
 }
 
 size_t pareto_fewest_results(const struct space *space) {
-    return size_min(space->dimension + 3, gp_space_is_coarse(space) ? 5 : SIZE_MAX);
+    return size_min(space->dimension + 5, gp_space_is_coarse(space) ? 5 : SIZE_MAX);
 }
 
 bool pareto_can_forecast(const struct pareto_run *run) {

@@ -42,12 +42,19 @@ static bool is_start_due(const struct pareto_run *run, uint64_t draw) {
            run->common.options[PARETO_OPTION_TRY_START] != 0;
 }
 
+// Most trials take the processes nearly at their word, and fill in the front that they expect. The
+// others explore, and reach for its ends.
+static struct stance stance_of(uint64_t draw) {
+    return draw % (unsigned)3 ? (struct stance){0.1, 0.15} : (struct stance){1, 1};
+}
+
 // False if there is no memory.
 static bool propose_by_forecast(struct pareto_run *run, struct variation *variation,
                                 double *features, bool *has_proposed) {
     bool can_forecast =
         pareto_can_forecast(run) && run->occupancy.out_count < FORECAST_MOST_BELIEVED;
-    if (can_forecast && !forecast_look_ahead(&run->forecast, &run->occupancy)) {
+    if (can_forecast &&
+        !forecast_look_ahead(&run->forecast, &run->occupancy, stance_of(variation->key.draw))) {
         return false;
     }
     *has_proposed =

@@ -53,7 +53,12 @@ size_t session_stop_notices(const struct session *session, struct notice *notice
            "Converged: the steps in every variable have shrunk below %g of its sigma0.",
            stop->tol_x);
     bool by_method = record->spec.method->judges_itself;
-    add_if(&list, reasons & STOP_TOL_VALUE && by_method, "tol_value",
+    bool has_front = record->spec.space.objectives > 0;
+    add_if(&list, reasons & STOP_TOL_VALUE && has_front, "tol_value",
+           "Converged: hundreds of results have added less than %g of the front's box to its "
+           "hypervolume. To fill it in further, set a smaller stop.tol_value or a budget.",
+           search_tol_value(session->search));
+    add_if(&list, reasons & STOP_TOL_VALUE && by_method && !has_front, "tol_value",
            "Converged: the best of the latest values differ by less than %g.", stop->tol_value);
     add_if(&list, reasons & STOP_TOL_VALUE && !by_method, "tol_value",
            "Converged: the values of the last %" PRIu64 " generations differ by less than %g.",
