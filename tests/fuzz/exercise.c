@@ -4,6 +4,7 @@
 #include "core/session/recovery.h"
 #include "server/support/blas.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 enum { ROUNDS = 3, TRIALS_PER_ROUND = 4, MEMORY_LIMIT = 64 << 20 };
@@ -47,6 +48,15 @@ static void report(struct session *session) {
     free(point);
 }
 
+void exercise_spread_value(const struct space *space, struct told_result *result) {
+    for (size_t k = 0; k < space->objectives; k++) {
+        double distance = result->value - (double)k;
+        bool is_missing = k == 1 && result->id % 7 == 0;
+        result->readings[space->measured + k] = is_missing ? NAN : distance * distance;
+    }
+    result->value = space->objectives > 0 ? NAN : result->value;
+}
+
 static bool tell_oldest(struct session *session, double value, struct fault *fault) {
     const struct trial_list *pending = session_pending(session);
     const struct trial_slot *slot = pending->slots;
@@ -56,10 +66,11 @@ static bool tell_oldest(struct session *session, double value, struct fault *fau
     const struct space *space = &session_spec(session)->space;
     REQUIRE(space_can_hold(space, slot->trial->point), "a point that was handed out");
     struct told_result result = {.id = slot->trial->id, .status = TRIAL_COMPLETED, .value = value};
-    if (space->measured > 0) {
-        result.readings = vector_new(space->measured);
+    if (space_reading_count(space) > 0) {
+        result.readings = vector_new(space_reading_count(space));
         REQUIRE(result.readings, "no memory");
         result.readings[0] = value - 2;
+        exercise_spread_value(space, &result);
     }
     size_t culprit;
     bool ok = session_tell(session, &result, 1, &culprit, fault);

@@ -8,3 +8,6 @@
 struct journal exercise_journal(struct driver *past);
 // Reports, asks, tells and saves. False at the first command that fails.
 bool exercise(struct session *session, struct fault *fault);
+// With several objectives, turns the result's value into readings that trade off against each
+// other. Now and then one is missing.
+void exercise_spread_value(const struct space *space, struct told_result *result);

@@ -7,20 +7,21 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { MOST_PARAMETERS = 8 };
+enum { MOST_PARAMETERS = 8, MOST_CONSTRAINTS = 2 };
 
 static void tell(struct driver *driver, uint64_t id, bool unasked) {
     const struct space *space = &session_spec(driver->session)->space;
     double point[MOST_PARAMETERS];
     vector_copy(point, driver_trial(driver, id)->point, space->count);
-    double constraints[] = {point[0] - 0.5, -1};
-    driver_tell_result(driver,
-                       (struct told_result){.id = unasked ? 0 : id,
-                                            .status = TRIAL_COMPLETED,
-                                            .value = point[0] * point[0] + (double)(id % 3),
-                                            .point = unasked || id % 5 == 0 ? point : NULL,
-                                            .readings = space->measured ? constraints : NULL,
-                                            .unasked = unasked});
+    double readings[MOST_CONSTRAINTS + SPACE_MAX_OBJECTIVES] = {point[0] - 0.5, -1};
+    struct told_result result = {.id = unasked ? 0 : id,
+                                 .status = TRIAL_COMPLETED,
+                                 .value = point[0] * point[0] + (double)(id % 3),
+                                 .point = unasked || id % 5 == 0 ? point : NULL,
+                                 .readings = space_reading_count(space) ? readings : NULL,
+                                 .unasked = unasked};
+    exercise_spread_value(space, &result);
+    driver_tell_result(driver, result);
 }
 
 static void run(struct driver *driver, size_t trials) {
@@ -46,6 +47,8 @@ static void live(struct driver *driver) {
     }
     struct spec_change change = session_spec(driver->session)->changeable;
     change.description = "revised";
+    change.preferences.limits[0] = 50;
+    change.preferences.weights[1] = 3;
     double bounds[2 * MOST_PARAMETERS];
     space_get_bounds(&session_spec(driver->session)->space, bounds);
     bounds[1] += 1;

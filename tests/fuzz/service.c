@@ -147,4 +147,6 @@ void service_check(void) {
     service_send_text("POST", "/tell", "{\"results\":[],\"dry_run\":true}");
     service_send_text("POST", "/ask", "");
     service_send_text("GET", "/status", "");
+    service_send_text("GET", "/front", "");
+    service_send_text("GET", "/hypervolume", "");
 }
