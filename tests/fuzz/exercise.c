@@ -1,6 +1,7 @@
 #include "tests/fuzz/exercise.h"
 
 #include "core/base/vector.h"
+#include "core/session/front.h"
 #include "core/session/recovery.h"
 #include "server/support/blas.h"
 
@@ -16,11 +17,37 @@ static bool record(void *context, const struct event *event, struct fault *fault
     return true;
 }
 
-static bool fetch_nothing(void *context, struct trial *trial, bool as_asked, struct fault *fault) {
-    (void)context;
-    (void)trial;
-    (void)as_asked;
-    return FAIL_DAMAGED(fault, "There is no such trial.");
+// What the exercise under way has told, by rising id. A front is read from the record.
+static struct {
+    const struct space *space;
+    struct trial *trials[ROUNDS * TRIALS_PER_ROUND];
+    size_t count;
+} told;
+
+static bool fetch(void *past, struct trial *trial, bool as_asked, struct fault *fault) {
+    for (size_t i = 0; i < told.count; i++) {
+        if (told.trials[i]->id == trial->id) {
+            trial_copy(trial, told.trials[i], told.space);
+            return true;
+        }
+    }
+    const struct driver *driver = past;
+    return driver->session ? driver_journal(past).fetch(past, trial, as_asked, fault)
+                           : FAIL_DAMAGED(fault, "There is no such trial.");
+}
+
+static bool scan(void *past, uint64_t after, trial_reader *visit, void *reader,
+                 struct fault *fault) {
+    const struct driver *driver = past;
+    uint64_t last = driver->session ? driver_last_id(driver) : 0;
+    bool ok = true;
+    for (uint64_t id = 1; ok && id <= last && (told.count == 0 || id < told.trials[0]->id); id++) {
+        ok = id <= after || visit(reader, driver_trial(driver, id), fault);
+    }
+    for (size_t i = 0; ok && i < told.count; i++) {
+        ok = told.trials[i]->id <= after || visit(reader, told.trials[i], fault);
+    }
+    return ok;
 }
 
 struct journal exercise_journal(struct driver *past) {
@@ -28,8 +55,17 @@ struct journal exercise_journal(struct driver *past) {
     blas_prepare();
     struct journal journal = driver_journal(past ? past : &no_past);
     journal.record = record;
-    journal.fetch = past ? journal.fetch : fetch_nothing;
+    journal.fetch = fetch;
+    journal.scan = scan;
     return journal;
+}
+
+static void report_front(struct session *session) {
+    struct fault fault;
+    struct front_listing listing;
+    REQUIRE(session_list_front(session, &listing, &fault), fault.detail);
+    REQUIRE(listing.hypervolume >= 0, "the hypervolume");
+    REQUIRE(session_front_progress(session, &fault), fault.detail);
 }
 
 static void report(struct session *session) {
@@ -46,6 +82,9 @@ static void report(struct session *session) {
     // The API would use a category as an index.
     REQUIRE(space_can_hold(space, point), "the recommended point");
     free(point);
+    if (space->objectives > 0) {
+        report_front(session);
+    }
 }
 
 void exercise_spread_value(const struct space *space, struct told_result *result) {
@@ -72,16 +111,17 @@ static bool tell_oldest(struct session *session, double value, struct fault *fau
         result.readings[0] = value - 2;
         exercise_spread_value(space, &result);
     }
+    struct trial *kept = trial_clone(slot->trial, space);
+    REQUIRE(kept, "no memory");
+    trial_set_result(kept, space, result.status, result.value, result.readings);
     size_t culprit;
     bool ok = session_tell(session, &result, 1, &culprit, fault);
+    told.trials[told.count++] = kept;
     free(result.readings);
     return ok;
 }
 
-bool exercise(struct session *session, struct fault *fault) {
-    if (session_memory(session) > MEMORY_LIMIT) {
-        return true;
-    }
+static bool run_rounds(struct session *session, struct fault *fault) {
     const char *carried_over;
     if (!session_end_recovery(session, &carried_over, fault)) {
         return false;
@@ -104,4 +144,13 @@ bool exercise(struct session *session, struct fault *fault) {
     session_save(session, &saved);
     buffer_free(&saved);
     return true;
+}
+
+bool exercise(struct session *session, struct fault *fault) {
+    told.space = &session_spec(session)->space;
+    bool ok = session_memory(session) > MEMORY_LIMIT || run_rounds(session, fault);
+    while (told.count > 0) {
+        free(told.trials[--told.count]);
+    }
+    return ok;
 }

@@ -4,7 +4,7 @@
 #include "tests/fuzz/fuzz.h"
 #include "tests/support/driver.h"
 
-// Reads the trials of a driver, or none if that is NULL, and writes nothing.
+// Reads the trials of a driver, or none if that is NULL, and those that `exercise` has told.
 struct journal exercise_journal(struct driver *past);
 // Reports, asks, tells and saves. False at the first command that fails.
 bool exercise(struct session *session, struct fault *fault);

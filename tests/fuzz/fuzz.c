@@ -57,17 +57,22 @@ const char *const fuzz_specs[FUZZ_SPEC_COUNT] = {
     METHOD("newton"),
     METHOD("random"),
 
-    "{\"dimension\":2,\"lower\":-5,\"upper\":5,\"options\":{\"population\":4},"
+    "{\"dimension\":2,\"lower\":-5,\"upper\":5,\"algorithm\":\"pareto\","
+    "\"options\":{\"population\":4},"
     "\"objectives\":[{\"name\":\"f\"},{\"name\":\"g\",\"direction\":\"maximize\",\"limit\":-9}]}",
 
     "{\"parameters\":[{\"name\":\"a\",\"min\":0,\"max\":1},{\"name\":\"b\",\"type\":\"boolean\"},"
     "{\"name\":\"c\",\"choices\":[\"x\",\"y\",\"z\"]}],\"options\":{\"noise\":true},"
-    "\"constraints\":[{\"name\":\"size\",\"max\":0.25}],"
+    "\"algorithm\":\"pareto\",\"constraints\":[{\"name\":\"size\",\"max\":0.25}],"
     "\"objectives\":[{\"name\":\"f\",\"unit\":\"%\"},{\"name\":\"g\",\"weight\":2},"
     "{\"name\":\"pH\",\"direction\":\"match\",\"target\":1,\"limit\":5}]}",
 
     "{\"dimension\":2,\"lower\":-5,\"upper\":5,\"algorithm\":\"random\","
     "\"objectives\":[{\"name\":\"f\"},{\"name\":\"g\"},{\"name\":\"h\"},{\"name\":\"i\"}]}",
+
+    // Too many constraints for the models, so the second phase begins after one generation.
+    "{\"dimension\":2,\"lower\":-5,\"upper\":5,\"algorithm\":\"pareto\",\"constraints\":21,"
+    "\"options\":{\"population\":4},\"objectives\":[{\"name\":\"f\"},{\"name\":\"g\"}]}",
 };
 
 // These two stand in for the daemon's. A finding must replay, so seeds and uids are fixed.

@@ -25,7 +25,7 @@ struct bytes bytes_cut(struct bytes *rest, const char *separator);
 struct buffer bytes_copy(struct bytes bytes);
 
 // Small sessions that between them use every kind of parameter and every method.
-enum { FUZZ_SPEC_COUNT = 23 };
+enum { FUZZ_SPEC_COUNT = 24 };
 extern const char *const fuzz_specs[FUZZ_SPEC_COUNT];
 // Takes off the first byte, which chooses among them: the digit 0 is the first.
 size_t fuzz_choose_spec(struct bytes *input);

@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { MOST_PARAMETERS = 8, MOST_CONSTRAINTS = 2 };
+enum { MOST_PARAMETERS = 8, MOST_CONSTRAINTS = 21 };
 
 static void tell(struct driver *driver, uint64_t id, bool unasked) {
     const struct space *space = &session_spec(driver->session)->space;
