@@ -329,7 +329,8 @@ def test_everything_reads_back_after_a_stop(daemon, client, algorithm, crash):
         return session
 
     def state(session):
-        return session.get(), session.all_trials(), session.status(), session.get("/history")
+        routes = ("", "/trials", "/status", "/history", "/front", "/hypervolume")
+        return [session.get(route) for route in routes]
 
     session, twin = play("s"), play("twin")
     before, next_trials = state(session), twin.ask(3)
