@@ -129,7 +129,7 @@ def test_what_a_method_cannot_do_is_refused_with_one_that_can(client):
         "steps": {
             "parameters": [{"name": "a", "type": "integer"}, {"name": "b", "type": "boolean"}]
         },
-        "categories": {"parameters": [{"name": "a", "choices": ["p", "q", "r"]}]},
+        "categories": {"parameters": [{"name": "a", "choices": list("abcdefghijklmnop")}]},
         "constraints": {"dimension": 2, "constraints": 1},
         "linear_constraints": {"dimension": 2, **RULE},
         "objectives": {"dimension": 2, **TWO_OBJECTIVES},
