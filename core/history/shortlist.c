@@ -125,12 +125,12 @@ static bool offer_to_whole(struct shortlist *list, const struct wishes *wishes, 
 // surely on the front, since they are then on it too.
 static bool displace(struct front *kept, const double *costs) {
     bool is_sure = false;
-    for (size_t i = kept->count; i-- > 0 && kept->members[i].costs[0] >= costs[0];) {
-        const struct front_member *member = &kept->members[i];
+    for (size_t end = kept->count; end > 0 && kept->members[end - 1].costs[0] >= costs[0]; end--) {
+        const struct front_member *member = &kept->members[end - 1];
         if (costs_are_within(costs, member->costs, kept->objectives)) {
             is_sure |= !(member->id & UNSURE);
             if (costs_beat(costs, member->costs, kept->objectives)) {
-                front_remove(kept, i);
+                front_remove(kept, end - 1);
             }
         }
     }
