@@ -5,7 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { FIRST_CAPACITY = 16 };
+// In spans of the members below it.
+#define CHASM_WIDTH 1000
+enum { FIRST_CAPACITY = 16, FEWEST_BELOW_CHASM = 4 };
 
 // Each objective past the second adds a step to the recursion of hypervolume.c, with two lists.
 static size_t list_count(const struct front *front) {
@@ -103,6 +105,27 @@ bool front_add(struct front *front, uint64_t id, const double *costs) {
 void front_remove(struct front *front, size_t position) {
     struct front_member *member = front->members + position;
     memmove(member, member + 1, (--front->count - position) * sizeof *member);
+}
+
+double front_chasm_edge(const struct front *front, size_t objective) {
+    double best = INFINITY;
+    double worst = -INFINITY;
+    for (size_t i = 0; i < front->count; i++) {
+        double cost = front->members[i].costs[objective];
+        best = cost < best ? cost : best;
+        worst = cost > worst ? cost : worst;
+    }
+    double edge = best;
+    size_t below = 0;
+    for (size_t i = 0; i < front->count; i++) {
+        double cost = front->members[i].costs[objective];
+        bool is_below = cost < best / 2 + worst / 2;
+        below += is_below;
+        edge = is_below && cost > edge ? cost : edge;
+    }
+    bool has_chasm =
+        below >= FEWEST_BELOW_CHASM && edge > best && worst - best > CHASM_WIDTH * (edge - best);
+    return has_chasm ? edge : INFINITY;
 }
 
 bool costs_are_within(const double *costs, const double *limits, size_t objectives) {

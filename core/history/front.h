@@ -33,6 +33,10 @@ size_t front_position_after(const struct front *front, double first_cost);
 bool front_add(struct front *front, uint64_t id, const double *costs);
 void front_remove(struct front *front, size_t position);
 
+// Users report a broken trial as a huge number, which stays on the front if its other readings are
+// good. This finds the highest cost in one objective below such a chasm, or else +infinity.
+double front_chasm_edge(const struct front *front, size_t objective);
+
 // A box around the members that lie within the limits, which are costs, or NaN where there is none.
 struct front_extent {
     size_t count; // of those members; if it is 0 the box is around all of them

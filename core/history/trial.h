@@ -19,6 +19,9 @@ enum trial_status {
 // A year, in milliseconds.
 #define TRIAL_MAX_LEASE (365ULL * 24 * 3600 * 1000)
 
+// Beyond all draws.
+#define TRIAL_DRAWS_END (UINT64_MAX / 2)
+
 // By status; ends with NULL.
 extern const char *const trial_status_names[];
 
@@ -85,7 +88,7 @@ static inline bool trial_is_unasked(const struct trial *trial) {
 // The draw of the first trial of its setting. An unasked trial has none, and gets a number beyond
 // all draws.
 static inline uint64_t trial_setting_draw(const struct trial *trial) {
-    return trial->draw ? trial->draw - trial->copy : UINT64_MAX / 2 + trial->id;
+    return trial->draw ? trial->draw - trial->copy : TRIAL_DRAWS_END + trial->id;
 }
 
 // How far a reading of a measured constraint lies beyond its limits: at most 0 if it is met. A

@@ -83,6 +83,11 @@ struct method_result {
     const void *source; // the caller's own
 };
 
+// Whether the search had no hand in it. See trial_setting_draw.
+static inline bool method_result_is_brought(const struct method_result *result) {
+    return result->draw >= TRIAL_DRAWS_END;
+}
+
 struct method_generation {
     uint64_t first_draw;
     const struct method_result *ranked; // best first

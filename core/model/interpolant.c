@@ -53,7 +53,7 @@ static double kernel(const struct interpolant *model, const double *a, const dou
         squared += a[i] != b[i] ? model->scales[i] * model->scales[i] : 0;
     }
     double unused;
-    return matern(squared / (LENGTH * LENGTH), &unused) + 1 * product * product;
+    return matern(squared / (LENGTH * LENGTH), &unused) + product * product;
 }
 
 static bool place_points(struct interpolant *model) {

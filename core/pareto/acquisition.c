@@ -12,7 +12,14 @@
 // The one-fifth success rule: one gain and four losses leave a step about as it was.
 #define STEP_AFTER_GAIN 1.5
 #define STEP_AFTER_LOSS 0.9
+// Of the steps, these shares go to a bound, and move only a few parameters.
+#define SNAPPING_SHARE 0.15
+#define SPARSE_SHARE 0.5
 enum {
+    // In the units of affordable_candidates, about ten milliseconds.
+    WORK_PER_TRIAL = 200000,
+    FEWEST_CANDIDATES = 240,
+    MOST_CANDIDATES = 1000,
     LARGEST_SCREENED_GRID = 1000,
     LEADERS = 4,
 };
@@ -98,15 +105,18 @@ static void step_from(struct contest *contest, const double *from, double step) 
     struct variation *variation = contest->variation;
     size_t width = variation->space->dimension;
     double kind = variation_uniform(variation);
-    if (kind < 0.15) {
+    if (kind < SNAPPING_SHARE) {
         vector_copy(contest->candidate, from, width);
         variation_snap(variation, contest->candidate);
     } else {
-        variation_mutate(variation, from, step, kind < 0.65 ? 0.5 / (double)width : 1,
+        variation_mutate(variation, from, step,
+                         kind < SNAPPING_SHARE + SPARSE_SHARE ? 1 / (double)(2 * width) : 1,
                          contest->candidate);
     }
 }
 
+// Of every five, one comes from anywhere, every second time near a corner; one from a line through
+// two members; and three from a step.
 static void screen(struct contest *contest, size_t count) {
     struct variation *variation = contest->variation;
     for (size_t i = 0; i < count; i++) {
@@ -135,13 +145,14 @@ static void climb(struct contest *contest, struct leader *leader, size_t steps, 
     }
 }
 
-// A prediction takes longer with more results and objectives, and each trial of a large batch
-// matters less.
+// A prediction takes a kernel for each point and a division by the factor, and the gain takes a
+// product for each box. These are their times, in kernels.
 static size_t affordable_candidates(const struct forecast *forecast) {
     double points = (double)(forecast->data.count + forecast->believed_count);
-    double work = (double)forecast->expected.objectives * points * (1 + points / 200) +
+    const struct space *space = forecast->history->space;
+    double work = (double)(space->objectives + space->limits / 2) * points * (1 + points / 200) +
                   (double)forecast->improvement.region.count / 8;
-    return (size_t)vector_clamp(200000 / work, 240, 1000);
+    return (size_t)vector_clamp(WORK_PER_TRIAL / work, FEWEST_CANDIDATES, MOST_CANDIDATES);
 }
 
 bool acquire_front_gain(struct pareto_run *run, struct variation *variation, double *features) {

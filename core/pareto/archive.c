@@ -33,6 +33,12 @@ size_t archive_footprint(size_t objectives) {
     return front_memory(&full) + full.capacity * (sizeof(struct parent) + sizeof(double));
 }
 
+// Under noise, luck alone extends the ends of the front.
+struct frame archive_frame(const struct archive *archive) {
+    return frame_around(&archive->front, archive->history,
+                        archive->is_noisy ? FRAME_NARROW_MARGIN : FRAME_WIDE_MARGIN);
+}
+
 static size_t parent_position(const struct archive *archive, uint64_t trial) {
     size_t low = 0;
     size_t high = archive->parent_count;
@@ -116,7 +122,7 @@ static const double *contributions(struct archive *archive, const struct frame *
 // of one that goes are spared.
 static void drop_least_useful(struct archive *archive) {
     struct front *front = &archive->front;
-    struct frame frame = frame_around(front, archive->history);
+    struct frame frame = archive_frame(archive);
     contributions(archive, &frame);
     archive->has_contributions = false;
     double *worth = archive->contributions;
@@ -153,13 +159,14 @@ static bool is_too_small_a_gain(const struct archive *archive, const double *cos
             return false;
         }
     }
-    struct frame frame = frame_around(front, archive->history);
+    struct frame frame = archive_frame(archive);
     return hypervolume_gain(front, costs, frame.reference) <=
            archive->least_gain * frame_volume(&frame, front->objectives);
 }
 
 // It may leave parents of no member.
-static bool admit(struct archive *archive, size_t row, double step, double *point) {
+static bool admit(struct archive *archive, size_t row, const double *estimate, double step,
+                  double *point) {
     const struct history_view *history = archive->history;
     struct front *front = &archive->front;
     double costs[SPACE_MAX_OBJECTIVES] = {0};
@@ -167,7 +174,7 @@ static bool admit(struct archive *archive, size_t row, double step, double *poin
         return true;
     }
     for (size_t k = 0; k < front->objectives; k++) {
-        costs[k] = vector_clamp(costs[k], -LARGEST_COST, LARGEST_COST);
+        costs[k] = vector_clamp(estimate ? estimate[k] : costs[k], -LARGEST_COST, LARGEST_COST);
     }
     if (front_beats(front, costs) || has_equal(front, costs) ||
         is_too_small_a_gain(archive, costs)) {
@@ -184,9 +191,14 @@ static bool admit(struct archive *archive, size_t row, double step, double *poin
     return true;
 }
 
-bool archive_offer(struct archive *archive, size_t row, double step, double *point) {
-    bool ok =
-        archive_parent(archive, archive->history->ids[row]) || admit(archive, row, step, point);
+bool archive_offer(struct archive *archive, size_t row, const double *estimate, double step,
+                   double *point) {
+    for (size_t i = archive->front.count; i-- > 0;) {
+        if (archive->front.members[i].id == archive->history->ids[row]) {
+            front_remove(&archive->front, i);
+        }
+    }
+    bool ok = admit(archive, row, estimate, step, point);
     drop_parents_of_no_member(archive);
     return ok;
 }
@@ -197,7 +209,7 @@ bool archive_rebuild(struct archive *archive, double step, double *point) {
     archive->least_gain = 0;
     bool ok = true;
     for (size_t row = archive->history->count; ok && row-- > 0;) {
-        ok = admit(archive, row, step, point);
+        ok = admit(archive, row, NULL, step, point);
     }
     drop_parents_of_no_member(archive);
     return ok;
@@ -224,14 +236,21 @@ bool archive_drop_forgotten(struct archive *archive) {
     return true;
 }
 
+// A step size takes some tries to adapt. After those it falls quickly, since an end of the front
+// contributes hundreds of times as much as the others even when it cannot be bettered.
+static double patience(const struct parent *parent) {
+    double tries = (double)parent->tries;
+    return 1 / (sqrt(1 + tries) * (1 + pow(tries / 16, 2)));
+}
+
 size_t archive_most_promising(struct archive *archive, const struct frame *frame) {
     const double *gains = contributions(archive, frame);
     size_t best = 0;
     double most = -1;
     for (size_t i = 0; i < archive->front.count; i++) {
         if (gains[i] > most) {
-            uint64_t tries = archive_parent(archive, archive->front.members[i].id)->tries;
-            double promise = gains[i] / pow(1 + (double)tries, 1);
+            double promise =
+                gains[i] * patience(archive_parent(archive, archive->front.members[i].id));
             best = promise > most ? i : best;
             most = fmax(most, promise);
         }
@@ -274,6 +293,7 @@ void archive_fields(void *state, struct tagged *fields) {
     enum { FIRST_MEMBER_TAG = 10 };
     struct archive *archive = state;
     tagged_real(fields, 1, &archive->least_gain);
+    tagged_bool(fields, 2, &archive->is_noisy);
     if (tagged_is_reading(fields)) {
         read_members(archive, fields, FIRST_MEMBER_TAG);
         return;

@@ -17,6 +17,7 @@ struct archive {
     struct parent *parents; // by rising trial, one for each member
     size_t parent_count;
     size_t parent_capacity;
+    bool is_noisy;     // as declared, or as a repeat has shown
     double least_gain; // once it has been full: what a result has to add to get in
 
     // One for each member, kept until the front or the reference changes.
@@ -31,13 +32,17 @@ void archive_free(struct archive *archive);
 size_t archive_footprint(size_t objectives);
 
 // These two are false if there is no memory. `point` is work space.
-// Offers a row of the history, which enters with this step size.
-bool archive_offer(struct archive *archive, size_t row, double step, double *point);
+// Offers a row of the history, which enters with this step size. An `estimate` of its costs, unless
+// NULL, counts in place of its readings, and of the costs that it has as a member.
+bool archive_offer(struct archive *archive, size_t row, const double *estimate, double step,
+                   double *point);
 // Starts over from all of the history. Members that stay keep their steps.
 bool archive_rebuild(struct archive *archive, double step, double *point);
 // Drops the members whose rows the history no longer holds. False if there is no memory.
 bool archive_drop_forgotten(struct archive *archive);
 
+// It must not be empty.
+struct frame archive_frame(const struct archive *archive);
 // NULL unless the trial is a member.
 struct parent *archive_parent(const struct archive *archive, uint64_t trial);
 // The position of the member that adds the most to the hypervolume, for the tries that it has had.

@@ -58,10 +58,8 @@ void forecast_forget(struct forecast *forecast) {
         gp_free(forecast->constraints[k]);
         forecast->constraints[k] = NULL;
     }
-    classifier_free(forecast->failures);
-    forecast->failures = NULL;
+    prospects_free(&forecast->prospects);
     drop_dataset(&forecast->data);
-    drop_dataset(&forecast->outcomes);
     front_free(&forecast->fitted);
     front_free(&forecast->expected);
     improvement_free(&forecast->improvement);
@@ -112,17 +110,14 @@ static size_t tuning_steps(const struct forecast *forecast, size_t process, size
 }
 
 // Two settings that tie for the best show a floor, such as a cost of nothing or a yield of 100%.
-// But among a few levels they may only share the ones that matter.
-static double find_floor(const struct dataset *data, bool *is_tied) {
-    size_t best = dataset_best(data, data->count);
-    *is_tied = false;
+static bool is_tied(const struct dataset *data, size_t best) {
+    bool has_equal = false;
     for (size_t i = 0; i < data->count; i++) {
-        *is_tied |=
+        has_equal |=
             dataset_cost(data, i) == dataset_cost(data, best) &&
             !vector_equal(dataset_row(data, i), dataset_row(data, best), data->space->dimension);
     }
-    return goal_shortfall(data->history->goal,
-                          history_view_reading(data->history, data->rows[best]));
+    return has_equal;
 }
 
 static bool fit_objective(struct forecast *forecast, size_t objective, size_t news) {
@@ -133,13 +128,16 @@ static bool fit_objective(struct forecast *forecast, size_t objective, size_t ne
         return false;
     }
     dataset_select_rows(data, forecast->data.rows, forecast->data.count);
-    bool is_tied;
-    double best = find_floor(data, &is_tied);
-    data->has_floor = is_tied && 1;
+    size_t best = dataset_best(data, data->count);
+    data->has_floor = is_tied(data, best);
     bool ok = gp_fit(data, GP_COST, parameters_of(forecast, objective),
                      tuning_steps(forecast, objective, news), &model->gp);
-    model->floor = !model->gp || (is_tied && 0) ? best : -INFINITY;
-    model->floor = model->gp && model->gp->folds ? 0 : model->floor;
+    if (model->gp) {
+        model->floor = model->gp->folds ? 0 : -INFINITY;
+    } else {
+        model->floor = goal_shortfall(data->history->goal,
+                                      history_view_reading(data->history, data->rows[best]));
+    }
     return ok;
 }
 
@@ -156,24 +154,16 @@ static bool add_as_predicted(const struct forecast *forecast, struct front *fron
     return front_add(front, id, costs);
 }
 
-static bool is_penalty(const struct forecast *forecast, size_t index) {
-    bool is_penalty = false;
-    for (size_t k = 0; k < forecast->history->space->objectives; k++) {
-        const struct dataset *data = &forecast->of_objective[k];
-        is_penalty |= isfinite(dataset_cost(data, index)) && !dataset_is_usable(data, index);
-    }
-    return is_penalty;
-}
-
 // A reading that is missing counts as predicted, or its setting would be proposed again and again.
 static bool fit_front(struct forecast *forecast, double *point) {
     const struct history_view *history = forecast->history;
-    bool ok = true;
+    bool is_penalty[MOST_RESULTS] = {0};
+    bool ok = selection_find_unusable(&forecast->data, false, is_penalty);
     for (size_t i = 0; ok && i < forecast->data.count; i++) {
         size_t row = forecast->data.rows[i];
         const double *features = history_view_row(history, row);
         features_to_point(history->space, features, point);
-        if (history_view_is_feasible(history, row) && !is_penalty(forecast, i) &&
+        if (history_view_is_feasible(history, row) && !is_penalty[i] &&
             space_nearly_allows(history->space, point)) {
             ok = add_as_predicted(forecast, &forecast->fitted, row, features);
         }
@@ -185,12 +175,6 @@ static bool fit_front(struct forecast *forecast, double *point) {
         }
     }
     return ok;
-}
-
-static bool fit_failures(struct forecast *forecast) {
-    return dataset_init(&forecast->outcomes, forecast->history, CLASSIFIER_MOST_RESULTS) &&
-           selection_around_front(&forecast->outcomes) &&
-           classifier_fit(&forecast->outcomes, &forecast->failures);
 }
 
 static bool build(struct forecast *forecast, size_t news, double *point) {
@@ -213,7 +197,8 @@ static bool build(struct forecast *forecast, size_t news, double *point) {
     }
     forecast->changes_seen = forecast->history->changes;
     forecast->is_built =
-        ok && (!forecast->has_shape || (fit_front(forecast, point) && fit_failures(forecast)));
+        ok && (!forecast->has_shape || (fit_front(forecast, point) &&
+                                        prospects_fit(&forecast->prospects, forecast->history)));
     return forecast->is_built;
 }
 
@@ -274,8 +259,8 @@ static bool expect_front(struct forecast *forecast, const struct occupancy *occu
     if (!ok || expected->count == 0) {
         return ok;
     }
-    struct frame frame = frame_with_margin(0 ? expected : &forecast->fitted, forecast->history,
-                                           forecast->stance.margin);
+    struct frame frame =
+        frame_around(&forecast->fitted, forecast->history, forecast->stance.margin);
     return improvement_prepare(&forecast->improvement, expected, &frame, forecast->objectives);
 }
 
@@ -311,11 +296,12 @@ double forecast_log_worth(struct forecast *forecast, const double *features, dou
     for (size_t k = 0; k < forecast->history->space->limits && worth > to_beat; k++) {
         if (forecast->constraints[k]) {
             struct gp_prediction reading = gp_predict(forecast->constraints[k], features, false);
-            worth += 1 * normal_log_chance(-reading.mean / reading.deviation);
+            worth += normal_log_chance(-reading.mean / reading.deviation);
         }
     }
     return worth > to_beat
-               ? worth + SUCCESS_WEIGHT * classifier_log_success(forecast->failures, features)
+               ? worth + SUCCESS_WEIGHT *
+                             classifier_log_success(forecast->prospects.classifier, features)
                : worth;
 }
 

@@ -3,9 +3,9 @@
 #pragma once
 
 #include "core/method/occupancy.h"
-#include "core/model/classifier.h"
 #include "core/model/limits.h"
 #include "core/pareto/improvement.h"
+#include "core/pareto/prospects.h"
 
 // Each trial that the processes take as predicted makes the next proposal slower.
 enum { FORECAST_MOST_BELIEVED = 128 };
@@ -29,8 +29,7 @@ struct forecast {
     struct dataset of_objective[SPACE_MAX_OBJECTIVES];
     struct objective_model objectives[SPACE_MAX_OBJECTIVES];
     struct gp *constraints[MODEL_MAX_CONSTRAINTS]; // NULL for one that never varies
-    struct dataset outcomes;                       // what the classifier reads
-    struct classifier *failures;                   // NULL if nothing has failed
+    struct prospects prospects;
     bool has_shape;      // every objective has readings, and some of them vary
     struct front fitted; // of the results as the processes see them; the ids are rows
 

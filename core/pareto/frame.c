@@ -3,10 +3,10 @@
 #include "core/base/size.h"
 #include "core/base/vector.h"
 
-// Without a limit, the reference lies so many units beyond the front, so that its ends count too.
-#define REFERENCE_MARGIN 1.0
 // While nothing is within the limits, they are moved this much past the nearest member.
 #define LIMIT_LEEWAY 0.1
+// Until the front has a span of its own, it is taken to be this share of a typical gap.
+#define FIRST_SPAN 0.5
 enum { SAMPLED_RESULTS = 64 };
 
 // From the best cost to the median of the latest that are worse. A front of a few members says
@@ -37,13 +37,15 @@ static double least_miss(const struct frame *frame, const struct front *front,
     return least;
 }
 
-struct frame frame_with_margin(const struct front *front, const struct history_view *history,
-                               double margin) {
+struct frame frame_around(const struct front *front, const struct history_view *history,
+                          double margin) {
     double limits[SPACE_MAX_OBJECTIVES] = {0};
+    double edges[SPACE_MAX_OBJECTIVES] = {0};
     for (size_t k = 0; k < front->objectives; k++) {
         limits[k] = goal_cost_limit(history->goal, k);
+        edges[k] = fmin(limits[k], front_chasm_edge(front, k));
     }
-    struct front_extent extent = front_extent(front, limits);
+    struct front_extent extent = front_extent(front, edges);
     size_t members = extent.count ? extent.count : front->count;
     struct frame frame = {0};
     for (size_t k = 0; k < front->objectives; k++) {
@@ -51,7 +53,7 @@ struct frame frame_with_margin(const struct front *front, const struct history_v
         frame.best[k] = extent.best[k];
         frame.units[k] = members > front->objectives && span > 0
                              ? span
-                             : fmax(span, 0.5 * typical_gap(history, k, extent.best[k]));
+                             : fmax(span, FIRST_SPAN * typical_gap(history, k, extent.best[k]));
     }
     double miss = least_miss(&frame, front, limits);
     double leeway = miss < 0 ? 0 : miss + LIMIT_LEEWAY;
@@ -60,10 +62,6 @@ struct frame frame_with_margin(const struct front *front, const struct history_v
                                               : limits[k] + leeway * frame.units[k];
     }
     return frame;
-}
-
-struct frame frame_around(const struct front *front, const struct history_view *history) {
-    return frame_with_margin(front, history, REFERENCE_MARGIN);
 }
 
 double frame_volume(const struct frame *frame, size_t objectives) {

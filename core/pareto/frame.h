@@ -11,11 +11,14 @@ struct frame {
     double reference[SPACE_MAX_OBJECTIVES];
 };
 
+// Without a limit, the reference lies a margin beyond the front, in units. A wide one makes the
+// ends of the front count, and so extends it. A narrow one fills it in.
+#define FRAME_WIDE_MARGIN 1.0
+#define FRAME_NARROW_MARGIN 0.15
+
 // The front must not be empty.
-struct frame frame_around(const struct front *front, const struct history_view *history);
-// The same, with the reference so many units beyond the front where there is no limit.
-struct frame frame_with_margin(const struct front *front, const struct history_view *history,
-                               double margin);
+struct frame frame_around(const struct front *front, const struct history_view *history,
+                          double margin);
 // The volume of one unit in each objective.
 double frame_volume(const struct frame *frame, size_t objectives);
 // How many units these costs have to fall, in every objective at once, to add to the hypervolume.

@@ -23,7 +23,7 @@ struct box_list {
 // What is known of one objective.
 struct objective_model {
     struct gp *gp; // NULL if its readings are all the same
-    double floor;  // the least cost that there can be, or -infinity
+    double floor; // the least cost that there can be, or -infinity; without a process, the one cost
 };
 
 // A zeroed struct may be prepared and freed.

@@ -1,9 +1,7 @@
 #include "core/pareto/learning.h"
 
-#include "core/base/size.h"
-#include "core/base/vector.h"
 #include "core/guided/exhaustion.h"
-#include "core/history/hypervolume.h"
+#include "core/pareto/neighbourhood.h"
 #include "core/space/features.h"
 
 // A member's step size, as a share of the range. It settles where two trials in three gain.
@@ -14,28 +12,27 @@
 #define STEP_AFTER_LOSS exp(-0.3)
 // Under noise most trials lose to a lucky one, whatever their step.
 #define SHORTEST_NOISY_STEP 0.03
-// Repeats that are closer than this share of the front's span differ only by rounding.
-#define SAME_READING 1e-4
 enum {
     // The first phase lasts for so many results, or longer if they come in few large rounds.
     FEW_RESULTS = 150,
     FEW_NOISY_RESULTS = 300,
     FEW_ROUNDS = 8,
-    // The growth of the archive is judged over so many results, and more for each parameter.
-    RESULTS_PER_CHECK = 200,
-    RESULTS_PER_CHECK_AND_VARIABLE = 50,
+    // The first results, beyond one for each parameter, cover the space evenly.
+    SPARE_RESULTS = 5,
+    // A trial that fails counts as so many further tries of its parent.
+    TRIES_PER_FAILURE = 7,
 };
 
 bool pareto_is_in_first_phase(const struct pareto_run *run) {
     if (!forecast_can_fit(run->common.space)) {
         return run->results < run->common.population;
     }
-    return run->results < (pareto_is_noisy(run) ? FEW_NOISY_RESULTS : 150) ||
+    return run->results < (run->archive.is_noisy ? FEW_NOISY_RESULTS : FEW_RESULTS) ||
            run->rounds < FEW_ROUNDS;
 }
 
 size_t pareto_fewest_results(const struct space *space) {
-    return size_min(space->dimension + 5, gp_space_is_coarse(space) ? 5 : SIZE_MAX);
+    return SPARE_RESULTS + (gp_space_is_coarse(space) ? 0 : space->dimension);
 }
 
 bool pareto_can_forecast(const struct pareto_run *run) {
@@ -43,18 +40,8 @@ bool pareto_can_forecast(const struct pareto_run *run) {
     return forecast_can_fit(space) && run->history->count >= pareto_fewest_results(space);
 }
 
-static void compare_with_earlier(struct pareto_run *run, size_t row) {
-    const struct history_view *history = run->history;
-    size_t earlier = history_view_find(history, history_view_row(history, row), row);
-    if (earlier == history->count || run->archive.front.count == 0) {
-        return;
-    }
-    struct frame frame = frame_around(&run->archive.front, history);
-    for (size_t k = 0; k < history->space->objectives; k++) {
-        double gap = history->objective_readings[k][row] - history->objective_readings[k][earlier];
-        run->has_repeat |= !isnan(gap);
-        run->repeats_disagree |= fabs(gap) > SAME_READING * frame.units[k];
-    }
+static void note_noise(struct pareto_run *run) {
+    run->archive.is_noisy = run->repeats.disagree || run->common.options[PARETO_OPTION_NOISE] != 0;
 }
 
 static void centre_on(struct pareto_run *run, size_t row, double step) {
@@ -69,7 +56,26 @@ static void centre_on(struct pareto_run *run, size_t row, double step) {
 // A step that has shrunk to nothing starts over.
 static double shrunk(const struct pareto_run *run, double step) {
     step *= STEP_AFTER_LOSS;
-    return step < (pareto_is_noisy(run) ? SHORTEST_NOISY_STEP : SHORTEST_STEP) ? FIRST_STEP : step;
+    return step < (run->archive.is_noisy ? SHORTEST_NOISY_STEP : SHORTEST_STEP) ? FIRST_STEP : step;
+}
+
+// Under noise, the archive would fill with lucky results that no trial can beat. So it takes what
+// their neighbours say of them. False if there is no memory.
+static bool offer(struct pareto_run *run, size_t row, double step) {
+    if (!run->archive.is_noisy || pareto_is_in_first_phase(run)) {
+        return archive_offer(&run->archive, row, NULL, step, run->occupancy.point);
+    }
+    const double *features = history_view_row(run->history, row);
+    struct neighbourhood neighbourhood;
+    double estimate[SPACE_MAX_OBJECTIVES];
+    bool ok = neighbourhood_fit(&neighbourhood, run->history, features, true);
+    if (ok && neighbourhood.is_fitted) {
+        neighbourhood_predict(&neighbourhood, features, estimate);
+    }
+    ok = ok && archive_offer(&run->archive, row, neighbourhood.is_fitted ? estimate : NULL, step,
+                             run->occupancy.point);
+    neighbourhood_free(&neighbourhood);
+    return ok;
 }
 
 // False if there is no memory.
@@ -77,7 +83,11 @@ static bool take_row(struct pareto_run *run, size_t row, uint64_t label) {
     struct archive *archive = &run->archive;
     struct parent *parent = archive_parent(archive, label - LABEL_OF_PARENTS);
     double grown = parent ? fmin(LONGEST_STEP, parent->step * STEP_AFTER_GAIN) : FIRST_STEP;
-    if (!archive_offer(archive, row, grown, run->occupancy.point)) {
+    size_t parent_row = parent && run->archive.is_noisy
+                            ? history_view_find_id(run->history, parent->trial)
+                            : run->history->count;
+    if ((parent_row < run->history->count && !offer(run, parent_row, grown)) ||
+        !offer(run, row, grown)) {
         return false;
     }
     bool has_entered = archive_parent(archive, run->history->ids[row]);
@@ -85,36 +95,24 @@ static bool take_row(struct pareto_run *run, size_t row, uint64_t label) {
     if (parent) {
         parent->step = has_entered ? grown : shrunk(run, parent->step);
         parent->tries -= has_entered && parent->tries > 0;
+        parent->tries += isinf(run->history->costs[row]) ? TRIES_PER_FAILURE : 0;
     }
     if (has_entered) {
         centre_on(run, row, grown);
     }
-    compare_with_earlier(run, row);
+    run->repeats.last_probe =
+        label == LABEL_PROBE ? run->history->ids[row] : run->repeats.last_probe;
+    repeats_note_row(&run->repeats, archive, row);
+    note_noise(run);
     return true;
-}
-
-static void check_growth(struct pareto_run *run) {
-    const struct front *front = &run->archive.front;
-    uint64_t interval = RESULTS_PER_CHECK + RESULTS_PER_CHECK_AND_VARIABLE * run->common.n;
-    if (front->count == 0 || run->results < run->checked_at + interval) {
-        return;
-    }
-    struct frame frame = frame_around(front, run->history);
-    if (run->checked_at > 0) {
-        run->growth = (hypervolume(front, run->checked_reference) - run->checked_volume) /
-                      frame_volume(&frame, front->objectives);
-    }
-    run->checked_at = run->results;
-    vector_copy(run->checked_reference, frame.reference, front->objectives);
-    run->checked_volume = hypervolume(front, frame.reference);
 }
 
 static bool update_models(struct pareto_run *run, size_t news, struct fault *fault) {
     run->is_exhausted = exhaustion_is_reached(run->history, run->occupancy.point, run->common.work);
     if (!pareto_is_in_first_phase(run)) {
         forecast_forget(&run->forecast);
-        return run->weighted_sum.cma ||
-               weighted_sum_start(&run->weighted_sum, &run->archive, fault);
+        return run->weighted_sum.cma || weighted_sum_start(&run->weighted_sum, &run->archive) ||
+               FAIL_NO_MEMORY(fault);
     }
     return news == 0 || !pareto_can_forecast(run) ||
            forecast_learn(&run->forecast, news, run->occupancy.point) || FAIL_NO_MEMORY(fault);
@@ -137,7 +135,7 @@ bool pareto_learn(void *state, const struct method_generation *news, struct faul
             continue;
         }
         count++;
-        run->results += result->draw < UINT64_MAX / 2;
+        run->results += !method_result_is_brought(result);
         if (!take_row(run, row, result->label)) {
             return FAIL_NO_MEMORY(fault);
         }
@@ -147,31 +145,20 @@ bool pareto_learn(void *state, const struct method_generation *news, struct faul
         }
     }
     run->rounds += count > 0;
-    check_growth(run);
+    growth_check(&run->growth, &run->archive, run->results);
     return count == 0 || update_models(run, count, fault);
-}
-
-// False if there is no memory.
-static bool reread_history(struct pareto_run *run) {
-    enum { MOST_COMPARED = 512 };
-    const struct history_view *history = run->history;
-    run->checked_at = 0;
-    run->growth = INFINITY;
-    if (!archive_rebuild(&run->archive, FIRST_STEP, run->occupancy.point)) {
-        return false;
-    }
-    // A correction may have taken back the one repeat that differed.
-    run->has_repeat = run->repeats_disagree = false;
-    for (size_t row = 0; row < size_min(history->count, MOST_COMPARED); row++) {
-        compare_with_earlier(run, row);
-    }
-    return true;
 }
 
 bool pareto_refit(void *state, struct fault *fault) {
     struct pareto_run *run = state;
     forecast_untune(&run->forecast);
-    return (reread_history(run) || FAIL_NO_MEMORY(fault)) && update_models(run, 0, fault);
+    run->growth = (struct growth){0};
+    if (!archive_rebuild(&run->archive, FIRST_STEP, run->occupancy.point)) {
+        return FAIL_NO_MEMORY(fault);
+    }
+    repeats_reread(&run->repeats, &run->archive);
+    note_noise(run);
+    return update_models(run, 0, fault);
 }
 
 bool pareto_begin(struct pareto_run *run) {

@@ -5,8 +5,10 @@
 #include "core/model/interpolant.h"
 #include "core/model/limits.h"
 
+enum { NEIGHBOURHOOD_MOST = 160 };
+
 struct neighbourhood {
-    struct dataset nearest;
+    struct dataset nearest;   // those that the model reads come first
     struct interpolant model; // of the objectives, and then of the constraints' excesses
     bool is_fitted;
     double excess_units[MODEL_MAX_CONSTRAINTS];

@@ -62,7 +62,9 @@ static void *create(const struct method_setup *setup) {
     archive_init(&run->archive, setup->history);
     weighted_sum_init(&run->weighted_sum, setup, run->common.sigma0);
     if (!run->multipliers || !occupancy_init(&run->occupancy, setup->history) ||
-        !forecast_init(&run->forecast, setup->history) || !pareto_begin(run)) {
+        !forecast_init(&run->forecast, setup->history) || !pareto_begin(run) ||
+        (setup->starts_afresh &&
+         !weighted_sum_start_at(&run->weighted_sum, &run->archive, setup->start))) {
         free_run(run);
         return NULL;
     }
@@ -84,7 +86,9 @@ static bool change_bounds(void *state, const struct axis *old_axes) {
 
 static unsigned stop_reasons(const void *state, struct method_tolerances tolerances) {
     const struct pareto_run *run = state;
-    return tolerances.value > 0 && run->growth < tolerances.value ? STOP_TOL_VALUE : 0;
+    return tolerances.value > 0 && growth_is_below(&run->growth, &run->archive, tolerances.value)
+               ? STOP_TOL_VALUE
+               : 0;
 }
 
 static struct method_advice advise(const void *state) {
@@ -92,10 +96,11 @@ static struct method_advice advise(const void *state) {
     return (struct method_advice){.recommendation = RECOMMEND_BEST_TRIAL,
                                   .model_leads = true,
                                   .multipliers = run->multipliers,
-                                  .sees_noise = pareto_is_noisy(run),
-                                  .repeats_disagree = pareto_is_noisy(run),
+                                  .sees_noise = run->archive.is_noisy,
+                                  .repeats_disagree = run->archive.is_noisy,
                                   .is_exhausted = run->is_exhausted,
-                                  .is_settled = run->is_exhausted && run->has_repeat};
+                                  .is_settled =
+                                      run->is_exhausted && !repeats_are_wanted(&run->repeats)};
 }
 
 static void report(void *state, struct method_report *report) {
@@ -117,14 +122,10 @@ static void working_fields(void *state, struct tagged *fields) {
     tagged_group(fields, 1, archive_fields, &run->archive);
     tagged_group(fields, 2, forecast_fields, &run->forecast);
     tagged_group(fields, 3, weighted_sum_fields, &run->weighted_sum);
-    tagged_count(fields, 4, &run->dropped_rows);
-    tagged_bool(fields, 5, &run->has_repeat);
-    tagged_bool(fields, 6, &run->repeats_disagree);
+    tagged_group(fields, 4, repeats_fields, &run->repeats);
+    tagged_group(fields, 5, growth_fields, &run->growth);
+    tagged_count(fields, 6, &run->dropped_rows);
     tagged_bool(fields, 7, &run->is_exhausted);
-    tagged_count(fields, 8, &run->checked_at);
-    tagged_reals(fields, 9, run->checked_reference, run->common.space->objectives);
-    tagged_real(fields, 10, &run->checked_volume);
-    tagged_real(fields, 11, &run->growth);
 }
 
 static bool carry_over(void *state, const struct method_standing *standing, struct fault *fault) {

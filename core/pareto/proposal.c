@@ -6,11 +6,20 @@
 #include "core/pareto/refinement.h"
 #include "core/space/features.h"
 
-// Of the second phase's trials.
+// The weighted sum's share of the second phase's trials. It pays off only in a long run, so it
+// rises to that over so many results for each parameter.
 #define WEIGHTED_SUM_SHARE 0.3
-// The processes cannot tell noise from their own errors with fewer results, in multiples of the
-// fewest.
-enum { RESULTS_BEFORE_PROBE = 4 };
+#define RESULTS_PER_VARIABLE_TO_FULL_SHARE 300.0
+// It gets more at a place that the user has named, and while nothing is feasible.
+#define LEADING_SHARE 0.7
+// Of the deviations, for a trial that takes the processes nearly at their word.
+#define LITTLE_CURIOSITY 0.1
+enum {
+    TRIALS_PER_EXPLORATION = 3,
+    // With fewer results than so many times the fewest, the processes cannot tell noise from their
+    // own errors.
+    RESULTS_BEFORE_PROBE = 3,
+};
 
 static void copy_member(const struct pareto_run *run, size_t turn, double *features) {
     const struct front *front = &run->archive.front;
@@ -22,8 +31,7 @@ static void copy_member(const struct pareto_run *run, size_t turn, double *featu
 // One repeat shows whether the results are noisy. On a grid the session would move it elsewhere.
 static bool is_probe_due(const struct pareto_run *run) {
     const struct space *space = run->common.space;
-    if (run->has_repeat || pareto_is_noisy(run) || space_is_discrete(space) ||
-        run->occupancy.out_count == OCCUPANCY_MOST_OUT) {
+    if (!repeats_are_wanted(&run->repeats) || run->archive.is_noisy || space_is_discrete(space)) {
         return false;
     }
     for (size_t i = 0; i < run->occupancy.out_count; i++) {
@@ -42,10 +50,11 @@ static bool is_start_due(const struct pareto_run *run, uint64_t draw) {
            run->common.options[PARETO_OPTION_TRY_START] != 0;
 }
 
-// Most trials take the processes nearly at their word, and fill in the front that they expect. The
-// others explore, and reach for its ends.
+// Most trials fill in the front that the processes expect. The others explore, and reach for its
+// ends.
 static struct stance stance_of(uint64_t draw) {
-    return draw % (unsigned)3 ? (struct stance){0.1, 0.15} : (struct stance){1, 1};
+    return draw % TRIALS_PER_EXPLORATION ? (struct stance){LITTLE_CURIOSITY, FRAME_NARROW_MARGIN}
+                                         : (struct stance){1, FRAME_WIDE_MARGIN};
 }
 
 // False if there is no memory.
@@ -91,9 +100,11 @@ static bool propose_features(struct pareto_run *run, struct variation *variation
     return true;
 }
 
-// While nothing is feasible, it gets more of them: only it looks for that.
 static bool is_turn_of_weighted_sum(const struct pareto_run *run, struct variation *variation) {
-    double share = run->archive.front.count > 0 ? WEIGHTED_SUM_SHARE : 1 - WEIGHTED_SUM_SHARE;
+    double progress =
+        (double)run->results / (RESULTS_PER_VARIABLE_TO_FULL_SHARE * (double)run->common.n);
+    bool leads = run->archive.front.count == 0 || run->weighted_sum.is_placed;
+    double share = leads ? LEADING_SHARE : WEIGHTED_SUM_SHARE * fmin(1, progress);
     return run->weighted_sum.cma && !run->occupancy.pins && !run->is_exhausted &&
            variation_uniform(variation) < share;
 }
@@ -104,7 +115,6 @@ bool pareto_propose(void *state, const struct method_request *request, double *s
     struct method_common *common = &run->common;
     double *features = common->work;
     struct variation variation = {common->space,
-                                  common->sigma0,
                                   {common->seed, RANDOM_FRONT, request->draw, 0},
                                   common->work + 2 * common->n};
     if (!request->pins && is_start_due(run, request->draw)) {
@@ -128,6 +138,7 @@ bool pareto_propose(void *state, const struct method_request *request, double *s
 void pareto_note_proposal(void *state, uint64_t label) {
     struct pareto_run *run = state;
     struct parent *parent = archive_parent(&run->archive, label - LABEL_OF_PARENTS);
+    run->repeats.probes += label == LABEL_PROBE;
     if (parent) {
         parent->tries++;
     } else if (run->weighted_sum.cma) {

@@ -9,11 +9,11 @@
 // Of the steps, this share moves only a few parameters.
 #define SPARSE_SHARE 0.2
 // Each later round searches around the best so far, with this much of the step before.
-#define STEP_PER_ROUND 0.6
+#define STEP_PER_ROUND 0.7
 // Below the score of any setting that should work.
 #define SCORE_OF_VIOLATIONS (-1e9)
-#define ROUNDS 4
-#define CANDIDATES_PER_ROUND 12
+// Under noise the model is rough, and more rounds would only find its errors.
+enum { ROUNDS = 5, NOISY_ROUNDS = 2, CANDIDATES_PER_ROUND = 14 };
 
 struct refinement {
     struct pareto_run *run;
@@ -105,8 +105,9 @@ static void search_around(struct refinement *refinement, size_t position, double
             consider(refinement);
         }
     }
-    for (size_t round = 1; round < ROUNDS && refinement->neighbourhood.is_fitted; round++) {
-        step *= round == 1 || 1 ? STEP_PER_ROUND : 1;
+    size_t rounds = archive->is_noisy ? NOISY_ROUNDS : ROUNDS;
+    for (size_t round = 1; round < rounds && refinement->neighbourhood.is_fitted; round++) {
+        step *= STEP_PER_ROUND;
         for (size_t i = 0; i < CANDIDATES_PER_ROUND; i++) {
             mutate(refinement, refinement->best, step);
         }
@@ -118,7 +119,7 @@ bool refine_front(struct pareto_run *run, struct variation *variation, double *f
     struct archive *archive = &run->archive;
     struct refinement refinement = {.run = run,
                                     .variation = variation,
-                                    .frame = frame_around(&archive->front, run->history),
+                                    .frame = archive_frame(archive),
                                     .candidate = features + run->common.n,
                                     .best = features,
                                     .best_score = -INFINITY};
@@ -126,7 +127,7 @@ bool refine_front(struct pareto_run *run, struct variation *variation, double *f
     *parent = archive->front.members[position].id;
     vector_copy(features, features_of_member(archive, position), run->common.n);
     bool ok =
-        neighbourhood_fit(&refinement.neighbourhood, run->history, features, pareto_is_noisy(run));
+        neighbourhood_fit(&refinement.neighbourhood, run->history, features, run->archive.is_noisy);
     if (ok) {
         search_around(&refinement, position, archive_parent(archive, *parent)->step);
     }

@@ -3,8 +3,9 @@
 #pragma once
 
 #include "core/method/common.h"
-#include "core/pareto/archive.h"
 #include "core/pareto/forecast.h"
+#include "core/pareto/growth.h"
+#include "core/pareto/repeats.h"
 #include "core/pareto/variation.h"
 #include "core/pareto/weighted_sum.h"
 
@@ -17,30 +18,19 @@ struct pareto_run {
     struct method_common common; // its centre is the latest setting to enter the archive
     const struct history_view *history;
     struct occupancy occupancy;
+    double *multipliers; // zeros: it puts no prices on the measured constraints
 
     // Saved.
     struct archive archive;
     struct forecast forecast;
     struct weighted_sum weighted_sum;
-    uint64_t dropped_rows; // by the history, when it was last learned from
+    struct repeats repeats;
+    struct growth growth;
     uint64_t results;      // of its own trials, since the run began or its bounds changed
     uint64_t rounds;       // in which they came
-    bool has_repeat;       // a setting has two results
-    bool repeats_disagree;
+    uint64_t dropped_rows; // by the history, when it was last learned from
     bool is_exhausted;
-
-    // Whether the archive still grows.
-    uint64_t checked_at; // so many results
-    double checked_reference[SPACE_MAX_OBJECTIVES];
-    double checked_volume;
-    double growth; // between the last two checks, in units of the front's box
-
-    double *multipliers; // zeros, one per measured constraint
 };
-
-static inline bool pareto_is_noisy(const struct pareto_run *run) {
-    return run->repeats_disagree || run->common.options[PARETO_OPTION_NOISE] != 0;
-}
 
 // Whether results are still few or costly enough for the Gaussian processes to pick the trials.
 bool pareto_is_in_first_phase(const struct pareto_run *run);

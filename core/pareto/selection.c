@@ -94,3 +94,22 @@ bool selection_nearest(struct dataset *data, const double *features) {
     free(weights);
     return true;
 }
+
+bool selection_find_unusable(const struct dataset *data, bool or_none, bool *is_unusable) {
+    bool ok = true;
+    for (size_t k = 0; ok && k < data->space->objectives; k++) {
+        struct objective_view single;
+        struct dataset own;
+        history_view_of_objective(data->history, k, &single);
+        ok = dataset_init(&own, &single.view, data->count);
+        if (ok) {
+            dataset_select_rows(&own, data->rows, data->count);
+        }
+        for (size_t i = 0; i < own.count; i++) {
+            is_unusable[i] |=
+                !dataset_is_usable(&own, i) && (or_none || isfinite(dataset_cost(&own, i)));
+        }
+        dataset_free(&own);
+    }
+    return ok;
+}

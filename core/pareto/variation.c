@@ -52,7 +52,7 @@ void variation_mutate(struct variation *variation, const double *from, double st
             candidate[i] = jumps ? parameter_pick_choice(parameter, uniform) : from[i];
         } else if (jumps || variation->numbers[i] < share) {
             double move =
-                step * SIGMAS_PER_RANGE * variation->sigma0[i] * random_normal_quantile(uniform);
+                step * SIGMAS_PER_RANGE * parameter->sigma0 * random_normal_quantile(uniform);
             candidate[i] +=
                 jumps && parameter->step > 0 ? at_least_one_level(parameter, from[i], move) : move;
         }
@@ -81,7 +81,7 @@ void variation_snap(struct variation *variation, double *candidate) {
     const struct parameter *parameter = space_axis_parameter(space, axis);
     double bound = parameter_to_scale(parameter, pick % 2 ? parameter->max : parameter->min);
     // A bound that is further off is only a limit, and the user wants the search near the start.
-    if (fabs(bound - candidate[axis]) <= 2 * SIGMAS_PER_RANGE * variation->sigma0[axis]) {
+    if (fabs(bound - candidate[axis]) <= 2 * SIGMAS_PER_RANGE * parameter->sigma0) {
         candidate[axis] = bound;
     }
 }

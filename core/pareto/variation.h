@@ -7,7 +7,6 @@
 
 struct variation {
     const struct space *space;
-    const double *sigma0;  // of the run
     struct random_key key; // each use moves it on
     double *numbers;       // work space, one per axis
 };

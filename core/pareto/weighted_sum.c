@@ -1,7 +1,6 @@
 #include "core/pareto/weighted_sum.h"
 
 #include "core/base/random.h"
-#include "core/base/size.h"
 #include "core/base/vector.h"
 #include "core/space/features.h"
 
@@ -10,8 +9,6 @@
 #define POPULATION_GROWTH 1.3
 // In units of the front: the sums of an iteration that are closer than this have converged.
 #define CONVERGED_RANGE 1e-3
-// A sum is the logarithm of its excess over a point far below the front, so any is below this.
-#define COST_OF_VIOLATIONS 1e3
 // A cost beyond its objective's limit counts this many times over.
 #define BEYOND_LIMIT 10
 enum {
@@ -29,7 +26,7 @@ static void choose_options(const struct space *space, double *options) {
     }
     bool is_full = space->numeric <= MOST_FULL_DIMENSION;
     options[CMA_OPTION_COVARIANCE] = is_full ? COVARIANCE_FULL : COVARIANCE_DIAGONAL;
-    options[CMA_OPTION_DIAGONAL_DECODING] = is_full && space->numeric > 1 && 1;
+    options[CMA_OPTION_DIAGONAL_DECODING] = is_full && space->numeric > 1;
 }
 
 void weighted_sum_init(struct weighted_sum *sum, const struct method_setup *setup,
@@ -81,18 +78,23 @@ static bool create(struct weighted_sum *sum, const double *start) {
     return sum->cma && iteration_init(&sum->iteration, &setup);
 }
 
-// Even over all weights that add up to 1.
-static void draw_weights(struct weighted_sum *sum, const struct frame *frame,
-                         struct random_key key) {
+// The first weights are equal, and the later ones even over all that add up to 1.
+static void count_start(struct weighted_sum *sum, const struct archive *archive) {
     size_t objectives = sum->setup.space->objectives;
-    random_uniforms(key, sum->factors, objectives);
+    sum->starts++;
+    sum->least = INFINITY;
+    sum->stale_iterations = 0;
+    random_uniforms((struct random_key){sum->setup.seed, RANDOM_WEIGHTS, run_number(sum), 0},
+                    sum->factors, objectives);
     double total = 0;
     for (size_t k = 0; k < objectives; k++) {
-        sum->factors[k] = sum->starts == 1 && 1 ? 1 : -log(sum->factors[k]);
+        sum->factors[k] = sum->starts == 1 ? 1 : -log(sum->factors[k]);
         total += sum->factors[k];
     }
+    struct frame frame =
+        archive->front.count > 0 ? archive_frame(archive) : (struct frame){.units = {1, 1, 1, 1}};
     for (size_t k = 0; k < objectives; k++) {
-        sum->factors[k] /= total * frame->units[k];
+        sum->factors[k] /= total * frame.units[k];
     }
 }
 
@@ -108,35 +110,35 @@ static size_t row_of_best_member(const struct weighted_sum *sum, const struct ar
     return history_view_find_id(archive->history, front->members[best].id);
 }
 
-bool weighted_sum_start(struct weighted_sum *sum, const struct archive *archive,
-                        struct fault *fault) {
+bool weighted_sum_start_at(struct weighted_sum *sum, const struct archive *archive,
+                           const double *start) {
+    count_start(sum, archive);
+    sum->is_placed = true;
+    return create(sum, start);
+}
+
+bool weighted_sum_start(struct weighted_sum *sum, const struct archive *archive) {
     const struct space *space = sum->setup.space;
+    const struct history_view *history = archive->history;
     double *start = vector_new(space->dimension + space->count);
     if (!start) {
-        return FAIL_NO_MEMORY(fault);
+        return false;
     }
-    sum->starts++;
-    sum->least = INFINITY;
-    sum->stale_iterations = 0;
-    struct random_key key = {sum->setup.seed, RANDOM_WEIGHTS, run_number(sum), 0};
-    struct frame frame = {.units = {1, 1, 1, 1}};
-    size_t row = archive->history->count;
-    frame = archive->front.count > 0 ? frame_around(&archive->front, archive->history) : frame;
-    draw_weights(sum, &frame, key);
-    row = archive->front.count > 0 && 1 ? row_of_best_member(sum, archive) : row;
-    if (row < archive->history->count) {
-        features_to_point(space, history_view_row(archive->history, row), start + space->dimension);
+    count_start(sum, archive);
+    sum->is_placed = false;
+    bool starts_at_best = archive->front.count > 0 && sum->starts % 2 == 1;
+    size_t row = starts_at_best ? row_of_best_member(sum, archive) : history->count;
+    if (row < history->count) {
+        features_to_point(space, history_view_row(history, row), start + space->dimension);
         space_to_search(space, start + space->dimension, start);
     } else {
-        key.part++;
-        random_uniforms(key, start, space->dimension);
+        random_uniforms((struct random_key){sum->setup.seed, RANDOM_WEIGHTS, run_number(sum), 1},
+                        start, space->dimension);
         space_scatter(space, start);
     }
     bool ok = create(sum, start);
-    if (ok)
-        cma_widen(sum->cma, sum->starts == 1 ? 1 : 1);
     free(start);
-    return ok || FAIL_NO_MEMORY(fault);
+    return ok;
 }
 
 bool weighted_sum_propose(struct weighted_sum *sum, double *search, uint64_t *label,
@@ -203,7 +205,7 @@ bool weighted_sum_take(struct weighted_sum *sum, const struct archive *archive,
         return true;
     }
     if (has_converged(sum) || cma_method.stop_reasons(sum->cma, (struct method_tolerances){0})) {
-        return weighted_sum_start(sum, archive, fault);
+        return weighted_sum_start(sum, archive) || FAIL_NO_MEMORY(fault);
     }
     return iteration_close_by_results(iteration, sum->cma, fault);
 }
@@ -211,9 +213,9 @@ bool weighted_sum_take(struct weighted_sum *sum, const struct archive *archive,
 void weighted_sum_fields(void *state, struct tagged *fields) {
     struct weighted_sum *sum = state;
     tagged_count(fields, 1, &sum->starts);
-    if (tagged_is_reading(fields) && tagged_has(fields, 2) && !create(sum, NULL)) {
+    if (tagged_is_reading(fields) && !(tagged_has(fields, 2) && create(sum, NULL))) {
         weighted_sum_free(sum);
-        tagged_require(fields, false);
+        tagged_require(fields, !tagged_has(fields, 2));
     }
     if (sum->cma) {
         tagged_group(fields, 2, cma_method.lasting_fields, sum->cma);
@@ -222,5 +224,6 @@ void weighted_sum_fields(void *state, struct tagged *fields) {
         tagged_reals(fields, 5, sum->factors, sum->setup.space->objectives);
         tagged_real(fields, 6, &sum->least);
         tagged_count(fields, 7, &sum->stale_iterations);
+        tagged_bool(fields, 8, &sum->is_placed);
     }
 }

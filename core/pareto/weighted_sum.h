@@ -10,6 +10,7 @@ struct weighted_sum {
     struct method_setup setup; // of the run that it serves; its start is not kept
     double options[METHOD_MAX_OPTIONS];
     uint64_t starts;
+    bool is_placed;  // the latest was at a place that it was given
     struct cma *cma; // NULL before the first
     struct iteration iteration;
     double factors[SPACE_MAX_OBJECTIVES]; // each objective's weight, per unit of its cost
@@ -25,8 +26,12 @@ void weighted_sum_free(struct weighted_sum *sum);
 // The most bytes that it takes.
 size_t weighted_sum_footprint(const struct space *space);
 
-bool weighted_sum_start(struct weighted_sum *sum, const struct archive *archive,
-                        struct fault *fault);
+// These two are false if there is no memory.
+// At these search coordinates.
+bool weighted_sum_start_at(struct weighted_sum *sum, const struct archive *archive,
+                           const double *start);
+// By turns at the member that is best for its weights, and anywhere.
+bool weighted_sum_start(struct weighted_sum *sum, const struct archive *archive);
 
 // All that follow need it started.
 

@@ -205,6 +205,24 @@ bool session_has_feasible(const struct session *session) {
     return session->front->has_feasible;
 }
 
+uint64_t session_front_outlier(const struct session *session, size_t objective) {
+    const struct shortlist *list = &session->front->of_all;
+    if (list->state != SHORTLIST_WHOLE) {
+        return 0;
+    }
+    struct wishes wishes = wishes_of_goal(&session->record.history.goal);
+    double edge = front_chasm_edge(&list->kept, objective);
+    uint64_t first = 0;
+    for (size_t i = 0; i < list->kept.count; i++) {
+        const struct front_member *member = &list->kept.members[i];
+        if (member->costs[objective] > edge && (!first || member->id < first) &&
+            costs_are_within(member->costs, wishes.limits, wishes.objectives)) {
+            first = member->id;
+        }
+    }
+    return first;
+}
+
 static int by_id(const void *left, const void *right) {
     uint64_t a = ((const struct front_member *)left)->id;
     uint64_t b = ((const struct front_member *)right)->id;

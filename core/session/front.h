@@ -16,6 +16,9 @@ bool session_compromise(struct session *session, enum front_scope scope,
                         struct compromise *compromise, struct fault *fault);
 // After that: whether any result meets the measured constraints, be it with a missing reading.
 bool session_has_feasible(const struct session *session);
+// Likewise: a member within the limits that lies beyond a chasm in this objective (see
+// front_chasm_edge), or 0.
+uint64_t session_front_outlier(const struct session *session, size_t objective);
 // Likewise: writes at most one warning about the compromise of all trials, and returns how many.
 size_t session_front_warnings(const struct session *session, const struct compromise *compromise,
                               struct notice *notices);

@@ -156,6 +156,19 @@ size_t session_warnings(const struct session *session, struct notice *notices) {
     return list.count;
 }
 
+// A few results may only be waiting for that reading.
+static bool is_never_read(const struct history_view *view, size_t objective) {
+    enum { FEWEST_RESULTS = 5 };
+    size_t completed = 0;
+    for (size_t i = 0; i < view->count; i++) {
+        if (!isnan(view->objective_readings[objective][i])) {
+            return false;
+        }
+        completed += isfinite(view->costs[i]) != 0;
+    }
+    return completed >= FEWEST_RESULTS;
+}
+
 size_t session_front_warnings(const struct session *session, const struct compromise *compromise,
                               struct notice *notices) {
     struct notices list = {notices, 0};
@@ -165,5 +178,18 @@ size_t session_front_warnings(const struct session *session, const struct compro
     add_if(&list, compromise->id && compromise->within_limits == 0, "beyond_limits",
            "No result is within the limits of all objectives yet, so the best is the one that "
            "misses them least. Go on, or relax a limit.");
+    const struct spec *spec = &session->record.spec;
+    for (size_t k = 0; list.count == 0 && k < spec->space.objectives; k++) {
+        add_if(&list, is_never_read(&session->search->view, k), "missing_objective",
+               "No result has a reading of \"%s\" yet, so none is on the front.",
+               spec->objectives[k].name);
+        uint64_t outlier = session_front_outlier(session, k);
+        add_if(&list, outlier && list.count == 0, "lopsided_front",
+               "Result %" PRIu64
+               " has a \"%s\" a thousand times further out than the rest of the front, "
+               "which skews the compromise. If it stands for a failure, correct it to failed. "
+               "Otherwise set a limit.",
+               outlier, spec->objectives[k].name);
+    }
     return list.count;
 }

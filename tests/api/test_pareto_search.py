@@ -102,12 +102,12 @@ def test_a_small_feasible_region_is_found_and_its_edge_followed(client, budget):
 @pytest.mark.parametrize("budget", [60, 400])
 def test_a_region_of_failures_is_avoided(client, budget):
     def cliff(params):
-        return {"status": "failed"} if params["x0"] > 0.6 else outcome(params)
+        return {"status": "failed"} if params["x0"] > 0.5 else outcome(params)
 
     session = create(client, budget)
     trials = in_batches(session, cliff, 5)
-    assert session.status()["trials"]["failed"] < budget / 3
-    assert missing_share([t for t in trials if t["params"]["x0"] <= 0.6], (0.4, 1)) < 0.04
+    assert session.status()["trials"]["failed"] < budget / 4
+    assert missing_share([t for t in trials if t["params"]["x0"] <= 0.5], (0.24, 1)) < 0.04
 
 
 def test_a_huge_penalty_counts_as_a_failure(client):
@@ -172,6 +172,8 @@ def test_without_a_budget_it_stops_once_the_front_no_longer_grows(client):
     assert codes(session.status()["stop_reasons"]) == ["tol_value"]
     assert len(trials) < 5000
     assert missing_share(trials) < 5e-4
+    session.request("PATCH", "", {"objectives": {"far": {"limit": 0.01}}}).expect()
+    assert session.status()["state"] == "running"
 
 
 def test_noise_is_noticed_and_seen_through(client):
@@ -237,3 +239,59 @@ def test_a_front_outlasts_the_results_that_memory_holds(client):
     in_batches(session, lambda params: {"objectives": [5 + d for d in distances(params)]}, 100)
     session.post("/restart", {"stop": {"max_evaluations": 2000}})
     assert min(off_line(t["params"]) for t in run(session, outcome, 200, 50)) < 0.01
+
+
+@pytest.mark.parametrize("fate", ["as made", "skipped", "failed"])
+def test_probes_for_noise_end_whatever_becomes_of_them(client, fate):
+    draw, seen, repeats = random.Random(1), [], 0
+
+    def noisy(params):
+        nonlocal repeats
+        is_repeat = any(params == pytest.approx(other, abs=2e-3) for other in seen)
+        repeats += is_repeat
+        if is_repeat and fate != "as made":
+            return {"status": fate}
+        made = {name: abs(x - draw.uniform(0, 1e-3)) for name, x in params.items()}
+        seen.append(made)
+        return {"params": made, "objectives": [d + draw.gauss(0, 0.2) for d in distances(made)]}
+
+    session = create(client)
+    run(session, noisy, 50, 2)
+    assert 1 <= repeats <= 5
+    assert ("noisy" in codes(session.status()["warnings"])) == (fate == "as made")
+
+
+def test_a_region_that_never_gives_a_reading_is_avoided(client):
+    def blind_spot(params):
+        near, far = distances(params)
+        return {"objectives": [None if params["x0"] > 0.5 else near, far]}
+
+    trials = in_batches(create(client, 60), blind_spot, 5)
+    assert sum(t["params"]["x0"] > 0.5 for t in trials) < 20
+
+
+def test_an_objective_that_is_never_read_is_named(client):
+    session = create(client)
+    run(session, lambda params: {"objectives": [distances(params)[0], None]}, 10)
+    (warning,) = session.status()["warnings"]
+    assert warning["code"] == "missing_objective"
+    assert '"far"' in warning["detail"]
+
+
+def test_a_penalty_on_the_front_misleads_neither_the_search_nor_the_user(client):
+    def free_crash(params):
+        return {"objectives": [1e10, 0]} if params["x0"] > 0.85 else outcome(params)
+
+    session = create(client, 60)
+    assert missing_share(in_batches(session, free_crash, 5)) < 0.03
+    assert "lopsided_front" in codes(session.status()["warnings"])
+    session.request("PATCH", "", {"objectives": {"near": {"limit": 5}}}).expect()
+    assert "lopsided_front" not in codes(session.status()["warnings"])
+
+
+def test_a_restart_looks_where_it_is_told_to(client):
+    session = create(client)
+    run(session, outcome, 20)
+    place = {"x0": 0.9, "x1": 0.1, "x2": 0.9}
+    session.post("/restart", {"params": place, "sigma0": 0.01})
+    assert sum(t["params"] == pytest.approx(place, abs=0.05) for t in session.ask(10)) >= 5

@@ -75,7 +75,7 @@ static bool gather_one(struct gathering *gathering, const struct field *objectiv
         return !gathering->needs_every_name ||
                field_refuse_missing(&entry, "Give a number, or null if there is no reading.");
     }
-    bool is_list = field_length(&entry) > 1;
+    bool is_list = json_is_array(entry.value) && field_length(&entry) != 1;
     gathering->has_replicates |= is_list;
     if (!(is_list ? value_read_replicates(&entry, &gathering->replicates, name, value)
                   : value_read(&entry, value))) {
