@@ -15,7 +15,9 @@
 // Of the steps, these shares go to a bound, and move only a few parameters.
 #define SNAPPING_SHARE 0.15
 #define SPARSE_SHARE 0.5
+#define DISCOUNT_PER_BOUND 0.15
 enum {
+    DISCOUNTED_RESULTS_PER_VARIABLE = 30,
     // In the units of affordable_candidates, about ten milliseconds.
     WORK_PER_TRIAL = 200000,
     FEWEST_CANDIDATES = 240,
@@ -36,6 +38,26 @@ struct contest {
     struct leader leaders[LEADERS]; // best first
 };
 
+// A process is least sure on the bounds, and carries any trend on to them. It would spend most
+// trials there for the slightest gain, and never learn what lies between. This is the logarithm of
+// a discount against that, which fades as the results come.
+static double edge_discount(const struct history_view *history, const double *features) {
+    const struct space *space = history->space;
+    double sum = 0;
+    for (size_t i = 0; i < space->numeric; i++) {
+        const struct parameter *parameter = space_axis_parameter(space, i);
+        double low = parameter_to_scale(parameter, parameter->min);
+        double high = parameter_to_scale(parameter, parameter->max);
+        if (parameter->step == 0 && isfinite(high - low) && high > low) {
+            double outward = (2 * features[i] - low - high) / (high - low);
+            sum += outward * outward;
+        }
+    }
+    double faded =
+        (double)history->count / (double)(DISCOUNTED_RESULTS_PER_VARIABLE * space->dimension);
+    return DISCOUNT_PER_BOUND * sum * fmax(0, 1 - faded);
+}
+
 // Returns whether the candidate has taken the leader's place.
 static bool challenge(struct contest *contest, struct leader *leader) {
     struct pareto_run *run = contest->run;
@@ -43,7 +65,9 @@ static bool challenge(struct contest *contest, struct leader *leader) {
     if (vector_equal(contest->candidate, leader->features, run->common.n)) {
         return false;
     }
-    double worth = forecast_log_worth(&run->forecast, contest->candidate, leader->worth);
+    double discount = edge_discount(run->history, contest->candidate);
+    double worth =
+        forecast_log_worth(&run->forecast, contest->candidate, leader->worth + discount) - discount;
     if (!(worth > leader->worth) || !occupancy_is_new(&run->occupancy, contest->candidate)) {
         return false;
     }

@@ -13,6 +13,8 @@
 // A failure teaches nothing of the objectives, and beyond an edge their processes promise ever
 // more. So the chance of success counts this many times over.
 #define SUCCESS_WEIGHT 12
+// Costs that differ by less than this share of their spread differ only by rounding.
+#define TIE_SHARE 1e-9
 enum {
     MOST_RESULTS = 200,
     // Each new result moves a process's parameters only a little from where they were.
@@ -111,10 +113,11 @@ static size_t tuning_steps(const struct forecast *forecast, size_t process, size
 
 // Two settings that tie for the best show a floor, such as a cost of nothing or a yield of 100%.
 static bool is_tied(const struct dataset *data, size_t best) {
+    double rounding = TIE_SHARE * dataset_spread(data, data->count);
     bool has_equal = false;
     for (size_t i = 0; i < data->count; i++) {
         has_equal |=
-            dataset_cost(data, i) == dataset_cost(data, best) &&
+            dataset_cost(data, i) - dataset_cost(data, best) <= rounding &&
             !vector_equal(dataset_row(data, i), dataset_row(data, best), data->space->dimension);
     }
     return has_equal;
@@ -132,7 +135,7 @@ static bool fit_objective(struct forecast *forecast, size_t objective, size_t ne
     data->has_floor = is_tied(data, best);
     bool ok = gp_fit(data, GP_COST, parameters_of(forecast, objective),
                      tuning_steps(forecast, objective, news), &model->gp);
-    if (model->gp) {
+    if (model->gp && (model->gp->folds || !data->has_floor)) {
         model->floor = model->gp->folds ? 0 : -INFINITY;
     } else {
         model->floor = goal_shortfall(data->history->goal,

@@ -38,6 +38,8 @@ def dense_fronts_match_known_ones():
     front = dense_front.search(PROBLEMS["crashworthiness"])
     published = [[1661.7078225, 6.1428, 0.0394], [1695.2002035, 10.7454, 0.264]]
     yield "the ideal and nadir of RE34", np.allclose([front.min(0), front.max(0)], published)
+    ideal = np.min(dense_front.search(PROBLEMS["bulk carrier"]), axis=0)
+    yield "the ideal of RE42", np.allclose(ideal, [-2756.25904, 3962.55784, 1947.88086, 0])
 
 
 def gaps_match_coco():

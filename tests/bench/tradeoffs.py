@@ -145,6 +145,31 @@ def rocket_injector(a, h, o, t):
     return [face, flame, tip], []
 
 
+def bulk_carrier(length, beam, depth, draught, knots, block):
+    """RE42, a ship's design. The last objective is how far it breaks nine rules."""
+    displacement = 1.025 * length * beam * draught * block
+    froude = 0.5144 * knots / (9.8065 * length) ** 0.5
+    admiralty = 4977.06 * block**2 - 8105.61 * block + 4456.51
+    admiralty += (-10847.2 * block**2 + 12817 * block - 6960.32) * froude
+    power = displacement ** (2 / 3) * knots**3 / admiralty
+    outfit = length**0.8 * beam**0.6 * depth**0.3 * block**0.1
+    steel = 0.034 * length**1.7 * beam**0.7 * depth**0.4 * block**0.5
+    weight = steel + outfit + 0.17 * power**0.9
+    deadweight = displacement - weight
+    sea_days, fuel = 5000 / 24 * knots, 0.19 * power * 24 / 1000 + 0.2
+    cargo = deadweight - fuel * (sea_days + 5) - 2 * deadweight**0.5
+    trips = 350 / (sea_days + 2 * (cargo / 8000 + 0.5))
+    price = 1.3 * (2000 * steel**0.85 + 3500 * outfit + 2400 * power**0.8)
+    voyage = 105 * fuel * sea_days + 6.3 * deadweight**0.8
+    yearly = 0.2 * price + 40000 * deadweight**0.3 + voyage * trips
+    stability = 0.53 * draught + (0.085 * block - 0.002) * beam**2 / (draught * block)
+    excesses = [6 - length / beam, length / depth - 15, length / draught - 19, froude - 0.32]
+    excesses += [draught - 0.45 * deadweight**0.31, draught - 0.7 * depth - 0.7]
+    excesses += [deadweight - 500000, 3000 - deadweight, 0.07 * beam + 1 + 0.52 * depth - stability]
+    broken = sum(np.maximum(excess, 0) for excess in excesses)
+    return [yearly / (cargo * trips), weight, -cargo * trips, broken], []
+
+
 def four_wells(*x):
     """Made up: Gaussian wells at four places, each narrow along an axis of its own."""
     centres = [(2, 3, 7, 5), (8, 2, 4, 4), (5, 8, 3, 7), (4, 6, 6, 1)]
@@ -249,6 +274,7 @@ OSY_DOMAINS = [(0, 10), (0, 10), (1, 5), (0, 6), (1, 5), (0, 10)]
 BRAKE_DOMAINS = [(55, 80), (20, 55), (1000, 3000), (2, 20, 1)]
 TRUSS_DOMAINS = [(1, 3), (2**0.5, 3), (2**0.5, 3), (1, 3)]
 BEAM_DOMAINS = [(0.125, 5), (0.1, 10), (0.1, 10), (0.125, 5)]
+SHIP_DOMAINS = [(150, 274.32), (20, 32.31), (13, 25), (10, 11.71), (14, 18), (0.63, 0.75)]
 TUNING = [
     Tradeoff("Branin-Currin", branin_currin, 2 * UNIT, (18, 6)),
     Tradeoff("Fonseca-Fleming", fonseca_fleming, 3 * [(-2, 2)], (1.08, 1.08)),
@@ -259,6 +285,7 @@ TUNING = [
     Tradeoff("rocket injector", rocket_injector, 4 * UNIT, (1.1, 1.18, 1.25)),
     Tradeoff("DTLZ7", dtlz7, 5 * UNIT, (0.945, 0.945, 6.34)),
     Tradeoff("four wells", four_wells, 4 * UNIT, (-0.23, -0.19, -0.32, -0.2)),
+    Tradeoff("DTLZ2", dtlz2, 6 * UNIT, (1.1, 1.1, 1.1, 1.1)),
 ]
 REPORTED = [
     Tradeoff("Poloni", poloni, 2 * [(-pi, pi)], (18.3, 27.5)),
@@ -269,5 +296,5 @@ REPORTED = [
     Tradeoff("facade", facade, [5, 3, (0.02, 0.3), (0.05, 0.6), (0, 1)], (602, 144)),
     Tradeoff("welded beam", welded_beam, BEAM_DOMAINS, (39.8, 0.0173)),
     Tradeoff("crashworthiness", crashworthiness, 5 * [(1, 3)], (1698.55, 11.21, 0.2865)),
-    Tradeoff("DTLZ2", dtlz2, 6 * UNIT, (1.1, 1.1, 1.1, 1.1)),
+    Tradeoff("bulk carrier", bulk_carrier, SHIP_DOMAINS, (-468, 16918, 5366, 14.5)),
 ]
