@@ -15,9 +15,10 @@
 // Of the steps, these shares go to a bound, and move only a few parameters.
 #define SNAPPING_SHARE 0.15
 #define SPARSE_SHARE 0.5
-#define DISCOUNT_PER_BOUND 0.15
+// See edge_discount.
+#define DISCOUNT_PER_BOUND 0.2
+#define ERROR_OF_FULL_DISCOUNT 0.25
 enum {
-    DISCOUNTED_RESULTS_PER_VARIABLE = 30,
     // In the units of affordable_candidates, about ten milliseconds.
     WORK_PER_TRIAL = 200000,
     FEWEST_CANDIDATES = 240,
@@ -40,9 +41,9 @@ struct contest {
 
 // A process is least sure on the bounds, and carries any trend on to them. It would spend most
 // trials there for the slightest gain, and never learn what lies between. This is the logarithm of
-// a discount against that, which fades as the results come.
-static double edge_discount(const struct history_view *history, const double *features) {
-    const struct space *space = history->space;
+// a discount against that, which fades as the processes become accurate.
+static double edge_discount(const struct forecast *forecast, const double *features) {
+    const struct space *space = forecast->history->space;
     double sum = 0;
     for (size_t i = 0; i < space->numeric; i++) {
         const struct parameter *parameter = space_axis_parameter(space, i);
@@ -53,9 +54,7 @@ static double edge_discount(const struct history_view *history, const double *fe
             sum += outward * outward;
         }
     }
-    double faded =
-        (double)history->count / (double)(DISCOUNTED_RESULTS_PER_VARIABLE * space->dimension);
-    return DISCOUNT_PER_BOUND * sum * fmax(0, 1 - faded);
+    return DISCOUNT_PER_BOUND * sum * fmin(1, pow(forecast->error / ERROR_OF_FULL_DISCOUNT, 2));
 }
 
 // Returns whether the candidate has taken the leader's place.
@@ -65,7 +64,7 @@ static bool challenge(struct contest *contest, struct leader *leader) {
     if (vector_equal(contest->candidate, leader->features, run->common.n)) {
         return false;
     }
-    double discount = edge_discount(run->history, contest->candidate);
+    double discount = edge_discount(&run->forecast, contest->candidate);
     double worth =
         forecast_log_worth(&run->forecast, contest->candidate, leader->worth + discount) - discount;
     if (!(worth > leader->worth) || !occupancy_is_new(&run->occupancy, contest->candidate)) {

@@ -66,6 +66,7 @@ void forecast_forget(struct forecast *forecast) {
     front_free(&forecast->expected);
     improvement_free(&forecast->improvement);
     forecast->believed_count = 0;
+    forecast->error = 0;
     forecast->is_built = forecast->has_shape = false;
 }
 
@@ -144,6 +145,20 @@ static bool fit_objective(struct forecast *forecast, size_t objective, size_t ne
     return ok;
 }
 
+static double left_out_error(const struct gp *gp) {
+    double mean = 0;
+    for (size_t a = 0; a < gp->count; a++) {
+        mean += gp->targets[a] / (double)gp->count;
+    }
+    double errors = 0;
+    double spread = 0;
+    for (size_t a = 0; a < gp->count; a++) {
+        errors += pow(gp->targets[a] - gp_left_out(gp, a), 2);
+        spread += pow(gp->targets[a] - mean, 2);
+    }
+    return sqrt(errors / spread);
+}
+
 static double expected_cost(const struct objective_model *model, const double *features) {
     return objective_model_cost(model, model->gp ? gp_mean(model->gp, features) : 0);
 }
@@ -190,7 +205,10 @@ static bool build(struct forecast *forecast, size_t news, double *point) {
     for (size_t k = 0; ok && forecast->data.count > 0 && k < space->objectives; k++) {
         ok = fit_objective(forecast, k, news);
         has_readings = has_readings && !isnan(forecast->objectives[k].floor);
-        forecast->has_shape |= forecast->objectives[k].gp != NULL;
+        if (forecast->objectives[k].gp) {
+            forecast->has_shape = true;
+            forecast->error = fmax(forecast->error, left_out_error(forecast->objectives[k].gp));
+        }
     }
     forecast->has_shape &= has_readings;
     for (size_t k = 0; ok && forecast->has_shape && k < space->limits; k++) {

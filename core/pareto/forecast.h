@@ -31,6 +31,8 @@ struct forecast {
     struct gp *constraints[MODEL_MAX_CONSTRAINTS]; // NULL for one that never varies
     struct prospects prospects;
     bool has_shape;      // every objective has readings, and some of them vary
+    double error;        // the largest of any objective's in results that it has not seen, in their
+                         // deviations
     struct front fitted; // of the results as the processes see them; the ids are rows
 
     // These follow from the trials that are out too.

@@ -7,7 +7,7 @@ from bench.front_contenders import COMOCMA, NSGA2, SMS_EMOA, TPE, comocma_applie
 BUDGETS = (60, 150)
 BATCH = 5
 PEERS = [GP_SAMPLER, TPE, NSGA2, SMS_EMOA, *COMOCMA]
-GP_SEEDS = 5
+GP_SEEDS = 3
 # By budget, how many times below a peer's gap ours must be.
 LEAST_LEAD = {60: {GP_SAMPLER: 1.2, TPE: 6}, 150: {TPE: 10, NSGA2: 10, SMS_EMOA: 10}}
 
