@@ -21,7 +21,7 @@ static struct section whole(const struct front *front, const double *reference) 
                             .count = front->count,
                             .end_axis = front->objectives,
                             .reference = reference,
-                            .work = front->members ? front->members + front->capacity : NULL,
+                            .work = front->members + front->capacity,
                             .capacity = front->capacity};
 }
 
@@ -103,7 +103,7 @@ static double gain(const struct section *section, const double *costs, size_t le
         return staircase_gain(section, costs, 0, left_out);
     }
     double whole_box = box(section, costs);
-    if (whole_box == 0 || section->count == 0) {
+    if (whole_box == 0) {
         return whole_box;
     }
     struct section others = empty_within(section, section->axis);
@@ -159,6 +159,9 @@ double hypervolume(const struct front *front, const double *reference) {
 }
 
 double hypervolume_gain(const struct front *front, const double *costs, const double *reference) {
+    if (front->count == 0) {
+        return box(&(struct section){.end_axis = front->objectives, .reference = reference}, costs);
+    }
     struct section section = whole(front, reference);
     if (front->objectives > 2) {
         return gain(&section, costs, SIZE_MAX);

@@ -173,9 +173,11 @@ static void climb(struct contest *contest, struct leader *leader, size_t steps, 
 static size_t affordable_candidates(const struct forecast *forecast) {
     double points = (double)(forecast->data.count + forecast->believed_count);
     const struct space *space = forecast->history->space;
-    double work = (double)(space->objectives + space->limits / 2) * points * (1 + points / 200) +
-                  (double)forecast->improvement.region.count / 8;
-    return (size_t)vector_clamp(WORK_PER_TRIAL / work, FEWEST_CANDIDATES, MOST_CANDIDATES);
+    // Most candidates are ruled out before all their constraints are predicted.
+    double work =
+        ((double)space->objectives + (double)space->limits / 2) * points * (1 + points / 200) +
+        (double)forecast->improvement.region.count / 8;
+    return (size_t)vector_clamp((double)WORK_PER_TRIAL / work, FEWEST_CANDIDATES, MOST_CANDIDATES);
 }
 
 bool acquire_front_gain(struct pareto_run *run, struct variation *variation, double *features) {
@@ -184,7 +186,7 @@ bool acquire_front_gain(struct pareto_run *run, struct variation *variation, dou
     for (size_t i = 0; i < LEADERS; i++) {
         contest.leaders[i] = (struct leader){-INFINITY, {NAN}};
     }
-    if (space_is_discrete(space) && grid_size(space) <= LARGEST_SCREENED_GRID) {
+    if (space_is_discrete(space) && grid_size(space) <= (double)LARGEST_SCREENED_GRID) {
         screen_grid(&contest);
     } else {
         size_t count = affordable_candidates(&run->forecast);

@@ -140,8 +140,8 @@ static void drop_least_useful(struct archive *archive) {
 
 static bool has_equal(const struct front *front, const double *costs) {
     for (size_t i = front_position_after(front, costs[0]);
-         i-- > 0 && front->members[i].costs[0] == costs[0];) {
-        if (vector_equal(front->members[i].costs, costs, front->objectives)) {
+         i > 0 && front->members[i - 1].costs[0] == costs[0]; i--) {
+        if (vector_equal(front->members[i - 1].costs, costs, front->objectives)) {
             return true;
         }
     }

@@ -94,7 +94,7 @@ static void search_around(struct refinement *refinement, size_t position, double
     const struct archive *archive = &refinement->run->archive;
     const double *start = features_of_member(archive, position);
     for (size_t i = 0; i < CANDIDATES_PER_ROUND; i++) {
-        size_t neighbour = (double)i < BLENDED_SHARE * CANDIDATES_PER_ROUND
+        size_t neighbour = (double)i < BLENDED_SHARE * (double)CANDIDATES_PER_ROUND
                                ? pick_neighbour(refinement, position)
                                : position;
         if (neighbour == position) {

@@ -31,7 +31,7 @@ def contents(session):
         "trials": session.all_trials(),
         "history": session.get("/history"),
     }
-    if found["spec"]["algorithm"] not in METHODS:
+    if found["spec"]["algorithm"] not in [*METHODS, "pareto"]:
         found["distribution"] = session.get("/distribution")
     return found
 

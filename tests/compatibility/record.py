@@ -45,6 +45,9 @@ STEPS = [
     ("POST", "/corrected/relearn", None),
     ("PATCH", "/corrected/trials/2", {"value": 4}),
     ("POST", "/restarted/restart", {"from": "best", "population": 8}),
+    ("PATCH", "/front", {"objectives": {"size": {"weight": 2}}}),
+    ("PATCH", "/front/trials/7", {"objectives": {"size": [1, 2]}}),
+    ("GET", "/front/front", None),
     ("POST", "/ranked/ask", {"count": 6}),
     ("POST", "/ranked/tell", {"ranking": [3, 1, [2, 4], 6, 5]}),
     ("PUT", "/brief", {"dimension": 1, "stop": {"target": 1}}),
@@ -147,7 +150,7 @@ def main():
         # A clean stop writes snapshots. What follows it is in the events alone.
         daemon.restart()
         client = daemon.client()
-        for name in ("auto", "mixed", "noise"):
+        for name in ("auto", "mixed", "noise", "front"):
             run_generation(client.session(name))
         keep_database(daemon, map(client.session, SPECS), "")
 

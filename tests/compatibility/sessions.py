@@ -22,6 +22,7 @@ METHODS = [
     "newton",
     "random",
 ]
+OBJECTIVES = [{"name": "loss", "limit": 90}, {"name": "size", "direction": "maximize", "unit": "m"}]
 SPECS = {
     "plain": {**PLAIN, "x0": [1, 2], "lower": -5, "upper": [5, None], "description": "Größe"},
     "auto": {"dimension": 2, "seed": 1, "stop": {"max_evaluations": 500}},
@@ -33,6 +34,7 @@ SPECS = {
     "leased": {**PLAIN, "dimension": 2},
     "corrected": {**PLAIN, "dimension": 2},
     "restarted": {**PLAIN, "dimension": 2, "parallel": "generational"},
+    "front": {"dimension": 2, "lower": -5, "upper": 5, "objectives": OBJECTIVES, "seed": 1},
     "ranked": {**PLAIN, "dimension": 2},
     "two-point": {**PLAIN, "dimension": 2, "options": {"step_size": "tpa"}},
 } | {name: {"algorithm": name, "x0": [-20], "seed": 1} for name in METHODS}
@@ -46,6 +48,9 @@ def value_of(trial, wobble=0.01):
 
 def tell_values(session, trials, constraints=0, wobble=0.01):
     results = [{"id": t["id"], "value": value_of(t, wobble)} for t in trials]
+    for result, trial in zip(results, trials, strict=True) if session.name == "front" else []:
+        size = sum(trial["x"]) if trial["id"] % 7 else None
+        result["objectives"] = [result.pop("value"), size]
     for result in results if constraints else []:
         result["constraints"] = [result["id"] % 3 - 1.5] * constraints
     if results:
