@@ -64,7 +64,8 @@ static bool challenge(struct contest *contest, struct leader *leader) {
     if (vector_equal(contest->candidate, leader->features, run->common.n)) {
         return false;
     }
-    double discount = edge_discount(&run->forecast, contest->candidate);
+    bool explores = run->forecast.stance.curiosity >= 1;
+    double discount = explores ? 0 : edge_discount(&run->forecast, contest->candidate);
     double worth =
         forecast_log_worth(&run->forecast, contest->candidate, leader->worth + discount) - discount;
     if (!(worth > leader->worth) || !occupancy_is_new(&run->occupancy, contest->candidate)) {

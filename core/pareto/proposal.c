@@ -12,10 +12,13 @@
 #define RESULTS_PER_VARIABLE_TO_FULL_SHARE 300.0
 // It gets more at a place that the user has named, and while nothing is feasible.
 #define LEADING_SHARE 0.7
-// Of the deviations, for a trial that takes the processes nearly at their word.
+// Of the deviations: for a trial that takes the processes nearly at their word, and one that does
+// not.
 #define LITTLE_CURIOSITY 0.1
+#define BOLD_CURIOSITY 12.0
 enum {
     TRIALS_PER_EXPLORATION = 3,
+    TRIALS_PER_BOLD_ONE = 9,
     // With fewer results than so many times the fewest, the processes cannot tell noise from their
     // own errors.
     RESULTS_BEFORE_PROBE = 3,
@@ -51,10 +54,12 @@ static bool is_start_due(const struct pareto_run *run, uint64_t draw) {
 }
 
 // Most trials fill in the front that the processes expect. The others explore, and reach for its
-// ends.
+// ends. A few are bold, or a smooth response would hide a distant piece of the front for good.
 static struct stance stance_of(uint64_t draw) {
-    return draw % TRIALS_PER_EXPLORATION ? (struct stance){LITTLE_CURIOSITY, FRAME_NARROW_MARGIN}
-                                         : (struct stance){1, FRAME_WIDE_MARGIN};
+    if (draw % TRIALS_PER_EXPLORATION != 0) {
+        return (struct stance){LITTLE_CURIOSITY, FRAME_NARROW_MARGIN};
+    }
+    return (struct stance){draw % TRIALS_PER_BOLD_ONE == 0 ? BOLD_CURIOSITY : 1, FRAME_WIDE_MARGIN};
 }
 
 // False if there is no memory.
