@@ -4,6 +4,7 @@
 #include "core/model/normal.h"
 #include "core/space/features.h"
 
+#include <cblas.h>
 #include <lapacke.h>
 #include <stdlib.h>
 
@@ -17,14 +18,15 @@ bool interpolant_init(struct interpolant *model, const struct space *space, size
         .space = space,
         .count = count,
         .outputs = outputs,
-        .factor = vector_new(count * (count + outputs + width + 1) + outputs + 3 * width)};
+        .factor = vector_new(count * (count + outputs + width + 2) + outputs + 3 * width)};
     if (!model->factor) {
         return false;
     }
     model->weights = model->factor + count * count;
     model->points = model->weights + count * outputs;
     model->column = model->points + count * width;
-    model->means = model->column + count;
+    model->squared_lengths = model->column + count;
+    model->means = model->squared_lengths + count;
     model->centre = model->means + outputs;
     model->scales = model->centre + width;
     model->scaled = model->scales + width;
@@ -42,18 +44,26 @@ static void place(const struct interpolant *model, const double *features, doubl
     }
 }
 
-static double kernel(const struct interpolant *model, const double *a, const double *b) {
-    double squared = 0;
-    double product = 1;
-    for (size_t i = 0; i < model->space->numeric; i++) {
-        squared += (a[i] - b[i]) * (a[i] - b[i]);
-        product += a[i] * b[i];
+// The kernel between a scaled setting and each of the points from `first` on. Their distances
+// follow from their products, which BLAS finds several times faster.
+static void find_kernels(const struct interpolant *model, const double *scaled, size_t first,
+                         double *kernels) {
+    size_t width = model->space->dimension;
+    size_t numeric = model->space->numeric;
+    vector_fill(kernels + first, model->count - first, 0);
+    cblas_dgemv(CblasColMajor, CblasTrans, (int)numeric, (int)(model->count - first), 1,
+                model->points + first * width, (int)width, scaled, 1, 1, kernels + first, 1);
+    double own = vector_squared_length(scaled, numeric);
+    for (size_t a = first; a < model->count; a++) {
+        double product = kernels[a];
+        double squared = fmax(0, own + model->squared_lengths[a] - 2 * product);
+        for (size_t i = numeric; i < width; i++) {
+            squared +=
+                scaled[i] != model->points[a * width + i] ? model->scales[i] * model->scales[i] : 0;
+        }
+        double unused;
+        kernels[a] = matern(squared / (LENGTH * LENGTH), &unused) + (1 + product) * (1 + product);
     }
-    for (size_t i = model->space->numeric; i < model->space->dimension; i++) {
-        squared += a[i] != b[i] ? model->scales[i] * model->scales[i] : 0;
-    }
-    double unused;
-    return matern(squared / (LENGTH * LENGTH), &unused) + product * product;
 }
 
 static bool place_points(struct interpolant *model) {
@@ -68,7 +78,9 @@ static bool place_points(struct interpolant *model) {
         model->scales[i] = 1 / (radius * space_axis_parameter(space, i)->sigma0);
     }
     for (size_t a = 0; a < model->count; a++) {
-        place(model, model->points + a * space->dimension, model->points + a * space->dimension);
+        double *point = model->points + a * space->dimension;
+        place(model, point, point);
+        model->squared_lengths[a] = vector_squared_length(point, space->numeric);
     }
     return radius > 0 && isfinite(radius);
 }
@@ -94,10 +106,7 @@ bool interpolant_fit(struct interpolant *model, const double *centre, double smo
     }
     centre_readings(model);
     for (size_t b = 0; b < count; b++) {
-        for (size_t a = b; a < count; a++) {
-            model->factor[b * count + a] =
-                kernel(model, model->points + a * width, model->points + b * width);
-        }
+        find_kernels(model, model->points + b * width, b, model->factor + b * count);
         model->factor[b * (count + 1)] += smoothing;
     }
     return LAPACKE_dposv_work(LAPACK_COL_MAJOR, 'L', (int)count, (int)model->outputs, model->factor,
@@ -106,10 +115,7 @@ bool interpolant_fit(struct interpolant *model, const double *centre, double smo
 
 void interpolant_predict(struct interpolant *model, const double *features, double *outputs) {
     place(model, features, model->scaled);
-    for (size_t a = 0; a < model->count; a++) {
-        model->column[a] =
-            kernel(model, model->scaled, model->points + a * model->space->dimension);
-    }
+    find_kernels(model, model->scaled, 0, model->column);
     for (size_t k = 0; k < model->outputs; k++) {
         outputs[k] = model->means[k] +
                      vector_dot(model->column, model->weights + k * model->count, model->count);

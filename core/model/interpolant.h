@@ -13,7 +13,8 @@ struct interpolant {
     double *weights; // their readings, output after output, which the fit turns into weights
     double *means;   // one per output
     double *centre;
-    double *scales; // one per axis
+    double *scales;          // one per axis
+    double *squared_lengths; // of the points' numbers
     double *factor;
     double *scaled; // work space, for one point
     double *column; // work space, one number per result

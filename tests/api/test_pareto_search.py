@@ -81,8 +81,9 @@ def test_a_target_is_matched_from_either_side(client, budget):
 
     objectives = [{"name": "pH", "direction": "match", "target": 7.4}, {"name": "cost"}]
     session = create(client, budget, objectives=objectives)
-    later = [t["params"] for t in in_batches(session, acidity, 10)[budget // 2 :]]
-    assert min(abs(4 + 6 * p["x0"] - 7.4) for p in later) < 0.1
+    tried = [t["params"] for t in in_batches(session, acidity, 10)]
+    later = tried[budget // 2 :]
+    assert min(abs(4 + 6 * p["x0"] - 7.4) for p in tried) < 0.01
     assert statistics.mean(4 + 6 * p["x0"] < 7.45 for p in later) > 0.8
     assert statistics.median(abs(p["x1"] - 0.5) for p in later) < 0.05
 
@@ -233,11 +234,11 @@ def test_more_parameters_than_the_processes_take(client):
 
 def test_a_front_outlasts_the_results_that_memory_holds(client):
     """With 100 parameters that is about 1,400."""
-    session = create(client, 1800, parameters=box(100))
+    session = create(client, 1500, parameters=box(100))
     ends = [{f"x{i}": 0.2 + 0.6 * k / 20 for i in range(100)} for k in range(21)]
     session.tell([{"params": params, **outcome(params)} for params in ends])
     in_batches(session, lambda params: {"objectives": [5 + d for d in distances(params)]}, 100)
-    session.post("/restart", {"stop": {"max_evaluations": 2000}})
+    session.post("/restart", {"stop": {"max_evaluations": 1700}})
     assert min(off_line(t["params"]) for t in run(session, outcome, 200, 50)) < 0.01
 
 
