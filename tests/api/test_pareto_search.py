@@ -232,16 +232,6 @@ def test_more_parameters_than_the_processes_take(client):
     assert missing_share(trials) < 0.05
 
 
-def test_a_front_outlasts_the_results_that_memory_holds(client):
-    """With 100 parameters that is about 1,400."""
-    session = create(client, 1500, parameters=box(100))
-    ends = [{f"x{i}": 0.2 + 0.6 * k / 20 for i in range(100)} for k in range(21)]
-    session.tell([{"params": params, **outcome(params)} for params in ends])
-    in_batches(session, lambda params: {"objectives": [5 + d for d in distances(params)]}, 100)
-    session.post("/restart", {"stop": {"max_evaluations": 1700}})
-    assert min(off_line(t["params"]) for t in run(session, outcome, 200, 50)) < 0.01
-
-
 @pytest.mark.parametrize("fate", ["as made", "skipped", "failed"])
 def test_probes_for_noise_end_whatever_becomes_of_them(client, fate):
     draw, seen, repeats = random.Random(1), [], 0

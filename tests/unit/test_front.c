@@ -1,7 +1,11 @@
 // Fronts and their hypervolume, against counting the cells of a grid one by one.
 #include "core/base/random.h"
 #include "core/history/hypervolume.h"
+#include "core/history/view.h"
+#include "tests/support/driver.h"
 #include "tests/unit/unit.h"
+
+#include <stdlib.h>
 
 enum { SIDE = 7, POINTS = 40, ROUNDS = 30 };
 
@@ -86,10 +90,46 @@ TEST(volumes_gains_and_contributions_are_exact) {
     }
 }
 
+enum { VIEW_ROWS = 64, EARLY_MEMBERS = 12, RESULTS = 1000 };
+
+// The first results lie on a line, and the later ones so far behind it. Counts those of the first
+// that a full view still has.
+static size_t count_early_rows(double behind) {
+    struct driver *driver = driver_new(
+        "{'dimension': 1, 'algorithm': 'auto', 'objectives': [{'name': 'a'}, {'name': 'b'}]}");
+    const struct goal *goal = session_goal(driver->session);
+    struct history_view view = {.space = goal->space, .goal = goal, .limit = VIEW_ROWS};
+    struct trial *trial = trial_new(goal->space);
+    for (trial->id = 1; trial->id <= RESULTS; trial->id++) {
+        double along = trial->point[0] = (double)trial->id;
+        double shift = trial->id > EARLY_MEMBERS ? behind : 0;
+        trial_set_result(trial, goal->space, TRIAL_COMPLETED, NAN,
+                         (double[]){along + shift, shift - along});
+        assert_true(history_view_add(&view, trial, 0));
+        assert_true(view.count <= VIEW_ROWS);
+    }
+    size_t early = 0;
+    for (size_t row = 0; row < view.count; row++) {
+        assert_near(history_view_row(&view, row)[0], (double)view.ids[row], 0);
+        early += view.ids[row] <= EARLY_MEMBERS;
+    }
+    assert_int_equal(view.ids[view.count - 1], RESULTS);
+    history_view_free(&view);
+    free(trial);
+    driver_free(driver);
+    return early;
+}
+
+TEST(a_full_view_keeps_the_front_and_thins_it_only_if_it_must) {
+    assert_int_equal(count_early_rows(RESULTS), EARLY_MEMBERS);
+    assert_between(count_early_rows(0), 1, EARLY_MEMBERS - 1);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_front_has_exactly_the_results_that_none_beats),
         cmocka_unit_test(volumes_gains_and_contributions_are_exact),
+        cmocka_unit_test(a_full_view_keeps_the_front_and_thins_it_only_if_it_must),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
