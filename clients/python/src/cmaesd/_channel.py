@@ -82,6 +82,9 @@ class Channel:
     def status(self) -> Status:
         return Status(self.get("/status"))
 
+    def trial(self, trial_id: int) -> Trial:
+        return Trial(self.get(f"/trials/{trial_id}"), self.uid)
+
     def trials_in(self, reply: Json) -> list[Trial]:
         return [Trial({"status": "pending", **row}, self.uid) for row in reply.get("trials", ())]
 

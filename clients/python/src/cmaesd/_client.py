@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from ._channel import SESSIONS, Channel, pages, session_path
+from ._errors import ConflictError
 from ._objectives import Objectives
-from ._records import Summary
+from ._records import Json, Summary
 from ._session import Session
 from ._transport import Request, Transport, encode
 
@@ -46,10 +47,27 @@ class Client:
     def create(self, name: str, spec: Mapping[str, Any] | None = None, /, **fields: Any) -> Session:
         """Creates a session from a spec, given as a mapping, as keywords or both.
 
-        If it exists with the same spec it is opened, so every worker may call this.
+        If it exists with the same spec it is opened, so every worker may call this. If only
+        `stop.max_evaluations` is larger, the session gets that budget and goes on.
         """
-        self._transport.send(Request("PUT", session_path(name), encode({**(spec or {}), **fields})))
+        path, body = session_path(name), {**(spec or {}), **fields}
+        try:
+            self._transport.send(Request("PUT", path, encode(body)))
+        except ConflictError as conflict:
+            if conflict.field != "/stop/max_evaluations" or not self._raise_budget(path, body):
+                raise
         return self.open(name)
+
+    def _raise_budget(self, path: str, spec: Json) -> bool:
+        send, stop = self._transport.send, spec.get("stop") or {}
+        old = send(Request("GET", path))["stop"].get("max_evaluations")
+        new = stop.get("max_evaluations")
+        if old is None or new is None or float(new) < old:
+            return False
+        # Any other difference is refused here, before anything has changed.
+        send(Request("PUT", path, encode({**spec, "stop": {**stop, "max_evaluations": old}})))
+        send(Request("PATCH", path, encode({"stop": {"max_evaluations": new}})))
+        return True
 
     def open(self, name: str) -> Session:
         """An existing session."""

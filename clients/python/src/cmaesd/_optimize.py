@@ -7,6 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from typing import Any
 
+from ._allowance import Allowance
 from ._channel import LONG_POLL, MOST_NUMBERS, MOST_ROWS, Channel, culprit, skipped
 from ._errors import ConflictError, ExecutorError, ObjectiveError
 from ._evaluate import Evaluation, as_note, evaluate
@@ -27,12 +28,14 @@ _POLL_PARTING_SECONDS = 1.0
 class Poll:
     """A long poll. It has its own thread, since it may be waiting for results that we must tell."""
 
-    def __init__(self, channel: Channel, count: int, lease: float, wake: Callable[[], None]):
+    def __init__(
+        self, channel: Channel, count: int, lease: float, wait: float, wake: Callable[[], None]
+    ):
         self.count = count
         self.reply: Future[Json] = Future()
         self._channel = channel
         self._wake = wake
-        request = channel.asking(count, lease, LONG_POLL)
+        request = channel.asking(count, lease, wait)
         self.thread = threading.Thread(
             target=self._send, args=(request,), name="cmaesd-poll", daemon=True
         )
@@ -70,6 +73,7 @@ class Run:
         lease: float,
         max_errors: int | None,
         progress: bool | None,
+        allowance: Allowance,
     ) -> None:
         if not callable(f):
             raise TypeError("f must be a function.")
@@ -83,6 +87,7 @@ class Run:
         self._slots = Slots(self._executor, jobs)
         self._leases = Leases(channel, lease)
         self._max_errors = max_errors
+        self._allowance = allowance
 
         self._running: dict[Future[Evaluation], int] = {}
         self._withheld: list[Json] = []  # exceptions, until we know that f can work at all
@@ -99,6 +104,7 @@ class Run:
         self._losses = 0  # in a row
 
         status = channel.status()
+        self._was_stopped = status.stopped
         self._largest_ask = max(1, min(MOST_ROWS, MOST_NUMBERS // status.dimension))
         self._progress = Progress(progress, status, channel)
 
@@ -110,11 +116,13 @@ class Run:
             except BaseException as error:
                 self._leave(f"The worker left with {type(error).__name__}.")
                 raise
-            self._leave("The session stopped.")
+            self._leave("The session stopped." if self._stopped else "The worker left.")
             status = self._channel.status()
             self._progress.finish(status)
         if self._errors and not self._proven and self._max_errors and not status.best:
             raise self._broken_objective()
+        if self._was_stopped and status.stopped and not self._allowance.started:
+            log.warning("%s", _nothing_was_run(status))
         return status
 
     def _step(self) -> bool:
@@ -131,10 +139,11 @@ class Run:
         if self._results or (wanted and not self._starved):
             self._exchange(wanted)
             return True
-        if self._stopped and not self._running:
+        if self._is_ending() and not self._running:
             return False
         if wanted and not self._poll:
-            self._poll = Poll(self._channel, wanted, self._leases.seconds, self._wake)
+            wait = min(LONG_POLL, self._allowance.seconds)
+            self._poll = Poll(self._channel, wanted, self._leases.seconds, wait, self._wake)
             self._poll.thread.start()
         with contextlib.suppress(queue.Empty):
             self._wakeups.get(timeout=RECOUNT_SECONDS)
@@ -143,19 +152,26 @@ class Run:
     def _wake(self, _: object = None) -> None:
         self._wakeups.put(None)
 
+    def _is_ending(self) -> bool:
+        return self._stopped or not self._allowance.trials
+
     def _wanted(self) -> int:
-        if self._stopped or self._is_suspect():
+        if self._is_ending() or self._is_suspect():
             return 0
         try:
             slots = self._slots.count()
         except Exception as error:
             raise _broken_executor(error) from error
-        free = slots - len(self._running) - (self._poll.count if self._poll else 0)
-        return max(0, min(free, self._largest_ask))
+        polled = self._poll.count if self._poll else 0
+        free = min(slots - len(self._running), self._allowance.trials) - polled
+        return int(max(0, min(free, self._largest_ask)))
 
     def _exchange(self, wanted: int) -> None:
         """Tells the results, and asks for `wanted` trials."""
         channel, lease = self._channel, self._leases.seconds
+        if self._results and self._allowance.callback:
+            # The callback decides first whether there is a next trial.
+            wanted, self._starved = 0, False
         if self._results:
             self._unanswered = channel.telling(self._results, wanted, lease)
         else:
@@ -169,11 +185,18 @@ class Run:
             log.warning("A result is dropped, since its trial already has one: %s", error)
             self._leases.release([self._results.pop(at)["id"]])
             return
-        if self._results:
-            self._leases.release(result["id"] for result in self._results)
-            self._results = []
+        told, self._results = self._results, []
+        if told:
+            self._leases.release(result["id"] for result in told)
             self._progress.show(Receipt(reply))
         self._accept(reply, wanted)
+        if self._allowance.callback:
+            self._report(told)
+
+    def _report(self, told: list[Json]) -> None:
+        for result in told:
+            if result.get("status") != "skipped":
+                self._allowance.report(self._channel.trial(result["id"]))
 
     def _accept(self, reply: Json, wanted: int) -> None:
         trials = self._channel.trials_in(reply)
@@ -183,7 +206,10 @@ class Run:
         if wanted:
             self._starved = len(trials) < wanted
         for trial in trials:
-            self._submit(trial)
+            if self._allowance.trials:
+                self._submit(trial)
+            else:
+                self._results.append(skipped(trial.id, "The worker left."))
 
     def _submit(self, trial: Trial) -> None:
         setting = trial.params if "params" in trial.raw else trial.x
@@ -193,6 +219,7 @@ class Run:
         except Exception as error:
             raise _broken_executor(error) from error
         self._running[future] = trial.id
+        self._allowance.started += 1
         # Unlike concurrent.futures.wait, a callback hears of every cancellation.
         future.add_done_callback(self._wake)
 
@@ -235,6 +262,7 @@ class Run:
             raise _broken_executor(error) from error
         reason = "cancelled" if error is None else f"{type(error).__name__}: {error}"
         self._results.append(skipped(trial_id, as_note(f"The executor lost the call: {reason}")))
+        self._allowance.started -= 1
         self._losses += 1
         if self._losses >= max(_LEAST_LOSSES, _LOST_ROUNDS * self._slots.count()):
             detail = f"The executor lost {self._losses} calls in a row. The last: {reason}"
@@ -249,7 +277,7 @@ class Run:
         """Called while no call is under way."""
         if self._is_suspect():
             raise self._broken_objective()
-        if self._withheld and (self._starved or self._stopped):
+        if self._withheld and (self._starved or self._is_ending()):
             # Nothing more is handed out until these are told.
             counts = self._channel.status().trials
             if not counts["completed"] and counts["pending"] <= len(self._withheld):
@@ -282,6 +310,22 @@ class Run:
         if self._poll and self._poll.thread.is_alive():
             # What we gave back may have gone straight to our own poll.
             self._poll.thread.join(_POLL_PARTING_SECONDS)
+
+
+def _nothing_was_run(status: Status) -> str:
+    reasons = {reason.code: reason.detail for reason in status.stop_reasons}
+    if "target" in reasons:
+        step = 'remove the target with session.patch(stop={"target": None}), or set a harder one'
+    elif "max_evaluations" in reasons:
+        step = f"run it again with a max_evaluations above {status.evaluations}"
+    elif "max_seconds" in reasons:
+        step = 'raise the limit with session.patch(stop={"max_seconds": ...})'
+    else:
+        step = "call session.restart()"
+    return (
+        f"Nothing was run: the session {status.name!r} had already stopped."
+        f" {' '.join(reasons.values())} To go on, {step}. To start afresh, use another name."
+    )
 
 
 def _broken_executor(error: BaseException) -> ExecutorError:

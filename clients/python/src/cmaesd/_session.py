@@ -8,6 +8,7 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any, Literal, SupportsFloat, SupportsIndex
 
+from ._allowance import Allowance
 from ._channel import MOST_NUMBERS, Channel, given, pages, with_query
 from ._errors import ConflictError
 from ._leases import Leases
@@ -149,7 +150,7 @@ class Session:
 
     def trial(self, trial: TrialOrId) -> Trial:
         """A trial as the daemon has it now."""
-        return Trial(self._channel.get(f"/trials/{self._id(trial)}"), self.uid)
+        return self._channel.trial(self._id(trial))
 
     def trials(self, status: str | None = None, *, after: int | None = None) -> Iterator[Trial]:
         """The recorded trials by id, read a page at a time. It hands none out."""
@@ -352,6 +353,9 @@ class Session:
         lease: float = DEFAULT_LEASE,
         max_errors: int | None = 10,
         progress: bool | None = None,
+        max_trials: int | None = None,
+        timeout: float | None = None,
+        callback: Callable[[Trial], object] | None = None,
     ) -> Status:
         """Evaluates `f` until the session stops, and returns its status.
 
@@ -363,8 +367,13 @@ class Session:
         It runs in this thread, or `jobs` at a time on `executor`: by default as many as that has
         slots. The progress bar shows by default on a terminal and in a notebook. However the call
         ends, finished results are told and the other trials are given back as skipped.
+
+        This call starts at most `max_trials`, and none after `timeout` seconds or once `callback`
+        has returned True; calls under way finish. `callback` gets each trial once it is told.
         """
-        return Run(self._channel, f, executor, jobs, lease, max_errors, progress).complete()
+        allowance = Allowance(max_trials, timeout, callback)
+        run = Run(self._channel, f, executor, jobs, lease, max_errors, progress, allowance)
+        return run.complete()
 
     def _page_rows(self) -> int:
         return max(1, min(_PAGE_ROWS, MOST_NUMBERS // self.status().dimension))
