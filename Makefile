@@ -8,7 +8,7 @@
 # make bench      measure against the peers (BENCH=)
 # make install    install the programs, manuals and systemd unit (PREFIX=, DESTDIR=)
 # make deb        build a Debian package into build/dist
-# make wheel      build the Python package into build/dist
+# make wheel      build the Python package, with both programs in it, into build/dist
 # make clean      remove build/
 
 BUILD ?= build

@@ -14,6 +14,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
+#include <sys/prctl.h>
 #include <unistd.h>
 
 // The next file to be opened would take the number of a closed one, and get the logs.
@@ -48,6 +49,33 @@ static bool watch_signals(struct fault *fault) {
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     return (signals.stop >= 0 && signals.reload >= 0) || FAIL_NO_MEMORY(fault);
+}
+
+enum { ORPHAN_SECONDS = 10 };
+static pid_t parent;
+
+// The kernel also sends this when only the thread that started us has ended.
+static void on_parent_signal(int number) {
+    (void)number;
+    if (getppid() != parent) {
+        on_signal(SIGTERM);
+        alarm(ORPHAN_SECONDS); // nobody is left to kill a daemon that cannot finish
+    }
+}
+
+// A pipe from the parent would not do: its forked children would keep that open.
+static bool watch_parent(pid_t expected, struct fault *fault) {
+    parent = expected;
+    struct sigaction action = {.sa_handler = on_parent_signal, .sa_flags = SA_RESTART};
+    sigaction(SIGUSR1, &action, NULL);
+    signal(SIGALRM, SIG_DFL);
+    sigset_t none;
+    sigemptyset(&none);
+    pthread_sigmask(SIG_SETMASK, &none, NULL); // the mask is inherited from the starting thread
+    prctl(PR_SET_PDEATHSIG, SIGUSR1);
+    return getppid() == parent ||
+           FAIL(fault, FAULT_INVALID, "bad_parent",
+                "Process %d of --parent has ended, or did not start this daemon itself.", parent);
 }
 
 static bool serve(struct listener *listener, const struct http_settings *settings,
@@ -105,7 +133,8 @@ static bool run(const struct options *options, struct fault *fault) {
                         .token_file = options->token_file};
     struct buffer certificate = {0};
     struct buffer key = {0};
-    bool ok = watch_signals(fault) && gate_open(&gate, fault) &&
+    bool ok = watch_signals(fault) && (!options->parent || watch_parent(options->parent, fault)) &&
+              gate_open(&gate, fault) &&
               (!options->tls_key || (file_read(options->tls_certificate, &certificate, fault) &&
                                      file_read(options->tls_key, &key, fault) &&
                                      http_check_certificate(certificate.data, key.data, fault))) &&

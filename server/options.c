@@ -8,6 +8,7 @@
 
 #include <ctype.h>
 #include <getopt.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -30,6 +31,7 @@ static const char help[] =
     "  --tls-key FILE       and this PEM key\n"
     "  --memory-limit SIZE  for all sessions, such as 512M or 4G (half of the memory)\n"
     "  --log-requests       log a line for every request\n"
+    "  --parent PID         stop when this process, which started the daemon, ends\n"
     "  --help               show this text\n"
     "  --version            show the version\n"
     "\n"
@@ -54,6 +56,16 @@ static bool read_size(const char *text, uint64_t *size) {
               number >= 1 && number < 0x1p63;
     *size = ok ? (uint64_t)number : 0;
     return ok;
+}
+
+static int read_parent(struct options *options, const char *text) {
+    char *end;
+    long number = strtol(text, &end, 10);
+    if (*end || number < 1 || number > INT_MAX) {
+        return refuse("--parent takes a process id, not", text);
+    }
+    options->parent = (pid_t)number;
+    return OPTIONS_KEEP_GOING;
 }
 
 static int add_host(struct options *options, const char *host) {
@@ -116,6 +128,8 @@ static int take_option(int option, struct options *options, const char **new_rol
     case 'r':
         options->log_requests = true;
         break;
+    case 'p':
+        return read_parent(options, optarg);
     case 'h':
         fputs(help, stdout);
         return EXIT_SUCCESS;
@@ -141,6 +155,7 @@ int options_read(int argc, char **argv, struct options *options) {
         {"tls-key", required_argument, NULL, 'k'},
         {"memory-limit", required_argument, NULL, 'm'},
         {"log-requests", no_argument, NULL, 'r'},
+        {"parent", required_argument, NULL, 'p'},
         {"help", no_argument, NULL, 'h'},
         {"version", no_argument, NULL, 'V'},
         {0},

@@ -3,6 +3,7 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <sys/types.h>
 
 enum { OPTIONS_MAX_HOSTS = 32, OPTIONS_KEEP_GOING = -1 };
 
@@ -14,6 +15,7 @@ struct options {
     const char *tls_key;
     const char *allowed_hosts[OPTIONS_MAX_HOSTS + 1]; // ends with NULL
     uint64_t memory_limit;
+    pid_t parent; // to stop with, or 0
     bool allow_anonymous;
     bool log_requests;
 };

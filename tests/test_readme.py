@@ -15,7 +15,7 @@ pytestmark = pytest.mark.unsanitized
 
 README = (ROOT / "README.md").read_text()
 SET_UP, FIRST, LOOP, WORK = re.findall(r"```sh\n(.*?)```", README, re.S)
-(PYTHON,) = re.findall(r"```python\n(.*?)```", README, re.S)
+MINIMIZE, PYTHON = re.findall(r"```python\n(.*?)```", README, re.S)
 # A make that runs this test must not pass its own variables on.
 ENVIRONMENT = {k: v for k, v in os.environ.items() if not k.startswith(("MAKE", "MFLAGS"))}
 
@@ -76,6 +76,12 @@ def test_the_worker_finds_the_minimum(daemon, client):
 
 def test_the_python_script_finds_the_minimum(daemon):
     printed = output_of(daemon, sys.executable, "-c", PYTHON)
+    assert [float(word) for word in printed.split()] == pytest.approx([3, -1], abs=1e-3)
+
+
+def test_minimize_finds_the_minimum_with_no_daemon_running():
+    variables = {"PYTHONPATH": f"{ROOT}/clients/python/src", "CMAESD_DAEMON": f"{BUILD}/cmaesd"}
+    printed = subprocess.check_output([sys.executable, "-c", MINIMIZE], env=ENVIRONMENT | variables)
     assert [float(word) for word in printed.split()] == pytest.approx([3, -1], abs=1e-3)
 
 

@@ -7,10 +7,11 @@ import shutil
 import subprocess
 import sys
 import venv
+from pathlib import Path
 
 import pytest
 
-from support.daemon import ROOT
+from support.daemon import BUILD, ROOT
 
 pytestmark = pytest.mark.unsanitized
 
@@ -24,6 +25,15 @@ session = cmaesd.Client().create("plain", dimension=2, stop={"max_evaluations": 
 assert type(session.optimize(sum, progress=True).best.x) is list
 print(cmaesd.__version__)
 """
+WITH_THE_DAEMON = """
+import os, pathlib, sys, cmaesd
+assert cmaesd.minimize(lambda x: (x[0] - 3) ** 2, x0=[0], target=1e-6).best.value <= 1e-6
+with cmaesd.local():
+    daemon = pathlib.Path(f"/proc/self/task/{os.getpid()}/children").read_text().strip()
+    print(pathlib.Path(f"/proc/{daemon}/maps").read_text())
+"""
+# Every Linux that the wheel's tag admits has these.
+SYSTEM_LIBRARIES = r"ld-linux.*|lib(c|m|dl|pthread|resolv|gcc_s|stdc\+\+|z|expat)"
 
 
 def run(*command, cwd, **variables):
@@ -36,7 +46,8 @@ def run(*command, cwd, **variables):
 
 
 def pip(*arguments, cwd):
-    run(sys.executable, "-m", "pip", "--disable-pip-version-check", *arguments, cwd=cwd)
+    command = (sys.executable, "-m", "pip", "--disable-pip-version-check", *arguments)
+    run(*command, cwd=cwd, CMAESD_PROGRAMS="none")
 
 
 def wheel(folder):
@@ -80,3 +91,46 @@ def test_it_installs_and_runs_the_manuals_example(daemon, tmp_path, source, use_
     assert run(python, "example.py", cwd=tmp_path, CMAESD_URL=daemon.url) == "92.0 C, 18.0 g"
     version = run(python, "-c", WITHOUT_NUMPY, cwd=tmp_path, CMAESD_URL=daemon.url)
     assert version == daemon.client().request("GET", "/healthz").json["version"]
+
+
+def test_without_the_system_packages_it_is_the_client_and_says_what_to_install(tmp_path):
+    target = tmp_path / "site"
+    install = (sys.executable, "-m", "pip", "install", "--no-deps", *OFFLINE, "--target", target)
+    hidden = {"PKG_CONFIG_LIBDIR": str(tmp_path), "PKG_CONFIG_PATH": "", "CMAESD_PROGRAMS": ""}
+    run(*install, ROOT / "clients/python", cwd=tmp_path, **hidden)
+    done = subprocess.run(
+        [sys.executable, "-c", "import cmaesd; cmaesd.minimize(sum, x0=[0])"],
+        env={"PYTHONPATH": str(target), "PATH": str(tmp_path)},
+        capture_output=True,
+        text=True,
+    )
+    assert "has only the client" in done.stderr
+    assert "make wheel" in done.stderr
+
+
+@pytest.mark.slow
+@pytest.mark.deep
+def test_the_wheel_runs_on_its_own_libraries_and_has_their_notices(tmp_path):
+    environment = tmp_path / "environment"
+    venv.create(environment, symlinks=True)
+    python = environment / "bin/python"
+    install = (sys.executable, "-m", "pip", "--python", python, "install", ROOT / "clients/python")
+    run(*install, cwd=tmp_path, CMAESD_PROGRAMS=str(BUILD))
+
+    maps = run(python, "-c", WITH_THE_DAEMON, cwd=tmp_path, PATH=str(tmp_path))
+    loaded = {Path(path) for path in re.findall(r"/\S+\.so\S*", maps)}
+    bundled = {path for path in loaded if path.is_relative_to(environment)}
+    assert any(path.name.startswith("libopenblas") for path in bundled)
+    foreign = {path.name.partition(".so")[0] for path in loaded - bundled}
+    assert [name for name in foreign if not re.fullmatch(SYSTEM_LIBRARIES, name)] == []
+    for program in ("cmaesd", "cmaes"):
+        assert run(program, "--version", cwd=tmp_path, PATH=f"{environment}/bin").startswith(
+            program
+        )
+
+    (site,) = environment.glob("lib/*/site-packages")
+    (notices,) = site.glob("cmaesd-*.dist-info/licenses")
+    index = dict(line.split(": ") for line in (notices / "INDEX.txt").read_text().splitlines())
+    for library in (site / "cmaesd.libs").iterdir():
+        entry = index[re.sub(r"-[0-9a-f]{8}(?=\.)", "", library.name)]
+        assert (notices / entry.partition(",")[0]).stat().st_size

@@ -15,6 +15,8 @@ from ._errors import (
     ObjectiveError,
     UnavailableError,
 )
+from ._local import local
+from ._minimize import maximize, minimize
 from ._records import (
     Confirmation,
     Estimate,
@@ -72,4 +74,7 @@ __all__ = [
     "Suspect",
     "Trial",
     "UnavailableError",
+    "local",
+    "maximize",
+    "minimize",
 ]
