@@ -2,14 +2,14 @@
 
 #include "clients/cli/document.h"
 #include "clients/cli/memory.h"
-#include "server/api/codec/number.h"
+#include "clients/cli/numeral.h"
 
 #include <math.h>
 #include <string.h>
 
 static json_t *parse_reading(const char *text) {
     double number;
-    if (!number_parse(text, &number)) {
+    if (!numeral_parse(text, &number)) {
         return NULL;
     }
     return isfinite(number) ? must(json_real(number)) : json_null();

@@ -31,6 +31,7 @@ static const char help[] =
     "      --note TEXT  --constraints G1,G2,...|NAME=READING,...  --uid UID\n"
     "  restart NAME             start a new run, keeping the trials and the best\n"
     "      --population N  --sigma0 SIZE  --from WHERE  --start JSON  --stop JSON\n"
+    "  budget NAME TOTAL|+MORE  set how many evaluations the session may have\n"
     "  trials NAME              show all trials\n"
     "      --status pending|completed|failed|skipped|expired\n"
     "  delete NAME              delete a session and its trials\n"
@@ -40,6 +41,11 @@ static const char help[] =
     "      --timeout SECONDS    kill a program and fail its trial after this (never)\n"
     "      --lease SECONDS      how soon a dead worker's trials expire (60)\n"
     "      --worker LABEL       the name shown in the status (HOST:PID)\n"
+    "      --template TPL:FILE  write FILE from TPL, in a folder for each trial\n"
+    "      --value-from FILE    read this file of that folder in place of the output\n"
+    "      --pattern REGEX      the value is its first group in its last match; one\n"
+    "                           for each objective, then for each constraint\n"
+    "      --metric NAME=REGEX  record another number, found likewise\n"
     "    In an ARG, {dose} becomes that parameter, and {x} alone becomes one argument\n"
     "    per coordinate. The trial's JSON is on standard input. The last line of\n"
     "    output is VALUE..., and then any constraints=..., as for tell; a non-zero\n"
@@ -59,7 +65,7 @@ static const struct command {
     enum exit_status (*run)(struct client *client, const struct options *options);
     const char *usage;
     size_t operands; // not counting a program, variables or further values
-    unsigned options;
+    uint64_t options;
 } commands[] = {
     {"create", command_create, " NAME SPEC_FILE", 2, 0},
     {"list", command_list, "", 0, 0},
@@ -77,10 +83,12 @@ static const struct command {
     {"restart", command_restart, " NAME", 1,
      OPTION_BIT(POPULATION) | OPTION_BIT(SIGMA0) | OPTION_BIT(FROM) | OPTION_BIT(START) |
          OPTION_BIT(STOP)},
+    {"budget", command_budget, " NAME TOTAL|+MORE", 2, 0},
     {"trials", command_trials, " NAME", 1, OPTION_BIT(STATUS)},
     {"delete", command_delete, " NAME", 1, 0},
     {"work", command_work, " NAME [--jobs N] [--timeout SECONDS] -- PROGRAM ARG...", 1,
-     OPTION_BIT(JOBS) | OPTION_BIT(TIMEOUT) | OPTION_BIT(LEASE) | OPTION_BIT(WORKER)},
+     OPTION_BIT(JOBS) | OPTION_BIT(TIMEOUT) | OPTION_BIT(LEASE) | OPTION_BIT(WORKER) |
+         OPTION_BIT(TEMPLATE) | OPTION_BIT(VALUE_FROM) | OPTION_BIT(PATTERN) | OPTION_BIT(METRIC)},
 };
 
 static const struct command *find_command(const char *name) {

@@ -43,6 +43,10 @@ static const struct rule {
     [OPTION_WEIGHT] = {.name = "--weight", TEXT},
     [OPTION_JOBS] = {.name = "--jobs", WHOLE, 1, MOST_JOBS, "-j"},
     [OPTION_TIMEOUT] = {.name = "--timeout", SECONDS, 0.001, YEAR},
+    [OPTION_TEMPLATE] = {.name = "--template", TEXT},
+    [OPTION_VALUE_FROM] = {.name = "--value-from", TEXT},
+    [OPTION_PATTERN] = {.name = "--pattern", TEXT},
+    [OPTION_METRIC] = {.name = "--metric", TEXT},
 };
 
 static const struct rule *find_rule(const char *word, size_t length) {
@@ -109,9 +113,9 @@ bool options_read(int argc, char **argv, struct options *options) {
     return true;
 }
 
-bool options_check_allowed(const struct options *options, unsigned allowed) {
+bool options_check_allowed(const struct options *options, uint64_t allowed) {
     for (unsigned i = OPTION_VERSION + 1; i < OPTION_END; i++) {
-        if (options->text[i] && !(allowed & 1U << i)) {
+        if (options->text[i] && !(allowed & UINT64_C(1) << i)) {
             return COMPLAIN("%s does not go with %s. See cmaes --help.", rules[i].name,
                             options->words[0]);
         }

@@ -31,10 +31,14 @@ enum option {
     OPTION_WEIGHT,
     OPTION_JOBS,
     OPTION_TIMEOUT,
+    OPTION_TEMPLATE,
+    OPTION_VALUE_FROM,
+    OPTION_PATTERN,
+    OPTION_METRIC,
     OPTION_END,
 };
 
-#define OPTION_BIT(name) (1U << OPTION_##name)
+#define OPTION_BIT(name) (UINT64_C(1) << OPTION_##name)
 
 struct option_use {
     enum option option;
@@ -55,7 +59,7 @@ struct options {
 // These say what is wrong, and return false. The first reorders argv, and leaves `words` ending in
 // a NULL.
 bool options_read(int argc, char **argv, struct options *options);
-bool options_check_allowed(const struct options *options, unsigned allowed);
+bool options_check_allowed(const struct options *options, uint64_t allowed);
 void options_free(struct options *options);
 
 // An option in seconds, as milliseconds.

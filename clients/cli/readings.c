@@ -2,7 +2,7 @@
 
 #include "clients/cli/document.h"
 #include "clients/cli/memory.h"
-#include "server/api/codec/number.h"
+#include "clients/cli/numeral.h"
 
 #include <math.h>
 #include <string.h>
@@ -14,7 +14,7 @@ static const char separators[] = " \t,";
 static json_t *parse_number(const char *text, size_t length) {
     char *copy = must(strndup(text, length));
     double number;
-    bool ok = number_parse(copy, &number);
+    bool ok = numeral_parse(copy, &number);
     free(copy);
     return !ok ? NULL : isfinite(number) ? must(json_real(number)) : json_null();
 }

@@ -34,6 +34,7 @@ test curl command curl
 test dpkg-dev command dpkg-shlibdeps
 test git command git
 test jq command jq
+test ngspice command ngspice
 test openssl command openssl
 test sqlite3 command sqlite3
 test nodejs command node

@@ -60,11 +60,11 @@ def test_work_fails_a_trial_whose_line_does_not_fit(cli, client):
     misfits = ["81", "1 2 3", "81,5 3,2", "1,,2", "1 two", "yield=1", "yield=1 price=2"]
     misfits += ["yield=1 yield=2", "yield=1 cost=2 3", "yield=1 cost=2 mass=3"]
     session = budget(client, len(misfits) + 1, **SPEC)
-    run = replay(cli, [*misfits, "nan nan"]).expect()
+    run = replay(cli, [*misfits, "nan nan"]).expect(1)
     notes = [f"The last line of output is not {EXPECTED}: {text}" for text in misfits]
     notes.append("The last line of output has no finite number: nan nan")
     assert [(t["status"], t["note"]) for t in session.all_trials()] == [
-        ("failed", note) for note in notes
+        ("skipped", note) for note in notes
     ]
     assert notes[0] in run.err
     assert "The front is empty." in run.out
@@ -72,7 +72,7 @@ def test_work_fails_a_trial_whose_line_does_not_fit(cli, client):
 
 def test_work_with_one_objective_fails_a_line_of_two_numbers(cli, client):
     session = budget(client, 1, objectives=OBJECTIVES[:1])
-    summary = replay(cli, ["81 3.2"], "--json").expect().json
+    summary = replay(cli, ["81 3.2"], "--json").expect(1).json
     assert "is not a finite number" in session.get("/trials/1")["note"]
     assert not {"best", "front"} & set(summary)
 

@@ -75,11 +75,12 @@ def test_large_input_need_not_be_read(cli, client):
 
 
 def outcomes(cli, client, scripts, *options):
-    """Runs each script as one trial."""
+    """Runs each script as one trial. One more succeeds, so that failures stay failures."""
+    scripts = [*scripts, "echo 1"]
     session = budget(client, len(scripts))
     cases = "".join(f"{i}) {script} ;; " for i, script in enumerate(scripts, 1))
     run = cli.work(f"{READ_ID} case $id in {cases} esac", "--jobs", len(scripts), *options)
-    return run.expect(), session.all_trials()
+    return run.expect(), session.all_trials()[:-1]
 
 
 def test_the_last_line_that_is_not_blank_is_the_value(cli, client):

@@ -14,7 +14,9 @@ from support.daemon import BUILD, ROOT
 pytestmark = pytest.mark.unsanitized
 
 GUIDE = (ROOT / "docs/workers.md").read_text()
-WRAP, RUN, RESUME, READ, TRADE_OFF, SHOW_FAILURES = re.findall(r"```sh\n(.*?)```", GUIDE, re.S)
+SPICE, WRAP, RUN, RESUME, READ, TRADE_OFF, SHOW_FAILURES = re.findall(
+    r"```sh\n(.*?)```", GUIDE, re.S
+)
 (DASK,) = re.findall(r"```python\n(.*?)```", GUIDE, re.S)
 
 OPTIMUM = {"angle": 4, "chord": 1.5}
@@ -68,6 +70,14 @@ def test_a_simulator_is_wrapped_tuned_and_resumed(run, daemon, client, tmp_path)
     assert failures == status["trials"]["failed"] > 0
     assert shell(SHOW_FAILURES).count("the flow has separated") == failures
     assert re.search(r"importance\n.*\npredicted ", shell(READ), re.S)
+
+
+def test_ngspice_tunes_a_filter_without_a_wrapper(run, client, tmp_path):
+    run("sh", "-ec", SPICE.replace('"stop"', '"seed": 1, "stop"'))
+    status = client.session("filter").status()
+    assert status["trials"]["completed"] == 40
+    assert status["best"]["params"]["r1"] == pytest.approx(1591.5, rel=0.03)
+    assert not list(tmp_path.glob("filter-trial-*"))
 
 
 def test_drag_is_traded_against_mass(run, client):

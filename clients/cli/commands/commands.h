@@ -6,6 +6,7 @@
 #include "clients/cli/options.h"
 
 enum exit_status command_create(struct client *client, const struct options *options);
+enum exit_status command_budget(struct client *client, const struct options *options);
 enum exit_status command_list(struct client *client, const struct options *options);
 enum exit_status command_delete(struct client *client, const struct options *options);
 enum exit_status command_status(struct client *client, const struct options *options);

@@ -1,30 +1,14 @@
 // Creating, listing and deleting sessions.
 #include "clients/cli/commands/call.h"
+#include "clients/cli/files.h"
 #include "clients/cli/print/console.h"
 
-#include <errno.h>
-#include <string.h>
-
-enum { LARGEST_SPEC = 16 << 20 };
+enum { LARGEST_SPEC = 16 }; // MiB
 
 // The bytes go as they are: the daemon knows more encodings and has better messages than we do.
 static bool read_spec(const char *path, struct buffer *spec) {
-    bool is_input = strcmp(path, "-") == 0;
-    FILE *file = is_input ? stdin : fopen(path, "rb");
-    if (!file) {
-        return COMPLAIN("Cannot read %s: %s.", path, strerror(errno));
-    }
-    while (spec->size <= LARGEST_SPEC && !spec->failed && !feof(file) && !ferror(file)) {
-        char block[BUFSIZ];
-        buffer_append(spec, block, fread(block, 1, sizeof block, file));
-    }
-    bool ok = (!ferror(file) || COMPLAIN("Cannot read %s: %s.", path, strerror(errno))) &&
-              (spec->size <= LARGEST_SPEC || COMPLAIN("%s is larger than 16 MiB.", path)) &&
-              (spec->size > 0 || COMPLAIN("%s is empty. Try {\"dimension\": 2}.", path));
-    if (!is_input) {
-        fclose(file);
-    }
-    return ok;
+    return file_read_named(path, LARGEST_SPEC, spec) &&
+           (spec->size > 0 || COMPLAIN("%s is empty. Try {\"dimension\": 2}.", path));
 }
 
 static void show_created(const struct options *options, const struct request *request) {

@@ -5,20 +5,41 @@
 
 #include <string.h>
 
+size_t placeholder_length(const char *text) {
+    size_t length = *text == '{' ? strcspn(text + 1, "{}") : 0;
+    return length && text[1 + length] == '}' ? length : 0;
+}
+
 // In one pass, so that braces in a value are never taken for a placeholder.
-static char *fill_parameters(const char *text, const json_t *params) {
-    struct buffer out = {0};
-    while (*text) {
-        size_t length = *text == '{' ? strcspn(text + 1, "{}") : 0;
-        json_t *value =
-            length && text[1 + length] == '}' ? json_object_getn(params, text + 1, length) : NULL;
+static void fill(struct buffer *out, const char *text, size_t size, const json_t *params,
+                 const json_t *x) {
+    for (const char *end = text + size; text < end;) {
+        size_t length = placeholder_length(text);
+        json_t *value = length ? json_object_getn(params, text + 1, length) : NULL;
         if (value) {
-            document_append_plain(&out, value);
+            document_append_plain(out, value);
+            text += length + 2;
+        } else if (x && length == 1 && text[1] == 'x') {
+            for (size_t i = 0; i < json_array_size(x); i++) {
+                buffer_append_text(out, i ? " " : "");
+                document_append_plain(out, json_array_get(x, i));
+            }
             text += length + 2;
         } else {
-            buffer_append_byte(&out, *text++);
+            buffer_append_byte(out, *text++);
         }
     }
+}
+
+void placeholders_fill_template(struct buffer *out, const char *text, size_t size,
+                                const json_t *trial) {
+    fill(out, text, size, json_object_get(trial, "params"), json_object_get(trial, "x"));
+    must_text(out);
+}
+
+static char *fill_parameters(const char *text, const json_t *params) {
+    struct buffer out = {0};
+    fill(&out, text, strlen(text), params, NULL);
     return must_text(&out);
 }
 

@@ -33,7 +33,7 @@ static void take_trial(struct work *work, struct slot *slot, json_t *trial) {
     work->dimension = document_dimension(trial);
     slot->id = document_count(trial, "id");
     if (!work_is_leaving(work) &&
-        program_start(&slot->program, work->pattern, trial, work->timeout)) {
+        program_start(&slot->program, &work->recipe, trial, work->timeout)) {
         slot->phase = SLOT_RUNNING;
         return;
     }
@@ -117,6 +117,11 @@ static void fetch_spec(struct work *work) {
     } else if (work_follow(work, request)) {
         if (request->outcome == EXIT_OK) {
             work->spec = request->reply ? json_incref(request->reply) : must(json_object());
+            if (recipe_check_patterns(&work->recipe, work->spec)) {
+                recipe_warn(&work->recipe, work->spec);
+            } else {
+                work_leave(work, EXIT_USAGE);
+            }
         } else {
             work_fail(work, request);
         }

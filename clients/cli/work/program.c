@@ -1,13 +1,16 @@
 #include "clients/cli/work/program.h"
 
 #include "clients/cli/document.h"
+#include "clients/cli/files.h"
 #include "clients/cli/memory.h"
 #include "clients/cli/print/console.h"
 #include "clients/cli/work/arguments.h"
+#include "clients/cli/work/folder.h"
 #include "server/support/clock.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -28,18 +31,36 @@ static const char *hint_for(int error, const char *name) {
                             : "";
 }
 
-bool program_start(struct program *program, char *const *pattern, json_t *trial, int64_t timeout) {
+static int spawn_for_trial(struct program *program, char *const *arguments,
+                           const struct buffer *input, const json_t *trial) {
+    char *variables[] = {must_format("CMAESD_TRIAL_ID=%" PRIu64, document_count(trial, "id")),
+                         must_format("CMAESD_SESSION=%s", program->recipe->session),
+                         must_format("CMAESD_START_DIR=%s", program->recipe->start_folder), NULL};
+    int error = spawn_process(arguments, input, &(struct surroundings){program->folder, variables},
+                              &program->process);
+    for (char **variable = variables; *variable; variable++) {
+        free(*variable);
+    }
+    return error;
+}
+
+bool program_start(struct program *program, const struct recipe *recipe, json_t *trial,
+                   int64_t timeout) {
+    *program = (struct program){.recipe = recipe, .timeout = timeout};
+    if (recipe_needs_folder(recipe) && !(program->folder = folder_create(recipe, trial))) {
+        return false;
+    }
     struct buffer input = {0};
     document_emit(&input, NULL, trial);
     buffer_append_byte(&input, '\n');
     must_text(&input);
-    char **arguments = arguments_fill(pattern, trial);
-    *program = (struct program){.timeout = timeout};
-    int error = spawn_process(arguments, &input, &program->process);
+    char **arguments = arguments_fill(recipe->command, trial);
+    int error = spawn_for_trial(program, arguments, &input, trial);
     program->deadline = timeout ? clock_steady() + timeout : INT64_MAX;
     if (error) {
         console_say("Cannot start %s: %s.%s", arguments[0], strerror(error),
                     hint_for(error, arguments[0]));
+        program_free(program, false);
     }
     arguments_free(arguments);
     buffer_free(&input);
@@ -53,6 +74,18 @@ static void close_pipe(int *pipe) {
     *pipe = -1;
 }
 
+static void transcribe(struct program *program, const char *block, size_t size) {
+    struct buffer *kept = &program->transcript;
+    if (!program->folder && program->recipe->pattern_count == 0) {
+        return;
+    }
+    if (kept->size > (size_t)2 * PROGRAM_OUTPUT_KEPT) {
+        memmove(kept->data, kept->data + kept->size - PROGRAM_OUTPUT_KEPT, PROGRAM_OUTPUT_KEPT);
+        kept->size = PROGRAM_OUTPUT_KEPT;
+    }
+    buffer_append(kept, block, size);
+}
+
 // One block at a time, so that a program that never stops writing holds up nothing else.
 static bool read_block(struct program *program, int *pipe) {
     if (*pipe < 0) {
@@ -62,6 +95,7 @@ static bool read_block(struct program *program, int *pipe) {
     ssize_t size = read(*pipe, block, sizeof block);
     if (size > 0 && pipe == &program->process.output) {
         capture_line(&program->output, block, (size_t)size);
+        transcribe(program, block, (size_t)size);
     } else if (size > 0) {
         capture_tail(&program->errors, block, (size_t)size);
     } else if (size == 0 || errno != EAGAIN) {
@@ -138,4 +172,20 @@ void program_kill(struct program *program) {
     waitpid(program->process.id, NULL, 0);
     drain(program, &program->process.output);
     drain(program, &program->process.errors);
+}
+
+void program_free(struct program *program, bool keeps_folder) {
+    if (!keeps_folder) {
+        folder_remove(program->folder);
+    } else if (program->folder && program->transcript.size > 0) {
+        char *path = must_format("%s/cmaes-output.txt", program->folder);
+        int error = file_create(path, &program->transcript, 0666);
+        if (error) {
+            console_say("Cannot write %s: %s.", path, strerror(error));
+        }
+        free(path);
+    }
+    free(program->folder);
+    program->folder = NULL;
+    buffer_free(&program->transcript);
 }

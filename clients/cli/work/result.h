@@ -14,9 +14,10 @@ struct result {
     double value;
     json_t *objectives;  // with several: their readings in the spec's order, in place of a value
     json_t *constraints; // NULL unless the program printed some
+    json_t *metrics;     // likewise
     char *note;          // NULL unless it failed
 };
 
 // A note has the reason on its first line, and then the end of the program's error output.
-struct result result_of(const struct program *program, const json_t *spec);
+struct result result_of(struct program *program, const json_t *spec);
 void result_free(struct result *result);

@@ -74,11 +74,20 @@ static bool open_pipe(int *ours, int *theirs, int our_flags) {
 }
 
 static _Noreturn void become_program(const char *path, char *const *arguments, const int *ends,
-                                     pid_t parent) {
+                                     pid_t parent, const struct surroundings *surroundings) {
     // A session of its own: one signal reaches all that it starts, and Ctrl-C reaches only us.
     bool ok = setsid() >= 0 && prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 && getppid() == parent;
     for (int stream = INPUT; ok && stream <= ERRORS; stream++) {
         ok = dup2(ends[stream], stream) >= 0;
+    }
+    for (char *const *variable = surroundings->variables; ok && *variable; variable++) {
+        ok = putenv(*variable) == 0;
+    }
+    if (ok && surroundings->folder) {
+        char *ours = path[0] == '/' ? NULL : getcwd(NULL, 0);
+        path = ours ? must_format("%s/%s", ours, path) : path;
+        free(ours);
+        ok = chdir(surroundings->folder) == 0;
     }
     if (ok) {
         sigset_t none;
@@ -101,7 +110,8 @@ static void close_ends(int *ends, int from, int to) {
     }
 }
 
-int spawn_process(char *const *arguments, const struct buffer *input, struct process *process) {
+int spawn_process(char *const *arguments, const struct buffer *input,
+                  const struct surroundings *surroundings, struct process *process) {
     char path[PATH_MAX];
     int error = find_program(arguments[0], path);
     if (error) {
@@ -115,7 +125,7 @@ int spawn_process(char *const *arguments, const struct buffer *input, struct pro
                     open_pipe(&ends[OUR_REPORT], &ends[REPORT], 0);
     pid_t child = is_ready ? fork() : -1;
     if (child == 0) {
-        become_program(path, arguments, ends, parent);
+        become_program(path, arguments, ends, parent, surroundings);
     }
     error = child < 0 ? errno : 0;
     close_ends(ends, INPUT, REPORT);

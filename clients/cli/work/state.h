@@ -29,7 +29,7 @@ struct recall {
 struct work {
     struct client *client;
     const char *name; // of the session
-    char *const *pattern;
+    struct recipe recipe;
     char *label;
     int64_t timeout, lease, patience;
     struct slot *slots;
@@ -50,6 +50,7 @@ struct work {
 
     // For the progress and the summary.
     uint64_t told[RESULT_STATUS_COUNT];
+    json_t *failed_ids; // of the trials that failed before this worker had a result
     uint64_t evaluations;
     double best_value;
     // With several objectives, only the status has the front and the best.
@@ -86,6 +87,10 @@ void progress_advance(struct work *work);
 void tells_queue(struct slot *slot, struct result result);
 // Kills what still runs, and prints the results that the daemon has not acknowledged.
 void tells_abandon(struct work *work);
+
+// refund.c
+// Returns whether the session has stopped with failures of this worker and no result at all.
+bool refund_if_fruitless(struct work *work, const struct options *options);
 
 // progress.c
 void progress_start(struct work *work);

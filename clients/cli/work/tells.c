@@ -24,6 +24,11 @@ void tells_queue(struct slot *slot, struct result result) {
     }
 }
 
+static void take_result(const struct work *work, struct slot *slot) {
+    tells_queue(slot, result_of(&slot->program, work->spec));
+    program_free(&slot->program, slot->result.status == RESULT_FAILED);
+}
+
 static void send_tell(struct work *work, struct slot *slot) {
     struct buffer *body = &slot->tell.body;
     request_draw_key(&slot->tell);
@@ -38,6 +43,9 @@ static void send_tell(struct work *work, struct slot *slot) {
     }
     if (slot->result.constraints) {
         document_emit(body, "constraints", slot->result.constraints);
+    }
+    if (json_object_size(slot->result.metrics) > 0) {
+        document_emit(body, "metrics", slot->result.metrics);
     }
     if (slot->result.note) {
         emit_text(body, "note", slot->result.note);
@@ -78,6 +86,9 @@ static void note_acknowledged(struct work *work, const struct slot *slot) {
     const json_t *best = json_object_get(reply, "best_value");
     uint64_t evaluations = document_count(reply, "evaluations");
     work->told[slot->result.status]++;
+    if (slot->result.status == RESULT_FAILED && work->told[RESULT_COMPLETED] == 0) {
+        json_array_append_new(work->failed_ids, json_integer((json_int_t)slot->id));
+    }
     // Replies overtake each other.
     if (evaluations >= work->evaluations) {
         work->evaluations = evaluations;
@@ -113,7 +124,7 @@ void tells_advance(struct work *work) {
     size_t under_way = 0;
     for (struct slot *slot = work->slots; slot < work->slots + work->jobs; slot++) {
         if (slot->phase == SLOT_RUNNING && program_advance(&slot->program)) {
-            tells_queue(slot, result_of(&slot->program, work->spec));
+            take_result(work, slot);
         } else if (slot->phase == SLOT_RUNNING) {
             work_wake_by(work, slot->program.deadline);
         } else if (work_follow(work, &slot->tell)) {
@@ -138,7 +149,7 @@ void tells_abandon(struct work *work) {
     for (struct slot *slot = work->slots; slot < work->slots + work->jobs; slot++) {
         if (slot->phase == SLOT_RUNNING) {
             program_kill(&slot->program);
-            tells_queue(slot, result_of(&slot->program, work->spec));
+            take_result(work, slot);
         }
         if (slot->phase == SLOT_TELLING) {
             stranded += slot->result.status == RESULT_SKIPPED;

@@ -122,14 +122,13 @@ enum exit_status command_work(struct client *client, const struct options *optio
     struct work work = {
         .client = client,
         .name = options->words[1],
-        .pattern = options->words + 2,
         .timeout = options_duration(options, OPTION_TIMEOUT, 0),
         .lease = options_duration(options, OPTION_LEASE, DEFAULT_LEASE),
         .patience = options_duration(options, OPTION_RETRY, DEFAULT_PATIENCE),
         .jobs = options->text[OPTION_JOBS] ? (size_t)options->number[OPTION_JOBS] : 1,
         .leave_at = NEVER,
     };
-    if (!check_program(work.pattern[0])) {
+    if (!check_program(options->words[2])) {
         return EXIT_CANNOT_START;
     }
     if (!allow_files(work.jobs)) {
@@ -140,12 +139,21 @@ enum exit_status command_work(struct client *client, const struct options *optio
         console_say("Cannot watch for signals: %s.", strerror(errno));
         return EXIT_FAILED;
     }
+    if (!recipe_read(&work.recipe, options)) {
+        recipe_free(&work.recipe);
+        close(signals);
+        return EXIT_USAGE;
+    }
+    work.failed_ids = must(json_array());
     work.label = choose_label(options->text[OPTION_WORKER]);
     work.slots = must(calloc(work.jobs, sizeof *work.slots));
     progress_start(&work);
     run(&work, signals);
     tells_abandon(&work);
     progress_finish(&work, options->text[OPTION_JSON]);
+    if (refund_if_fruitless(&work, options)) {
+        work.outcome = EXIT_FAILED;
+    }
 
     request_end(&work.spec_request);
     request_end(&work.ask);
@@ -153,6 +161,8 @@ enum exit_status command_work(struct client *client, const struct options *optio
     request_end(&work.heartbeat);
     json_decref(work.spec);
     json_decref(work.stop);
+    json_decref(work.failed_ids);
+    recipe_free(&work.recipe);
     free(work.slots);
     free(work.label);
     free(work.uid);
