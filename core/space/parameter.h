@@ -31,6 +31,7 @@ struct parameter {
     struct choice *choices;
     size_t choice_count;      // with the dropped ones
     bool has_changed_choices; // since the first spec
+    bool has_float_choices;   // only kept, for clients to which 1.0 is not 1
 
     double first_initial; // before any change of bounds moved it
 

@@ -171,10 +171,11 @@ static bool refuse_fields(const struct field *item, const char *const *names,
 }
 
 static bool read_nominal(const struct field *item, struct parameter *parameter) {
-    static const char *const numeric_fields[] = {"choices", "min",    "max", "step",
-                                                 "scale",   "sigma0", NULL};
+    static const char *const numeric_fields[] = {"choices", "floats", "min",    "max",
+                                                 "step",    "scale",  "sigma0", NULL};
     bool has_choices = parameter->type == PARAMETER_CATEGORICAL;
-    if (!refuse_fields(item, numeric_fields + has_choices, parameter) ||
+    if (!refuse_fields(item, numeric_fields + (has_choices ? 2 : 0), parameter) ||
+        !field_boolean(MEMBER(item, "floats"), &parameter->has_float_choices) ||
         (has_choices && !parameter_read_choices(MEMBER(item, "choices"), parameter))) {
         return false;
     }
@@ -213,7 +214,7 @@ bool parameter_check_grid(const struct field *blamed, const struct parameter *pa
 static bool read_numeric(const struct field *item, struct parameter *parameter) {
     static const char *const scales[] = {"linear", "log", NULL};
     int scale = 0;
-    if (!refuse_fields(item, (const char *[]){"choices", NULL}, parameter) ||
+    if (!refuse_fields(item, (const char *[]){"choices", "floats", NULL}, parameter) ||
         !field_choice(MEMBER(item, "scale"), scales, &scale)) {
         return false;
     }
@@ -233,7 +234,7 @@ static bool read_numeric(const struct field *item, struct parameter *parameter) 
 
 bool parameter_read(const struct field *item, json_t *taken, struct parameter *parameter) {
     static const char *const known[] = {"name", "min",  "max",  "initial", "sigma0", "scale",
-                                        "unit", "step", "type", "choices", NULL};
+                                        "unit", "step", "type", "choices", "floats", NULL};
     int type = field_is_given(MEMBER(item, "choices")) ? PARAMETER_CATEGORICAL : PARAMETER_REAL;
     if (!field_object(item, known) ||
         !parameter_name_read(MEMBER(item, "name"), taken, &parameter->name) ||

@@ -69,6 +69,9 @@ static bool has_same_entries(const json_t *a, const json_t *b) {
 
 // A change of choices does not keep the order in which they were given.
 static bool compare_item_field(const struct field *given, struct versions at) {
+    if (strcmp(given->key, "floats") == 0) {
+        return true; // a hint for clients, which makes no other search
+    }
     bool are_new_choices = strcmp(given->key, "choices") == 0 && !is_same(at.first, at.current);
     return (are_new_choices && has_same_entries(at.wanted, at.current)) || compare_value(given, at);
 }

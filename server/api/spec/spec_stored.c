@@ -55,6 +55,7 @@ static bool read_choices(const json_t *item, struct parameter *parameter, struct
     const json_t *list = json_object_get(item, "choices");
     const json_t *initial = json_object_get(item, "initial");
     size_t count = json_array_size(list);
+    parameter->has_float_choices = json_is_true(json_object_get(item, "floats"));
     if (!(parameter->choices = calloc(count + 1, sizeof *parameter->choices))) {
         return FAIL_NO_MEMORY(fault);
     }

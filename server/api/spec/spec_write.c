@@ -40,6 +40,9 @@ static void write_nominal(struct buffer *out, const struct parameter *parameter)
         }
         emit_end_list(out);
     }
+    if (parameter->has_float_choices) {
+        emit_boolean(out, "floats", true);
+    }
     if (!isnan(parameter->initial)) {
         setting_write_value(out, "initial", parameter, parameter->initial);
     }

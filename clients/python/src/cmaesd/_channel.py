@@ -7,13 +7,14 @@ import re
 import socket
 import time
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import quote, urlencode
 
 from ._errors import ConflictError, Error, InvalidError
 from ._objectives import Objectives
 from ._records import Json, Status, Trial
+from ._settings import Settings
 from ._transport import Request, Transport, encode, log
 
 SESSIONS = "/v1/sessions"
@@ -67,6 +68,7 @@ class Channel:
     uid: str
     label: str | None
     objectives: Objectives | None = None  # if there are several
+    settings: Settings = field(default_factory=Settings)
 
     @property
     def path(self) -> str:
@@ -76,8 +78,13 @@ class Channel:
     def worker(self) -> str:
         return f"{socket.gethostname()}:{os.getpid()}" if self.label is None else self.label
 
+    def send(self, request: Request) -> Json:
+        reply = self.transport.send(request)
+        self.settings.restore(reply)
+        return reply
+
     def get(self, route: str = "", **query: Any) -> Json:
-        return self.transport.send(Request("GET", with_query(self.path + route, query)))
+        return self.send(Request("GET", with_query(self.path + route, query)))
 
     def status(self) -> Status:
         return Status(self.get("/status"))
@@ -92,10 +99,13 @@ class Channel:
         self, count: int | str, lease: float | None, wait: float = 0, **steering: Any
     ) -> Request:
         body = given(count=count, lease=lease, wait=wait or None, worker=self.worker, uid=self.uid)
-        return Request.once(f"{self.path}/ask", {**body, **given(**steering)}, wait)
+        return Request.once(
+            f"{self.path}/ask", {**body, **self.settings.sent(given(**steering))}, wait
+        )
 
     def telling(self, results: list[Json], count: int = 0, lease: float | None = None) -> Request:
         """A tell, and in the same round trip an ask for `count` trials."""
+        results = [self.settings.sent(result) for result in results]
         ask = given(count=count, lease=lease, worker=self.worker) if count else None
         return Request.once(f"{self.path}/tell", given(results=results, ask=ask, uid=self.uid))
 
@@ -108,7 +118,7 @@ class Channel:
         while True:
             sent_at = time.monotonic()
             try:
-                reply = self.transport.send(request)
+                reply = self.send(request)
             except KeyboardInterrupt:
                 if not request.wait:
                     self.give_back(self.recover(request), "Interrupted.")

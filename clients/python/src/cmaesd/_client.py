@@ -1,18 +1,23 @@
 """The daemon as a whole."""
 
 import builtins
+import math
 import os
 from collections.abc import Mapping
 from typing import Any
 
 from ._channel import SESSIONS, Channel, pages, session_path
-from ._errors import ConflictError
+from ._errors import ConflictError, InvalidError
 from ._objectives import Objectives
 from ._records import Json, Summary
 from ._session import Session
+from ._settings import Settings, sent_spec
 from ._transport import Request, Transport, encode
 
 DEFAULT_URL = "http://127.0.0.1:8420"
+_RETRY_SECONDS = 600
+# Enough for a daemon that was started in the background a moment ago.
+_STARTING_SECONDS = 2
 
 
 class Client:
@@ -22,6 +27,9 @@ class Client:
     that are asked for, by default HOST:PID. A request that has no answer within `timeout` seconds,
     or a passing error, is repeated for `retry_for` seconds. `ca_file` holds the certificates to
     trust in place of the system's.
+
+    `retry_for` is 600 by default. But with neither it nor an address given, the client does not
+    wait for a daemon that has never answered it.
     """
 
     def __init__(
@@ -31,13 +39,17 @@ class Client:
         *,
         worker: str | None = None,
         timeout: float = 60,
-        retry_for: float = 600,
+        retry_for: float | None = None,
         ca_file: str | os.PathLike[str] | None = None,
     ) -> None:
-        url = url or os.environ.get("CMAESD_URL") or DEFAULT_URL
+        url = url or os.environ.get("CMAESD_URL")
+        await_start = math.inf if url or retry_for is not None else _STARTING_SECONDS
+        retry_for = _RETRY_SECONDS if retry_for is None else retry_for
         token = os.environ.get("CMAESD_TOKEN", "") if token is None else token
         ca_path = os.fspath(ca_file) if ca_file else None
-        self._transport = Transport(url, token.strip(), timeout, retry_for, ca_path)
+        self._transport = Transport(
+            url or DEFAULT_URL, token.strip(), timeout, retry_for, ca_path, await_start
+        )
         self._worker = worker
 
     @property
@@ -52,11 +64,23 @@ class Client:
         """
         path, body = session_path(name), {**(spec or {}), **fields}
         try:
+            self._put(path, sent_spec(body))
+        except (ConflictError, InvalidError) as refusal:
+            # An older daemon, or a session that an older client made, has the choices untyped.
+            if not (refusal.field or "").endswith(("/choices", "/floats")):
+                raise
+            try:
+                self._put(path, body)
+            except InvalidError:
+                raise refusal from None
+        return self.open(name)
+
+    def _put(self, path: str, body: Json) -> None:
+        try:
             self._transport.send(Request("PUT", path, encode(body)))
         except ConflictError as conflict:
             if conflict.field != "/stop/max_evaluations" or not self._raise_budget(path, body):
                 raise
-        return self.open(name)
 
     def _raise_budget(self, path: str, spec: Json) -> bool:
         send, stop = self._transport.send, spec.get("stop") or {}
@@ -73,8 +97,12 @@ class Client:
         """An existing session."""
         path, send = session_path(name), self._transport.send
         status = send(Request("GET", f"{path}/status"))
-        objectives = Objectives(send(Request("GET", path))) if "front" in status else None
-        return Session(Channel(self._transport, name, status["uid"], self._worker, objectives))
+        spec = send(Request("GET", path))
+        objectives = Objectives(spec) if "front" in status else None
+        settings = Settings(spec.get("parameters", ()))
+        return Session(
+            Channel(self._transport, name, status["uid"], self._worker, objectives, settings)
+        )
 
     def list(self) -> builtins.list[Summary]:
         """All sessions, by name."""

@@ -42,7 +42,7 @@ class Poll:
 
     def _send(self, request: Request) -> None:
         try:
-            self.reply.set_result(self._channel.transport.send(request))
+            self.reply.set_result(self._channel.send(request))
         except Exception as error:
             self.reply.set_exception(error)
         self._wake()
@@ -177,7 +177,7 @@ class Run:
         else:
             self._unanswered = channel.asking(wanted, lease)
         try:
-            reply = channel.transport.send(self._unanswered)
+            reply = channel.send(self._unanswered)
         except Exception as error:
             self._unanswered = None
             if not isinstance(error, ConflictError) or (at := culprit(error)) is None:

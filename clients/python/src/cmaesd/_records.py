@@ -7,6 +7,8 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
+from ._advice import in_python_terms
+
 if TYPE_CHECKING:
     import numpy
     import numpy.typing
@@ -60,7 +62,7 @@ class _ObjectiveField(_Field[T]):
 
 
 class Record:
-    """`raw` is the JSON as it came, with any member that has no attribute here."""
+    """`raw` is the JSON with typed settings, and any member that has no attribute here."""
 
     def __init__(self, raw: Json) -> None:
         self.raw = raw
@@ -91,7 +93,7 @@ class Point(Record):
 
     @property
     def params(self) -> dict[str, Any]:
-        """A new dict of numbers, strings and booleans."""
+        """A new dict. Each choice is as it was written, and a real is a float."""
         if "params" not in self.raw:
             raise AttributeError("This session has no named parameters: use x.")
         return dict(self.raw["params"])
@@ -132,7 +134,7 @@ class Notice(Record):
     """A stop reason, a warning, the outlook, or how far to trust the model."""
 
     code = _Field[str]()
-    detail = _Field[str]()
+    detail = _Field[str](in_python_terms)
 
 
 def _notices(items: list[Json]) -> list[Notice]:
@@ -289,7 +291,7 @@ class Prediction(Estimate):
 class ProfilePoint(Estimate):
     """The true value expected with one parameter at `setting`, and the others as recommended."""
 
-    setting = _Field[float | str | bool]()
+    setting = _Field[Any]()
 
 
 class Suspect(Record):

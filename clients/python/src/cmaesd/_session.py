@@ -11,6 +11,7 @@ from typing import Any, Literal, SupportsFloat, SupportsIndex
 from ._allowance import Allowance
 from ._channel import MOST_NUMBERS, Channel, given, pages, with_query
 from ._errors import ConflictError
+from ._frame import data_frame
 from ._leases import Leases
 from ._optimize import Run
 from ._records import (
@@ -80,7 +81,7 @@ class Session:
 
     def spec(self) -> dict[str, Any]:
         """The current spec, with its defaults filled in."""
-        return self._channel.get()
+        return self._channel.settings.typed_spec(self._channel.get())
 
     def status(self) -> Status:
         return self._channel.status()
@@ -97,12 +98,13 @@ class Session:
         """The same for any number of settings, such as the rows of an array."""
         plain = map(_plain_setting, settings)
         points = [{"params" if isinstance(point, dict) else "x": point} for point in plain]
+        points = [self._channel.settings.sent(point) for point in points]
         rows = []
         for start in range(0, len(points), _MOST_PREDICTIONS):
             body = encode({"points": points[start : start + _MOST_PREDICTIONS], "uid": self.uid})
             # It only reads, so it has no key: the daemon would store the reply under one.
             request = Request("POST", f"{self._channel.path}/predict", body)
-            rows += self._channel.transport.send(request)["predictions"]
+            rows += self._channel.send(request)["predictions"]
         return [Prediction(row) for row in rows]
 
     def front(self) -> Front:
@@ -156,17 +158,26 @@ class Session:
         """The recorded trials by id, read a page at a time. It hands none out."""
         query = {"status": status, "after": after, "limit": self._page_rows()}
         for row in pages(self._channel.transport, f"{self._channel.path}/trials", "trials", query):
+            self._channel.settings.restore(row)
             yield Trial(row, self.uid)
+
+    def to_pandas(self, status: str | None = None) -> Any:
+        """The trials as a DataFrame by id, with a column for each setting, result and metric."""
+        objectives = self._channel.objectives
+        results = objectives.names if objectives else ["value"]
+        return data_frame(self.trials(status), results, self._channel.settings.categories)
 
     def patch(self, **fields: Any) -> dict[str, Any]:
         """Changes `stop`, `description`, bounds or choices, and returns the spec. None removes."""
-        return self._channel.transport.send(Request("PATCH", self._channel.path, encode(fields)))
+        settings = self._channel.settings
+        request = Request("PATCH", self._channel.path, encode(settings.sent_patch(fields)))
+        return settings.typed_spec(self._channel.send(request))
 
     def restart(self, *, from_: str | None = None, **fields: Any) -> Status:
         """Starts a new run. It takes `from_`, `population`, `sigma0`, `x0`, `params` and `stop`."""
-        body = {**given(**{"from": from_}), **fields, "uid": self.uid}
+        body = {**given(**{"from": from_}), **self._channel.settings.sent(fields), "uid": self.uid}
         request = Request.once(f"{self._channel.path}/restart", body)
-        return Status(self._channel.transport.send(request))
+        return Status(self._channel.send(request))
 
     def ask(
         self,
@@ -265,7 +276,7 @@ class Session:
             "uid": self.uid,
         }
         request = Request.upload(with_query(f"{self._channel.path}/tell", query), content)
-        send = self._channel.transport.send
+        send = self._channel.send
         return SheetReceipt(send(request) if dry_run else self._send_results(request).raw)
 
     def download(
@@ -289,13 +300,15 @@ class Session:
         If the trial that comes back has `learned`, `relearn` undoes the effect of the old result.
         """
         path = f"{self._channel.path}/trials/{self._id(trial)}"
-        request = Request("PATCH", path, encode({**fields, "uid": self.uid}))
-        return Trial(self._channel.transport.send(request), self.uid)
+        request = Request(
+            "PATCH", path, encode({**self._channel.settings.sent(fields), "uid": self.uid})
+        )
+        return Trial(self._channel.send(request), self.uid)
 
     def relearn(self) -> Status:
         """Undoes what the search learned from results that were corrected since."""
         request = Request.once(f"{self._channel.path}/relearn", {"uid": self.uid})
-        return Status(self._channel.transport.send(request))
+        return Status(self._channel.send(request))
 
     def heartbeat(
         self, trials: Iterable[TrialOrId], *, lease: float | None = None
@@ -379,7 +392,7 @@ class Session:
         return max(1, min(_PAGE_ROWS, MOST_NUMBERS // self.status().dimension))
 
     def _send_results(self, request: Request) -> Receipt:
-        receipt = Receipt(self._channel.transport.send(request))
+        receipt = Receipt(self._channel.send(request))
         self._untold.difference_update([row["id"] for row in receipt.results])
         return receipt
 

@@ -13,6 +13,7 @@ from typing import Any, SupportsFloat, TypeVar
 
 import urllib3
 
+from ._advice import in_python_terms
 from ._errors import (
     AccessError,
     ConflictError,
@@ -30,6 +31,10 @@ log = logging.getLogger("cmaesd")
 _FIRST_PAUSE = 0.05
 _LONGEST_PAUSE = 5.0
 _IDLE_CONNECTIONS = 64
+_HOW_TO_START = (
+    "Start a daemon with the command `cmaesd`, or use cmaesd.minimize or cmaesd.local, which need"
+    " none. Client(url, retry_for=seconds) says where it is and how long to wait for it."
+)
 _ERRORS: dict[int, type[Error]] = {
     400: InvalidError,
     401: AccessError,
@@ -87,7 +92,13 @@ class Transport:
     """Safe to share between threads, to inherit through a fork, and to pickle."""
 
     def __init__(
-        self, url: str, token: str | None, timeout: float, retry_for: float, ca_file: str | None
+        self,
+        url: str,
+        token: str | None,
+        timeout: float,
+        retry_for: float,
+        ca_file: str | None,
+        await_start: float,
     ) -> None:
         self.url = (url if "://" in url else f"http://{url}").rstrip("/")
         parts = urllib3.util.parse_url(self.url)
@@ -99,6 +110,8 @@ class Transport:
             raise ValueError("A token has printable ASCII characters only.")
         self.timeout = timeout
         self.retry_for = retry_for
+        self._await_start = await_start  # how long to retry until the first answer
+        self._has_answered = False
         self._token = token
         self._ca_file = ca_file
         self._pools: dict[int, urllib3.PoolManager] = {}
@@ -141,6 +154,7 @@ class Transport:
             advised = 0.0
             try:
                 response = self._exchange(request, timeout)
+                self._has_answered = True
                 advised = _retry_after(response)
                 return read(response)
             except NotFoundError as error:
@@ -150,6 +164,8 @@ class Transport:
                 raise
             except UnavailableError as error:
                 now = time.monotonic()
+                if not self._has_answered:
+                    retry_for = min(retry_for, self._await_start)
                 deadline = now + retry_for if deadline is None else deadline
                 if now >= deadline:
                     raise
@@ -190,7 +206,25 @@ class Transport:
             if _is_lasting_tls_failure(error):
                 raise Error(f"TLS with {self.url} failed: {error}.", "tls_failed") from error
             detail = f"No answer from {self.url}: {error.__cause__ or error}."
+            if not self._has_answered:
+                if isinstance(error.__cause__, ConnectionRefusedError):
+                    raise UnavailableError(f"{detail} {_HOW_TO_START}", "unreachable") from None
+                if self._speaks_plain_http():
+                    detail = f"{self.url} does not speak TLS. Begin the URL with http://."
+                    raise Error(detail, "tls_failed") from None
             raise UnavailableError(detail, "unreachable") from error
+
+    def _speaks_plain_http(self) -> bool:
+        """A plain port hangs up on a handshake, as a proxy in trouble may. No token goes here."""
+        if not self.url.startswith("https://"):
+            return False
+        url = f"http://{self.url.removeprefix('https://')}/healthz"
+        if urllib3.util.parse_url(url).port is None:
+            return False  # that would be another port
+        try:
+            return self._pool().request("GET", url, retries=False, timeout=2).status == 200
+        except (urllib3.exceptions.HTTPError, OSError):
+            return False
 
     def _read(self, response: urllib3.BaseHTTPResponse) -> Json:
         if response.status == 204:
@@ -204,7 +238,9 @@ class Transport:
         body = _object_in(response) or {}
         kind = _ERRORS.get(status, Error)
         if "code" in body and "detail" in body:
-            return kind(body["detail"], body["code"], body.get("field"), status, body)
+            return kind(
+                in_python_terms(body["detail"]), body["code"], body.get("field"), status, body
+            )
         detail = f"{self.url} answered {status}, and not in the way of cmaesd."
         return kind(detail, "bad_reply", None, status)
 
