@@ -29,6 +29,8 @@ static const char help[] =
     "  tell NAME ID VALUE...    report a number, failed or skipped; for several\n"
     "                           objectives 81 3.2 or yield=81 cost=3.2, nan if missing\n"
     "      --note TEXT  --constraints G1,G2,...|NAME=READING,...  --uid UID\n"
+    "  correct NAME ID VALUE... change a result, or some objectives as cost=3.2\n"
+    "      --note TEXT  --constraints G1,G2,...|NAME=READING,...\n"
     "  restart NAME             start a new run, keeping the trials and the best\n"
     "      --population N  --sigma0 SIZE  --from WHERE  --start JSON  --stop JSON\n"
     "  budget NAME TOTAL|+MORE  set how many evaluations the session may have\n"
@@ -80,6 +82,8 @@ static const struct command {
          OPTION_BIT(LEASE) | OPTION_BIT(WORKER)},
     {"tell", command_tell, " NAME ID VALUE...", 3,
      OPTION_BIT(NOTE) | OPTION_BIT(CONSTRAINTS) | OPTION_BIT(UID)},
+    {"correct", command_correct, " NAME ID VALUE...", 3,
+     OPTION_BIT(NOTE) | OPTION_BIT(CONSTRAINTS)},
     {"restart", command_restart, " NAME", 1,
      OPTION_BIT(POPULATION) | OPTION_BIT(SIGMA0) | OPTION_BIT(FROM) | OPTION_BIT(START) |
          OPTION_BIT(STOP)},
@@ -115,7 +119,7 @@ static bool check_name(const char *name) {
 static bool check_operands(const struct command *command, const struct options *options) {
     size_t words = 1 + command->operands;
     bool takes_more = command->run == command_model || command->run == command_predict ||
-                      command->run == command_tell;
+                      command->run == command_tell || command->run == command_correct;
     bool fits = command->run == command_work
                     ? options->words_before_dashes == words && options->word_count > words
                     : options->word_count == words || (takes_more && options->word_count > words);

@@ -210,3 +210,14 @@ def test_model_and_predict_show_each_objective(cli, client):
     assert {name: float(number) for name, number in estimates} == pytest.approx(
         {"yield": 70, "cost": 25}, abs=0.5
     )
+
+
+def test_correct_changes_one_objective_and_keeps_the_other(cli, client):
+    session = budget(client, 1, objectives=OBJECTIVES)
+    cli.work("echo 81 3.2").expect()
+    cli("correct", "s", 1, "cost=2.3", "--note", "swapped")
+    cli("correct", "s", 1, "price=1", status=2)
+    trial = session.get("/trials/1")
+    assert (trial["objectives"], trial["note"]) == ({"yield": 81, "cost": 2.3}, "swapped")
+    cli("correct", "s", 1, "skipped")
+    assert session.get("/trials/1")["status"] == "skipped"

@@ -17,5 +17,6 @@ enum exit_status command_prefer(struct client *client, const struct options *opt
 enum exit_status command_restart(struct client *client, const struct options *options);
 enum exit_status command_ask(struct client *client, const struct options *options);
 enum exit_status command_tell(struct client *client, const struct options *options);
+enum exit_status command_correct(struct client *client, const struct options *options);
 enum exit_status command_trials(struct client *client, const struct options *options);
 enum exit_status command_work(struct client *client, const struct options *options);

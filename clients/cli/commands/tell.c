@@ -1,4 +1,4 @@
-// Telling a result.
+// Telling a result, and correcting one.
 #include "clients/cli/commands/call.h"
 #include "clients/cli/constraints.h"
 #include "clients/cli/memory.h"
@@ -40,13 +40,10 @@ static void show_told(const struct options *options, const struct request *reque
     call_say_stop_reasons(request->reply);
 }
 
-static bool emit_id(struct buffer *body, const char *text) {
+static bool check_id(const char *text) {
     size_t digits = strspn(text, "0123456789");
-    if (digits == 0 || text[digits]) {
-        return COMPLAIN("A trial's ID is a whole number, not \"%s\".", text);
-    }
-    emit_count(body, "id", strtoull(text, NULL, 10));
-    return true;
+    return (digits > 0 && !text[digits]) ||
+           COMPLAIN("A trial's ID is a whole number, not \"%s\".", text);
 }
 
 static void emit_value(struct buffer *body, const char *text) {
@@ -126,7 +123,8 @@ static bool emit_constraints(struct buffer *body, const char *text) {
 static enum exit_status write_result(struct client *client, const struct options *options,
                                      struct buffer *body) {
     emit_object(body, NULL);
-    if (!emit_id(body, options->words[2]) ||
+    emit_count(body, "id", strtoull(options->words[2], NULL, 10));
+    if (!check_id(options->words[2]) ||
         !emit_constraints(body, options->text[OPTION_CONSTRAINTS])) {
         return EXIT_USAGE;
     }
@@ -169,4 +167,48 @@ enum exit_status command_tell(struct client *client, const struct options *optio
     }
     request_end(&request);
     return outcome;
+}
+
+// Unlike a tell, it may name only some of the objectives.
+static enum exit_status write_correction(struct client *client, const struct options *options,
+                                         struct buffer *body) {
+    char *text = join_values(options);
+    json_t *readings = readings_parse(text);
+    free(text);
+    enum exit_status outcome = EXIT_OK;
+    emit_object(body, NULL);
+    if (!check_id(options->words[2]) ||
+        !emit_constraints(body, options->text[OPTION_CONSTRAINTS])) {
+        outcome = EXIT_USAGE;
+    } else if (is_one_value(options)) {
+        emit_value(body, options->words[FIRST_VALUE]);
+    } else if (json_is_object(readings)) {
+        document_emit(body, "objectives", readings);
+    } else {
+        outcome = emit_objectives(client, options, body);
+    }
+    call_emit_text(body, "note", options, OPTION_NOTE);
+    emit_end_object(body);
+    json_decref(readings);
+    return outcome;
+}
+
+static void show_corrected(const struct options *options, const struct request *request) {
+    printf("Corrected trial %s.%s\n", options->words[2],
+           json_is_true(json_object_get(request->reply, "learned"))
+               ? " The search may have learned from the old result; see cmaes status."
+               : "");
+}
+
+enum exit_status command_correct(struct client *client, const struct options *options) {
+    struct request request = {.method = "PATCH"};
+    enum exit_status outcome = write_correction(client, options, &request.body);
+    if (outcome != EXIT_OK) {
+        request_end(&request);
+        return outcome;
+    }
+    char *route = must_format("/trials/%s", options->words[2]);
+    call_perform(client, options, route, &request);
+    free(route);
+    return call_report(options, &request, show_corrected);
 }
