@@ -40,6 +40,8 @@ const struct route routes[] = {
     {"POST", SESSION "/relearn", ROLE_ADMIN, SCOPE_SESSION, INPUT_FIELDS, handle_relearn},
     {"GET", SESSION "/history", ROLE_VIEWER, SCOPE_SESSION, INPUT_QUERY, handle_history},
     {"GET", SESSION "/distribution", ROLE_VIEWER, SCOPE_SESSION, INPUT_NONE, handle_distribution},
+    {"GET", SESSION "/export", ROLE_VIEWER, SCOPE_SESSION, INPUT_NONE, handle_export_session},
+    {"POST", SESSION "/import", ROLE_ADMIN, SCOPE_NAME, INPUT_DOCUMENT, handle_import_session},
     {0},
 };
 
@@ -92,7 +94,8 @@ static bool read_name(struct segment segment, struct route_match *match, struct 
         memcpy(match->name, name, strlen(name) + 1);
         return true;
     }
-    bool creating = strcmp(match->route->method, "PUT") == 0;
+    bool creating =
+        strcmp(match->route->method, "PUT") == 0 || match->route->handle == handle_import_session;
     return FAIL(fault, creating ? FAULT_INVALID : FAULT_NOT_FOUND, "invalid_name",
                 "A session's name is 1 to 64 letters, digits, dots, dashes and underscores, and "
                 "starts with a letter or a digit.");

@@ -51,8 +51,10 @@ const struct session_identity *entry_identity(const struct entry *entry) {
     return &entry->stored.identity;
 }
 
-static bool check_key(int64_t key, struct fault *fault) {
-    return key < STORE_SESSION_KEYS ||
+bool entry_draw_identity(struct entry *entry, int64_t *key, char *uid, struct fault *fault) {
+    *key = ++entry->stored.shared->last_key;
+    snprintf(uid, SESSION_UID_SIZE, "%016" PRIx64 "%016" PRIx64, entropy_draw(), entropy_draw());
+    return *key < STORE_SESSION_KEYS ||
            FAIL(fault, FAULT_EXHAUSTED, "file_limit",
                 "This file has had as many sessions as it can number. Create new ones in another, "
                 "with --db.");
@@ -60,8 +62,8 @@ static bool check_key(int64_t key, struct fault *fault) {
 
 bool entry_create(struct entry *entry, struct spec *spec, const char *text, struct fault *fault) {
     struct stored_session *stored = &entry->stored;
-    int64_t key = ++stored->shared->last_key;
-    if (!check_key(key, fault) ||
+    int64_t key;
+    if (!entry_draw_identity(entry, &key, stored->identity.uid, fault) ||
         !budget_reserve(&stored->memory,
                         spec_memory(spec, (size_t)spec->options[METHOD_OPTION_POPULATION], 0),
                         fault)) {
@@ -76,8 +78,6 @@ bool entry_create(struct entry *entry, struct spec *spec, const char *text, stru
     stored->key = key;
     identity->created_at = stored->now;
     identity->updated_at = stored->now;
-    snprintf(identity->uid, sizeof identity->uid, "%016" PRIx64 "%016" PRIx64, entropy_draw(),
-             entropy_draw());
     struct session_record record = {stored->key, identity->name, identity->uid, text, stored->now};
     store_add_session(stored->batch, &record);
     LOG_INFO("session %s: created", identity->name);

@@ -20,6 +20,8 @@ struct session *entry_session(struct entry *entry, struct fault *fault);
 struct session *entry_record(struct entry *entry, struct fault *fault);
 const struct session_identity *entry_identity(const struct entry *entry);
 
+// The key and the uid for a new session. Fails if the file has no key left.
+bool entry_draw_identity(struct entry *entry, int64_t *key, char *uid, struct fault *fault);
 // Takes over what the spec holds, also on failure. `text` is the spec as the parser reads it.
 bool entry_create(struct entry *entry, struct spec *spec, const char *text, struct fault *fault);
 bool entry_delete(struct entry *entry, struct fault *fault);

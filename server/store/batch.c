@@ -38,6 +38,11 @@ void batch_text(struct store_batch *batch, const char *text) {
     buffer_append(&batch->statements, text, size);
 }
 
+void batch_sized_text(struct store_batch *batch, const void *text, size_t size) {
+    add_argument(batch, (struct argument){SQLITE_TEXT, .size = size});
+    buffer_append(&batch->statements, text, size);
+}
+
 void batch_bytes(struct store_batch *batch, const void *data, size_t size) {
     add_argument(batch, (struct argument){SQLITE_BLOB, .size = size});
     buffer_append(&batch->statements, data, size);

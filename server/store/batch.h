@@ -13,6 +13,7 @@ void batch_null(struct store_batch *batch);
 void batch_integer(struct store_batch *batch, int64_t value);
 void batch_real(struct store_batch *batch, double value);     // NaN is NULL
 void batch_text(struct store_batch *batch, const char *text); // or NULL
+void batch_sized_text(struct store_batch *batch, const void *text, size_t size);
 void batch_bytes(struct store_batch *batch, const void *data, size_t size);
 // The blob's content is appended to batch->statements between these two.
 size_t batch_begin_blob(struct store_batch *batch, enum blob_layout layout);

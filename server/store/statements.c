@@ -19,6 +19,13 @@ enum { BUSY_TIMEOUT_MS = 5000 };
     "(SELECT name, last_seen FROM workers WHERE session = ? ORDER BY last_seen DESC, name LIMIT "  \
     "?)"
 #define TRIAL_PAGE AFTER_KEY " AND id % ?5 = 0 ORDER BY key LIMIT ?3"
+// The columns of an export, in the order of packed_rows.c.
+#define WHOLE_TRIAL                                                                                \
+    "generation, status, value, asked_at, told_at, note, worker, rank, feasible, repeat_of, "      \
+    "replicates, metrics, corrections, origin, draw, copy, constraints, used, point, details"
+#define WHOLE_GENERATION                                                                           \
+    "restarts, evaluations, best, median, worst, sigma, axis_ratio, best_so_far, vectors"
+#define OF_SESSION "WHERE key BETWEEN ?1 << 36 AND (?1 << 36) + 0xfffffffff ORDER BY key"
 
 static const char *const sql[SQL_COUNT] = {
     [SQL_BEGIN] = "BEGIN IMMEDIATE",
@@ -85,6 +92,27 @@ static const char *const sql[SQL_COUNT] = {
         SELECT_COLUMNS(RECEIPT_COLUMNS) "FROM receipts WHERE session = ? AND key = ? AND at >= ?",
     [SQL_LAST_RECEIPT_TIME] = "SELECT at FROM receipts ORDER BY rowid DESC LIMIT 1",
     [SQL_GENERATION] = SELECT_COLUMNS(GENERATION_COLUMNS) "FROM generations WHERE key = " KEY,
+    [SQL_EXPORT_TRIALS] = "SELECT id, " WHOLE_TRIAL " FROM trials " OF_SESSION,
+    [SQL_EXPORT_EVENTS] = "SELECT sequence, at, kind, trial, data FROM events " OF_SESSION,
+    [SQL_EXPORT_GENERATIONS] =
+        "SELECT generation, " WHOLE_GENERATION " FROM generations " OF_SESSION,
+    [SQL_EXPORT_SNAPSHOT] =
+        "SELECT sequence, at, slot, parts, state FROM snapshots WHERE session = ?",
+    [SQL_EXPORT_SNAPSHOT_PARTS] =
+        "SELECT slot, number, bytes FROM snapshot_parts JOIN snapshots USING (session, slot) "
+        "WHERE session = ? AND number < parts ORDER BY number",
+    [SQL_EXPORT_WORKERS] = "SELECT name, last_seen FROM workers WHERE session = ? ORDER BY name",
+    [SQL_IMPORT_TRIAL] = "REPLACE INTO trials (key, " WHOLE_TRIAL ") VALUES (" KEY
+                         ", ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+    [SQL_IMPORT_EVENT] =
+        "REPLACE INTO events (key, at, kind, trial, data) VALUES (" KEY ", ?, ?, ?, ?)",
+    [SQL_IMPORT_GENERATION] = "REPLACE INTO generations (key, " WHOLE_GENERATION ") VALUES (" KEY
+                              ", ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+    [SQL_IMPORT_SNAPSHOT] = "REPLACE INTO snapshots (session, sequence, at, slot, parts, state) "
+                            "VALUES (?, ?, ?, ?, ?, ?)",
+    [SQL_IMPORT_SNAPSHOT_PART] =
+        "REPLACE INTO snapshot_parts (session, slot, number, bytes) VALUES (?, ?, ?, ?)",
+    [SQL_IMPORT_METRIC_NAME] = "REPLACE INTO metric_names (session, name) VALUES (?, ?)",
 };
 
 int connection_open(const char *path, int flags, struct connection **connection) {

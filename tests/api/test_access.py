@@ -34,6 +34,8 @@ EXPECTED = {
     ("POST", SESSION + "/heartbeat"): (WORKERS, {"ids": [3], "lease": 3600}),
     ("POST", SESSION + "/restart"): (ADMINS, {}),
     ("POST", SESSION + "/relearn"): (ADMINS, {}),
+    ("GET", SESSION + "/export"): (READERS, None),
+    ("POST", SESSION + "/import"): (ADMINS, {}),
     ("GET", SESSION + "/status"): (READERS, None),
     ("GET", SESSION + "/model"): (READERS, None),
     ("POST", SESSION + "/predict"): (READERS, {"points": [{"x": [0, 0]}]}),
@@ -105,6 +107,9 @@ def test_every_route_against_every_kind_of_token(daemon, client):
                     session.tell([{"x": [i, i % 3], "value": i} for i in range(6)])
             in_scope = for_all if route == "/v1/backup" else for_this or "{name}" not in route
             path = route.format(name=session.name, id=1, file=file)
+            if route.endswith("/import"):
+                body = session.get("/export")
+                path = path.replace("/import", f"-{role}-{for_all}/import")
             before = session.status(), session.get(), session.all_trials()
             with contextlib.closing(daemon.client(token=secret)) as caller:
                 reply = caller.request(method, path, body)
@@ -112,7 +117,8 @@ def test_every_route_against_every_kind_of_token(daemon, client):
                 if method == "GET":
                     assert caller.request("HEAD", path).status == reply.status, what
             if role in roles and in_scope:
-                assert reply.status == (204 if method == "DELETE" else 200), what
+                success = 201 if route.endswith("/import") else 200
+                assert reply.status == (204 if method == "DELETE" else success), what
                 session = None if method == "DELETE" else session
                 continue
             refusal = (401, "unauthorized") if role == "nobody" else (403, "forbidden")

@@ -120,6 +120,7 @@ def test_a_tour_of_every_route_with_the_examples(client, spec):
     visit("PUT", session.path, visit("PUT", session.path, spec, 201).json)
     session.ask(8)
     read_everything(has_model=False)
+    visit("POST", "/v1/sessions/copy/import", session.get("/export"), 201)
     for method, route, schema in [
         ("POST", "/ask", "Ask"),
         ("POST", "/tell", "Tell"),

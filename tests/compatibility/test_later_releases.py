@@ -6,6 +6,7 @@ import subprocess
 
 import pytest
 
+from compatibility.exported import assert_exports_open
 from compatibility.fixtures import (
     FIXTURES,
     assert_goes_on,
@@ -49,6 +50,8 @@ def daemons(program, tmp_path):
         (tmp_path / fixture.stem).mkdir()
         with install(fixture, Daemon(tmp_path / fixture.stem, program=program)) as daemon:
             yield daemon, fixture
+    with Daemon(tmp_path, program=program) as daemon:
+        assert_exports_open(daemon.client())
 
 
 def carried_over(daemon):

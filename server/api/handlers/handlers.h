@@ -79,6 +79,8 @@ bool handle_history(struct context *context);
 bool handle_distribution(struct context *context);
 bool handle_correct(struct context *context);
 bool handle_relearn(struct context *context);
+bool handle_export_session(struct context *context);
+bool handle_import_session(struct context *context);
 bool handle_export(struct context *context);
 bool handle_export_workbook(struct context *context);
 // Runs in place of handle_export while the reply has more.
