@@ -39,6 +39,7 @@ from ._records import (
     Suspect,
     Trial,
 )
+from ._scipy import scipy_method
 from ._session import Session
 
 __version__ = "0.1.0"
@@ -77,4 +78,5 @@ __all__ = [
     "local",
     "maximize",
     "minimize",
+    "scipy_method",
 ]
