@@ -36,6 +36,10 @@ static const char help[] =
     "  budget NAME TOTAL|+MORE  set how many evaluations the session may have\n"
     "  trials NAME              show all trials\n"
     "      --status pending|completed|failed|skipped|expired\n"
+    "  sheet NAME FILE          save the trials as CSV or .xlsx; takes --status\n"
+    "  upload NAME FILE         tell the results in a CSV, .xlsx or .ods file\n"
+    "      --dry-run  --columns JSON  --cells JSON  --ids ignore|keep  --skip ROWS\n"
+    "      --sheet NAME  --decimal point|comma\n"
     "  delete NAME              delete a session and its trials\n"
     "  work NAME -- PROGRAM ARG...\n"
     "                           run a program on each trial until the session stops\n"
@@ -89,6 +93,10 @@ static const struct command {
          OPTION_BIT(STOP)},
     {"budget", command_budget, " NAME TOTAL|+MORE", 2, 0},
     {"trials", command_trials, " NAME", 1, OPTION_BIT(STATUS)},
+    {"sheet", command_sheet, " NAME FILE", 2, OPTION_BIT(STATUS)},
+    {"upload", command_upload, " NAME FILE", 2,
+     OPTION_BIT(DRY_RUN) | OPTION_BIT(COLUMNS) | OPTION_BIT(CELLS) | OPTION_BIT(IDS) |
+         OPTION_BIT(SKIP) | OPTION_BIT(SHEET) | OPTION_BIT(DECIMAL)},
     {"delete", command_delete, " NAME", 1, 0},
     {"work", command_work, " NAME [--jobs N] [--timeout SECONDS] -- PROGRAM ARG...", 1,
      OPTION_BIT(JOBS) | OPTION_BIT(TIMEOUT) | OPTION_BIT(LEASE) | OPTION_BIT(WORKER) |

@@ -278,3 +278,19 @@ def test_categories_ranks_and_unasked_results_are_shown(cli, client):
     assert ["best", "the", "latest", "winner", "(trial", "2)"] in status
     assert ["unasked", "1"] in status
     assert ["kind", "oil", "oil"] in status
+
+
+def test_sheets_are_uploaded_and_saved(cli, client, tmp_path):
+    session = client.create(parameters=[{"name": "a"}])
+    (tmp_path / "in.csv").write_text("a,y &\n0.1,5\n0.2,oops\n0.3,huh\n")
+    upload = "upload", "s", "in.csv", "--columns", '{"y &": "value"}'
+    assert "huh" in cli(*upload, status=2).err
+    cli(*upload, "--skip", "3,4", "--dry-run")
+    assert session.all_trials() == []
+    assert "read: 1." in cli(*upload, "--skip", "3,4").out
+    for name in ("out.csv", "out.xlsx"):
+        cli("sheet", "s", name)
+        assert "exists" in cli("sheet", "s", name, status=2).err
+        cli("upload", "s", name)
+    assert (tmp_path / "out.xlsx").read_bytes().startswith(b"PK")
+    assert [trial["value"] for trial in session.all_trials()] == [5]

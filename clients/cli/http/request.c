@@ -50,7 +50,8 @@ void request_start(struct request *request, struct client *client, const char *r
         free(line);
     }
     if (request->body.size > 0) {
-        add_header(request, "Content-Type: application/json");
+        add_header(request, request->sends_sheet ? "Content-Type: text/csv"
+                                                 : "Content-Type: application/json");
         add_header(request, "Expect:");
         curl_easy_setopt(transfer, CURLOPT_POSTFIELDSIZE_LARGE, (curl_off_t)request->body.size);
         curl_easy_setopt(transfer, CURLOPT_POSTFIELDS, must_text(&request->body));

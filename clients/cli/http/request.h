@@ -21,6 +21,8 @@ struct request {
     const char *method;
     char key[REQUEST_KEY_SIZE]; // the Idempotency-Key, or empty
     bool only_reads;            // though it is a POST, so it needs no key
+    bool gets_file;             // so a good reply is not JSON
+    bool sends_sheet;           // so the body is not; the daemon knows a workbook by its bytes
     struct buffer body;         // JSON, or empty
     int64_t wait;               // how long the daemon may hold it
     int64_t timeout;            // of one attempt, on top of that; 0 is the default
@@ -36,12 +38,12 @@ struct request {
     unsigned failures;   // attempts that were worth repeating
     bool may_have_acted; // one of those may have reached the daemon
     int64_t sent_at;
+    struct buffer received;
 
     // Private.
     struct client *client;
     CURL *transfer;
     struct curl_slist *headers;
-    struct buffer received;
     int64_t failing_since;
     int64_t resume_at;
     char curl_error[CURL_ERROR_SIZE];

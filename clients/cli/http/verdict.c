@@ -51,7 +51,9 @@ static void read_reply(struct request *request) {
     json_t *reply = document_parse(must_text(&request->received), request->received.size);
     request->reply = json_is_object(reply) ? json_incref(reply) : NULL;
     json_decref(reply);
-    request->outcome = outcome_of_reply(request->status, request->reply);
+    request->outcome = request->gets_file && request->status == 200
+                           ? EXIT_OK
+                           : outcome_of_reply(request->status, request->reply);
 
     const char *detail = document_text(request->reply, "detail");
     if (*detail) {
