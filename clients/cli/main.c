@@ -40,6 +40,8 @@ static const char help[] =
     "  upload NAME FILE         tell the results in a CSV, .xlsx or .ods file\n"
     "      --dry-run  --columns JSON  --cells JSON  --ids ignore|keep  --skip ROWS\n"
     "      --sheet NAME  --decimal point|comma\n"
+    "  export NAME FILE         save a whole session in a new file\n"
+    "  import NAME FILE         create a session from such a file\n"
     "  delete NAME              delete a session and its trials\n"
     "  work NAME -- PROGRAM ARG...\n"
     "                           run a program on each trial until the session stops\n"
@@ -97,6 +99,8 @@ static const struct command {
     {"upload", command_upload, " NAME FILE", 2,
      OPTION_BIT(DRY_RUN) | OPTION_BIT(COLUMNS) | OPTION_BIT(CELLS) | OPTION_BIT(IDS) |
          OPTION_BIT(SKIP) | OPTION_BIT(SHEET) | OPTION_BIT(DECIMAL)},
+    {"export", command_export, " NAME FILE", 2, 0},
+    {"import", command_import, " NAME FILE", 2, 0},
     {"delete", command_delete, " NAME", 1, 0},
     {"work", command_work, " NAME [--jobs N] [--timeout SECONDS] -- PROGRAM ARG...", 1,
      OPTION_BIT(JOBS) | OPTION_BIT(TIMEOUT) | OPTION_BIT(LEASE) | OPTION_BIT(WORKER) |

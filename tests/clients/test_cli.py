@@ -294,3 +294,11 @@ def test_sheets_are_uploaded_and_saved(cli, client, tmp_path):
         cli("upload", "s", name)
     assert (tmp_path / "out.xlsx").read_bytes().startswith(b"PK")
     assert [trial["value"] for trial in session.all_trials()] == [5]
+
+
+def test_a_session_is_exported_and_imported(cli, client):
+    client.create(dimension=2).tell({"x": [1, 2], "value": 5})
+    cli("export", "s", "s.json")
+    cli("import", "copy", "s.json")
+    cli("import", "s", "s.json", status=5)
+    assert client.session("copy").status()["best"]["value"] == 5

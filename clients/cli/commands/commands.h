@@ -20,5 +20,7 @@ enum exit_status command_tell(struct client *client, const struct options *optio
 enum exit_status command_correct(struct client *client, const struct options *options);
 enum exit_status command_sheet(struct client *client, const struct options *options);
 enum exit_status command_upload(struct client *client, const struct options *options);
+enum exit_status command_export(struct client *client, const struct options *options);
+enum exit_status command_import(struct client *client, const struct options *options);
 enum exit_status command_trials(struct client *client, const struct options *options);
 enum exit_status command_work(struct client *client, const struct options *options);

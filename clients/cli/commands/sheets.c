@@ -1,4 +1,4 @@
-// Getting and uploading a sheet of trials.
+// Saving and uploading files: a sheet of trials, or a whole session.
 #include "clients/cli/commands/call.h"
 #include "clients/cli/files.h"
 #include "clients/cli/memory.h"
@@ -7,7 +7,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum { LARGEST_SHEET = 64 }; // MiB
+enum { LARGEST_SHEET = 64, LARGEST_EXPORT = 16 }; // MiB
 
 static void add_query(struct buffer *route, const char *key, const char *value) {
     if (value) {
@@ -20,6 +20,22 @@ static void add_query(struct buffer *route, const char *key, const char *value) 
     }
 }
 
+static enum exit_status save(struct client *client, const struct options *options,
+                             const char *route) {
+    const char *path = options->words[2];
+    struct request request = {.method = "GET", .gets_file = true};
+    call_perform(client, options, route, &request);
+    int error = request.outcome == EXIT_OK ? file_create(path, &request.received, 0666) : 0;
+    if (request.outcome == EXIT_OK) {
+        request_end(&request); // or --json would print the file too
+    }
+    enum exit_status outcome = call_report(options, &request, NULL);
+    if (error) {
+        console_say("Cannot write %s: %s.", path, strerror(error));
+    }
+    return error ? EXIT_USAGE : outcome;
+}
+
 enum exit_status command_sheet(struct client *client, const struct options *options) {
     const char *path = options->words[2];
     const char *ending = strrchr(path, '.');
@@ -27,15 +43,9 @@ enum exit_status command_sheet(struct client *client, const struct options *opti
     struct buffer route = {0};
     buffer_append_text(&route, is_workbook ? "/trials.xlsx" : "/trials.csv");
     add_query(&route, "status", options->text[OPTION_STATUS]);
-    struct request request = {.method = "GET", .gets_file = true};
-    call_perform(client, options, must_text(&route), &request);
+    enum exit_status outcome = save(client, options, must_text(&route));
     buffer_free(&route);
-    int error = request.outcome == EXIT_OK ? file_create(path, &request.received, 0666) : 0;
-    enum exit_status outcome = call_report(options, &request, NULL);
-    if (error) {
-        console_say("Cannot write %s: %s.", path, strerror(error));
-    }
-    return error ? EXIT_USAGE : outcome;
+    return outcome;
 }
 
 static void say_notices(const json_t *reply, const char *kind, const char *list, const char *more) {
@@ -77,4 +87,18 @@ enum exit_status command_upload(struct client *client, const struct options *opt
         say_notices(request.reply, "Error", "errors", "more_errors");
     }
     return call_report(options, &request, show_uploaded);
+}
+
+enum exit_status command_export(struct client *client, const struct options *options) {
+    return save(client, options, "/export");
+}
+
+enum exit_status command_import(struct client *client, const struct options *options) {
+    struct request request = {.method = "POST"};
+    if (!file_read_named(options->words[2], LARGEST_EXPORT, &request.body)) {
+        request_end(&request);
+        return EXIT_USAGE;
+    }
+    call_perform(client, options, "/import", &request);
+    return call_report(options, &request, NULL);
 }
