@@ -12,11 +12,12 @@ FUZZ_MAKE = $(SUBMAKE) BUILD=$(BUILD)/fuzz CC=clang CXX=clang++ CFLAGS='-O1 -g' 
 # The search for leaks after an input is slow, and other threads set it off; the one at exit stays.
 FUZZ_FLAGS := -dict=tests/fuzz/words.dict -max_len=4096 -len_control=5 -timeout=60 \
 	-detect_leaks=0 -print_final_stats=1
-smoke-snapshot long-snapshot: FUZZ_FLAGS += -max_len=8192
+smoke-snapshot long-snapshot smoke-import long-import: FUZZ_FLAGS += -max_len=8192
 FUZZ_RUNS := 1000
 smoke-body smoke-tokens: FUZZ_RUNS := 20000
 smoke-workbook: FUZZ_RUNS := 10000
 smoke-requests smoke-row: FUZZ_RUNS := 300
+smoke-import: FUZZ_RUNS := 200
 
 # fuzz.c stands in for the log and the entropy.
 FUZZ_OBJECTS := $(CORE_OBJECTS) $(filter-out %/log.c.o %/entropy.c.o,$(SERVER_OBJECTS)) \
