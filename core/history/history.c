@@ -30,6 +30,22 @@ bool history_check_id(const struct history *history, uint64_t id, struct fault *
                 history->next_id - 1);
 }
 
+uint64_t history_elapsed_now(const struct history *history) {
+    if (history->elapsed == 0 || history->now < history->elapsed_at) {
+        return history->elapsed;
+    }
+    uint64_t elapsed = history->elapsed + (uint64_t)(history->now - history->elapsed_at);
+    return elapsed < HISTORY_MOST_ELAPSED ? elapsed : HISTORY_MOST_ELAPSED;
+}
+
+void history_set_elapsed(struct history *history, uint64_t elapsed) {
+    history->elapsed = elapsed;
+    // An expiry is judged by when it was queued, which may be before the last event.
+    if (history->now > history->elapsed_at) {
+        history->elapsed_at = history->now;
+    }
+}
+
 static void note_deadline(struct history *history, const struct trial *trial) {
     if (trial->lease > 0 && trial->deadline < history->next_deadline) {
         history->next_deadline = trial->deadline;

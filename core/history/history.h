@@ -18,7 +18,11 @@ struct history {
     int64_t now;
     int64_t next_deadline; // no lease runs out before it
     size_t leased;         // of the pending trials
+    uint64_t elapsed;      // from the first ask, which counts as 1, to the last event; 0 before it
+    int64_t elapsed_at;    // when that was, or when it was read back: downtime does not count
 };
+
+#define HISTORY_MOST_ELAPSED (1ULL << 53)
 
 // Free it even on failure.
 bool history_init(struct history *history, struct goal goal, struct fault *fault);
@@ -40,6 +44,11 @@ struct trial *history_take_pending(struct history *history, uint64_t id);
 void history_count_result(struct history *history, const struct trial *trial,
                           enum trial_status previous);
 void history_offer_best(struct history *history, const struct trial *trial);
+
+// The time from the first ask until now; 0 before it.
+uint64_t history_elapsed_now(const struct history *history);
+// Counts on from this time since the first ask.
+void history_set_elapsed(struct history *history, uint64_t elapsed);
 
 // Starts the lease of a pending trial over, at this length.
 void history_start_lease(struct history *history, struct trial *trial, uint64_t lease);

@@ -13,4 +13,5 @@ enum stop_reason {
     STOP_DIVERGED = 1 << 8,
     STOP_ALL_FAILED = 1 << 9,
     STOP_EXHAUSTED = 1 << 10,
+    STOP_MAX_SECONDS = 1 << 11,
 };

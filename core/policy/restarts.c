@@ -15,9 +15,9 @@
 enum { PART_START, PART_SMALL_RUN };
 
 struct restart_rules restart_rules_default(const struct stop_rules *stop) {
-    bool has_end = stop->max_evaluations || !isnan(stop->target);
+    bool has_end = stops_have_budget(stop) || !isnan(stop->target);
     return (struct restart_rules){.strategy = has_end ? RESTART_IPOP : RESTART_NONE,
-                                  .max = stop->max_evaluations ? -1 : RESTARTS_DEFAULT_MAX,
+                                  .max = stops_have_budget(stop) ? -1 : RESTARTS_DEFAULT_MAX,
                                   .factor = RESTARTS_DEFAULT_FACTOR};
 }
 
@@ -90,7 +90,7 @@ bool restarts_are_left(const struct restart_situation *situation) {
     if (rules->max >= 0) {
         return used < (uint64_t)rules->max;
     }
-    return situation->stop->max_evaluations || used < RESTARTS_DEFAULT_MAX;
+    return stops_have_budget(situation->stop) || used < RESTARTS_DEFAULT_MAX;
 }
 
 bool restarts_will_grow(const struct restart_situation *situation) {

@@ -13,6 +13,16 @@ void stop_rules_fields(void *state, struct tagged *fields) {
     tagged_count(fields, 2, &rules->max_evaluations);
     tagged_real(fields, 3, &rules->tol_x);
     tagged_real(fields, 4, &rules->tol_value);
+    tagged_real(fields, 5, &rules->max_seconds);
+    tagged_require(fields, rules->max_seconds >= 0 && rules->max_seconds <= STOP_MOST_SECONDS);
+}
+
+uint64_t stops_time_limit(const struct stop_rules *rules) {
+    return (uint64_t)ceil(1000 * rules->max_seconds);
+}
+
+bool stops_have_budget(const struct stop_rules *rules) {
+    return rules->max_evaluations || rules->max_seconds > 0;
 }
 
 unsigned stops_of_session(const struct stop_rules *rules, const struct history *history) {
@@ -24,6 +34,9 @@ unsigned stops_of_session(const struct stop_rules *rules, const struct history *
     }
     if (rules->max_evaluations && history_evaluations(history) >= rules->max_evaluations) {
         reasons |= STOP_MAX_EVALUATIONS;
+    }
+    if (rules->max_seconds > 0 && history->elapsed >= stops_time_limit(rules)) {
+        reasons |= STOP_MAX_SECONDS;
     }
     return reasons;
 }

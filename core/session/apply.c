@@ -52,6 +52,7 @@ bool event_of_search(struct event *event, enum event_kind kind, struct search *s
 
 static bool send_to_journal(const struct record *record, struct event *event, struct fault *fault) {
     event->stop_reasons = record->run.stop_reasons;
+    event->elapsed = record->history.elapsed;
     return record->journal.record(record->journal.context, event, fault);
 }
 
@@ -74,6 +75,8 @@ bool apply_new_event(struct session *session, struct event *event, struct fault 
     if (record->run.revision == 0 || event->kind == EVENT_RESTART) {
         event->revision = record->run.revision = record->spec.method->revision;
     }
+    uint64_t elapsed = history_elapsed_now(&record->history);
+    history_set_elapsed(&record->history, elapsed == 0 && event->kind == EVENT_ASK ? 1 : elapsed);
     answers_note_event(session->answers, event);
     front_cache_note_event(session, event);
     if (!record_carry_over(session, fault) || !apply(session, event, false, fault)) {
@@ -94,6 +97,7 @@ bool apply_recorded_event(struct session *session, struct event *event, struct f
     if (search && event->revision && !names_next_run) {
         search_note_revision(search, event->revision);
     }
+    history_set_elapsed(&session->record.history, event->elapsed);
     if (!apply(session, event, true, fault)) {
         return false;
     }

@@ -4,6 +4,7 @@
 #include "core/session/course.h"
 #include "core/session/session.h"
 #include "core/session/steering.h"
+#include "core/session/time_limit.h"
 
 static size_t generation_lacks(const struct session *session) {
     const struct generation *generation = &session->record.generation;
@@ -18,7 +19,7 @@ bool session_ask(struct session *session, const struct ask_request *request,
     *reply = (struct ask_reply){0};
     // A booking is no step of the search. It is taken even after the end, to confirm the answer.
     bool is_booking = steering_is_booking(&record->spec.space, request);
-    if (!steering_check(session, request, fault) ||
+    if (!steering_check(session, request, fault) || !time_limit_enforce(session, fault) ||
         (!is_booking && !record_stop_reasons(record) && !course_settle(session, true, fault))) {
         return false;
     }

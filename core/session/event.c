@@ -79,6 +79,8 @@ static void event_fields(void *state, struct tagged *fields) {
     event->revision = tagged_choice(fields, 20, event->revision, UINT_MAX);
     event->stop_reasons = tagged_choice(fields, 21, event->stop_reasons, UINT_MAX);
     tagged_bool(fields, 22, &event->is_unjudged);
+    tagged_count(fields, 23, &event->elapsed);
+    tagged_require(fields, event->elapsed <= HISTORY_MOST_ELAPSED);
 }
 
 void event_pack(const struct event *event, const struct space *space, struct buffer *out) {

@@ -57,6 +57,7 @@ struct event {
     unsigned revision;
     unsigned stop_reasons; // of the run, once the event is applied
     bool is_unjudged;      // the stop reasons were not recorded
+    uint64_t elapsed;      // milliseconds since the first ask, as in the history
     union {
         struct {
             size_t count;

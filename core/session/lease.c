@@ -2,6 +2,7 @@
 #include "core/session/apply.h"
 #include "core/session/course.h"
 #include "core/session/session.h"
+#include "core/session/time_limit.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -39,6 +40,9 @@ static enum trial_status status_on_expiry(const struct generation *generation,
 
 bool session_expire(struct session *session, struct fault *fault) {
     struct history *history = &session->record.history;
+    if (!time_limit_enforce(session, fault)) {
+        return false;
+    }
     if (history->now < history->next_deadline) {
         return true;
     }

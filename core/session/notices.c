@@ -43,6 +43,10 @@ size_t session_stop_notices(const struct session *session, struct notice *notice
     add_if(&list, reasons & STOP_MAX_EVALUATIONS, "max_evaluations",
            "The budget of %" PRIu64 " evaluations is spent. Raise stop.max_evaluations to go on.",
            stop->max_evaluations);
+    add_if(&list, reasons & STOP_MAX_SECONDS, "max_seconds",
+           "The time limit of %g seconds is up: the last change came %.1f seconds after the first "
+           "ask. Raise or remove stop.max_seconds to go on.",
+           stop->max_seconds, (double)record->history.elapsed / 1000);
     bool discrete = space_is_discrete(&record->spec.space);
     add_if(&list, reasons & STOP_TOL_X && discrete, "tol_x",
            "Converged: the search has settled, and %" PRIu64

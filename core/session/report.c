@@ -2,6 +2,7 @@
 #include "core/session/answers.h"
 #include "core/session/course.h"
 #include "core/session/session.h"
+#include "core/session/time_limit.h"
 
 #include <math.h>
 #include <string.h>
@@ -64,6 +65,8 @@ struct session_status session_status(const struct session *session) {
         .next_deadline = history->leased ? history->next_deadline : INT64_MAX,
         .best = history->best->id ? history->best : NULL,
     };
+    int64_t time_is_up = time_limit_deadline(record);
+    status.next_deadline = time_is_up < status.next_deadline ? time_is_up : status.next_deadline;
     memcpy(status.trials, history->counts, sizeof status.trials);
     const struct search *search = session->search;
     if (search) {

@@ -15,8 +15,14 @@ bool session_change_spec(struct session *session, const struct spec_change *chan
 static bool check_restart(const struct record *record, const struct restart_request *request,
                           struct fault *fault) {
     const struct history *history = &record->history;
-    unsigned reasons =
-        stops_of_session(request->stop ? request->stop : &record->spec.changeable.stop, history);
+    const struct stop_rules *stop = request->stop ? request->stop : &record->spec.changeable.stop;
+    unsigned reasons = stops_of_session(stop, history);
+    if (stop->max_seconds > 0 && history_elapsed_now(history) >= stops_time_limit(stop)) {
+        return FAIL(fault, FAULT_CONFLICT, "budget_spent",
+                    "The time is up, so a new run could not begin. Give it a new \"stop\" whose "
+                    "max_seconds is above the %.1f that have passed.",
+                    (double)history_elapsed_now(history) / 1000);
+    }
     if (reasons & STOP_MAX_EVALUATIONS) {
         return FAIL(fault, FAULT_CONFLICT, "budget_spent",
                     "The budget is spent, so a new run could not begin. Give it a new \"stop\" "

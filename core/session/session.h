@@ -17,7 +17,7 @@ struct session;
 struct session *session_create(struct spec *spec, struct journal journal, struct fault *fault);
 void session_free(struct session *session);
 
-// Sets the time, in milliseconds of any steady clock. Only leases look at it.
+// Sets the time, in milliseconds of any steady clock. Leases and the time limit use it.
 void session_set_time(struct session *session, int64_t now);
 
 // Commands. They need the search.
@@ -69,7 +69,7 @@ bool session_correct(struct session *session, const struct told_result *result, 
 // Renews a pending trial's lease, at a new length unless that is 0. Reports the trial's status.
 bool session_renew(struct session *session, uint64_t id, uint64_t lease, enum trial_status *status,
                    struct fault *fault);
-// Expires the trials whose leases have run out.
+// Expires the trials whose leases have run out, and stops the session if its time is up.
 bool session_expire(struct session *session, struct fault *fault);
 
 enum restart_origin { ORIGIN_INITIAL, ORIGIN_BEST, ORIGIN_MEAN, ORIGIN_RANDOM };
@@ -112,7 +112,7 @@ struct session_status {
     bool ranks;       // it takes rankings, and its values are ranks
     bool can_relearn; // it has learned from results that were corrected since
     uint64_t trials[TRIAL_STATUS_COUNT];
-    int64_t next_deadline;    // no lease runs out before it; INT64_MAX if there is none
+    int64_t next_deadline;    // no lease or time limit ends before it; or INT64_MAX
     const struct trial *best; // or NULL; lasts until the next command
 
     // Zero while the session has no search.
@@ -131,7 +131,7 @@ struct notice {
     char detail[320];
 };
 
-enum { SESSION_MAX_NOTICES = 13 };
+enum { SESSION_MAX_NOTICES = 14 };
 
 // These fill in at most SESSION_MAX_NOTICES and return their number.
 size_t session_stop_notices(const struct session *session, struct notice *notices);

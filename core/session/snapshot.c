@@ -63,6 +63,11 @@ static void history_fields(void *state, struct tagged *fields) {
     tagged_count(fields, 20, &history->unasked);
     tagged_bool(fields, 21, &history->goal.ranks);
     tagged_count(fields, 22, &history->winners);
+    tagged_count(fields, 23, &history->elapsed);
+    tagged_require(fields, history->elapsed <= HISTORY_MOST_ELAPSED);
+    if (tagged_is_reading(fields)) {
+        history_set_elapsed(history, history->elapsed);
+    }
 }
 
 static void run_fields(void *state, struct tagged *fields) {

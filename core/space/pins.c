@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 // A category takes no part in linear constraints, so here it is just a fixed number.
 static struct parameter restricted(const struct parameter *parameter, double value) {
@@ -37,7 +38,7 @@ static bool restrict_space(struct pins *pins, struct fault *fault) {
         return FAIL_NO_MEMORY(fault);
     }
     return space_complete(rest, fault) ||
-           (fault->kind == FAULT_INVALID &&
+           (fault->kind == FAULT_INVALID && strcmp(fault->code, "infeasible") == 0 &&
             FAIL(fault, FAULT_INVALID, "infeasible",
                  "With the given settings, the linear constraints cannot be met."));
 }

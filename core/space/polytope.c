@@ -1,16 +1,18 @@
 // Steps make this an integer program. It is solved by diving: project, bound a parameter that fell
-// between two levels to the nearer one, project again, and turn back at a dead end.
+// between two levels to the nearer one, project again, and turn back at a dead end. With many
+// steps a dive takes too long, and a local search from the rounded projection does better.
 #include "core/space/polytope.h"
 
 #include "core/base/vector.h"
 #include "core/space/projection.h"
+#include "core/space/step_search.h"
 
 #include <float.h>
 #include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
 
-enum { ANCHOR_WORK = 200000000, REPAIR_WORK = 5000000, DEEPEST_DIVE = 2000 };
+enum { ANCHOR_WORK = 200000000, REPAIR_WORK = 5000000, DEEPEST_DIVE = 2000, MANY_STEPPED = 32 };
 #define TOLERANCE 1e-10
 
 struct polytope {
@@ -165,6 +167,7 @@ static void load(struct polytope *polytope, const struct space *space, const dou
         polytope->wanted[i] = point[polytope->members[i]] / polytope->units[i];
     }
     projection->work = 0;
+    projection->gave_up = false;
 }
 
 static bool project(struct polytope *polytope) {
@@ -207,7 +210,11 @@ static size_t round_off(struct polytope *polytope, const struct space *space) {
 
 static bool dive(struct polytope *polytope, const struct space *space, size_t depth) {
     struct projection *projection = &polytope->projection;
-    if (depth == DEEPEST_DIVE || projection->work > polytope->work_limit || !project(polytope)) {
+    if (depth == DEEPEST_DIVE || projection->work > polytope->work_limit) {
+        projection->gave_up = true;
+        return false;
+    }
+    if (!project(polytope)) {
         return false;
     }
     size_t i = round_off(polytope, space);
@@ -215,6 +222,7 @@ static bool dive(struct polytope *polytope, const struct space *space, size_t de
         return true;
     }
     if (i == SIZE_MAX) {
+        projection->gave_up = true;
         return false;
     }
     const struct parameter *parameter = &space->parameters[polytope->members[i]];
@@ -235,19 +243,101 @@ static bool dive(struct polytope *polytope, const struct space *space, size_t de
     return found;
 }
 
+static bool search_locally(struct polytope *polytope, const struct space *space) {
+    if (!project(polytope)) {
+        return false;
+    }
+    round_off(polytope, space);
+    double steps[POLYTOPE_MAX_PARAMETERS];
+    for (size_t i = 0; i < polytope->projection.n; i++) {
+        steps[i] = space->parameters[polytope->members[i]].step / polytope->units[i];
+        polytope->moved[i] = polytope->candidate[polytope->members[i]] / polytope->units[i];
+    }
+    struct step_search search = {&polytope->projection, steps, polytope->moved,
+                                 polytope->work_limit};
+    if (!step_search_run(&search)) {
+        return false;
+    }
+    round_off(polytope, space);
+    return polytope_holds(space, polytope->candidate);
+}
+
+// Leaves the point that it finds in the candidate.
+static bool find_valid(struct polytope *polytope, const struct space *space, size_t work_limit) {
+    size_t stepped = 0;
+    for (size_t i = 0; i < polytope->projection.n; i++) {
+        stepped += space->parameters[polytope->members[i]].step > 0;
+    }
+    polytope->work_limit = work_limit;
+    if (stepped >= MANY_STEPPED) {
+        return search_locally(polytope, space) || dive(polytope, space, 0);
+    }
+    return dive(polytope, space, 0) ||
+           (polytope->projection.gave_up && search_locally(polytope, space));
+}
+
+static double common_divisor(double a, double b) {
+    while (b > 0) {
+        double rest = fmod(a, b);
+        a = b;
+        b = rest;
+    }
+    return a;
+}
+
+// Whether its limits lie between two sums that the steps allow, as an odd total of even terms does.
+static bool falls_between_steps(const struct space *space,
+                                const struct linear_constraint *constraint) {
+    double base = 0;
+    double size = fabs(constraint->min) + fabs(constraint->max);
+    double spacing = 0;
+    for (size_t i = 0; i < space->count; i++) {
+        const struct parameter *parameter = &space->parameters[i];
+        double coefficient = constraint->coefficients[i];
+        bool varies = parameter->min < parameter->max;
+        if (coefficient == 0) {
+            continue;
+        }
+        if (varies && parameter->step == 0) {
+            return false;
+        }
+        double term = coefficient * (varies ? parameter_level(parameter, 0) : parameter->min);
+        base += term;
+        size += fabs(term);
+        spacing = varies ? common_divisor(spacing, fabs(coefficient) * parameter->step) : spacing;
+    }
+    if (spacing == 0 || !isfinite(size)) {
+        return false;
+    }
+    double slack = 0.01 + 16 * DBL_EPSILON * size / spacing;
+    return ceil((constraint->min - base) / spacing - slack) >
+           floor((constraint->max - base) / spacing + slack);
+}
+
+static bool refuse_steps(struct fault *fault) {
+    return FAIL(fault, FAULT_INVALID, "infeasible",
+                "No setting on the parameters' steps meets all of the linear constraints. Use "
+                "finer steps, or allow a range in place of an equality.");
+}
+
 bool polytope_find_anchor(struct polytope *polytope, const struct space *space, const double *point,
                           struct fault *fault) {
     load(polytope, space, point);
-    if (!project(polytope)) {
+    if (!project(polytope) && !polytope->projection.gave_up) {
         return FAIL(fault, FAULT_INVALID, "infeasible",
                     "No setting within the bounds meets all of the linear constraints.");
     }
-    polytope->work_limit = ANCHOR_WORK;
-    if (!dive(polytope, space, 0)) {
-        return FAIL(
-            fault, FAULT_INVALID, "infeasible",
-            "No setting on the parameters' steps could be found that meets all of the "
-            "linear constraints. Use finer steps, or allow a range in place of an equality.");
+    if (!find_valid(polytope, space, ANCHOR_WORK)) {
+        bool is_certain = !polytope->projection.gave_up;
+        for (size_t k = 0; k < space->constraint_count; k++) {
+            is_certain |= falls_between_steps(space, &space->constraints[k]);
+        }
+        return is_certain
+                   ? refuse_steps(fault)
+                   : FAIL(fault, FAULT_INVALID, "limit_exceeded",
+                          "The search for a setting that meets all of the linear "
+                          "constraints gave up, though there may be one. Give one as the "
+                          "start, use finer steps, or allow a range in place of an equality.");
     }
     for (size_t i = 0; i < polytope->projection.n; i++) {
         polytope->anchor[i] = polytope->candidate[polytope->members[i]];
@@ -257,8 +347,7 @@ bool polytope_find_anchor(struct polytope *polytope, const struct space *space, 
 
 void polytope_repair(struct polytope *polytope, const struct space *space, double *point) {
     load(polytope, space, point);
-    polytope->work_limit = REPAIR_WORK;
-    bool found = dive(polytope, space, 0);
+    bool found = find_valid(polytope, space, REPAIR_WORK);
     for (size_t i = 0; i < polytope->projection.n; i++) {
         size_t member = polytope->members[i];
         point[member] = found ? polytope->candidate[member] : polytope->anchor[i];

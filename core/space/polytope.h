@@ -9,7 +9,8 @@ enum { POLYTOPE_MAX_CONSTRAINTS = 100, POLYTOPE_MAX_PARAMETERS = 200 };
 struct polytope *polytope_new(const struct space *space, struct fault *fault);
 void polytope_free(struct polytope *polytope);
 
-// Finds a valid point near this one, to fall back on. Fails if there is none.
+// Finds a valid point near this one, to fall back on. Fails with "infeasible" if there is none,
+// and with "limit_exceeded" if the search gave up.
 bool polytope_find_anchor(struct polytope *polytope, const struct space *space, const double *point,
                           struct fault *fault);
 // Moves a point into the constraints, heedless of steps. Returns the squared distance.

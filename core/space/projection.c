@@ -159,5 +159,6 @@ bool projection_apply(struct projection *p, double *x) {
             return false;
         }
     }
+    p->gave_up = true;
     return false;
 }

@@ -13,7 +13,8 @@ struct projection {
     double *rows;
     double *low;
     double *high;
-    size_t work; // counts the arithmetic done, roughly
+    size_t work;  // counts the arithmetic done, roughly
+    bool gave_up; // set when a failure does not prove that there is no point
 
     // The sides that the point rests on: 2k for low[k], and 2k + 1 for high[k].
     size_t active_count;
@@ -28,5 +29,5 @@ struct projection {
 // False if there is no memory; free it even then.
 bool projection_init(struct projection *projection, size_t n, size_t row_count);
 void projection_free(struct projection *projection);
-// Moves x into the region. False if the region is empty.
+// Moves x into the region. False if the region is empty, or it gave up.
 bool projection_apply(struct projection *projection, double *x);

@@ -3,6 +3,7 @@
 #include "server/api/codec/encoding.h"
 #include "server/api/codec/field.h"
 #include "server/api/codec/form.h"
+#include "server/api/codec/json_mistakes.h"
 #include "server/api/codec/json_read.h"
 #include "server/api/codec/multipart.h"
 #include "server/api/workbook/workbook.h"
@@ -62,6 +63,19 @@ static bool has_bracketed_heading(const char *text, bool is_upload) {
     return is_upload || (strcspn(rest, ",;\t") < strcspn(rest, "\r\n") && looks_like_sheet(text));
 }
 
+static bool refuse_document(const char *text, struct fault *fault) {
+    struct json_mistake mistake = json_mistake_at_start(text);
+    if (mistake.cause) {
+        return REFUSE("The body must be a JSON object, in braces. At line %zu, %s.",
+                      json_mistake_line(text, mistake.position), mistake.cause);
+    }
+    // Nothing at all, or a file's name in place of its content.
+    bool lacks_file = !strpbrk(text, "{\":\n");
+    return REFUSE("The body must be a JSON object, in braces%s.",
+                  lacks_file ? ". To send a file, use curl -d @file.json"
+                             : ", with nothing before it");
+}
+
 static bool read_body(struct request *request, enum input_kind kind, struct input *input,
                       struct fault *fault) {
     struct buffer *body = &request->body;
@@ -87,8 +101,7 @@ static bool read_body(struct request *request, enum input_kind kind, struct inpu
         return read_json(body, kind, input, fault);
     }
     if (kind == INPUT_DOCUMENT) {
-        return REFUSE("The body must be a JSON object, in braces. To send a file, use curl -d "
-                      "@file.json.");
+        return refuse_document(body->data, fault);
     }
     if (kind == INPUT_RESULTS && (is_upload || looks_like_sheet(text))) {
         input->sheet = body;

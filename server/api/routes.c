@@ -156,6 +156,12 @@ bool routes_match(const char *method, const char *path, struct route_match *matc
     if (!match->allowed[0]) {
         return refuse_path(path, fault);
     }
+    if (strcmp(path, "/v1/sessions") == 0 && (!strcmp(method, "POST") || !strcmp(method, "PUT"))) {
+        return FAIL(fault, FAULT_NOT_ALLOWED, "method_not_allowed",
+                    "This route takes %s, not %s. To create a session, choose a name and send the "
+                    "spec with PUT /v1/sessions/NAME.",
+                    match->allowed, method);
+    }
     return FAIL(fault, FAULT_NOT_ALLOWED, "method_not_allowed",
                 "This route takes %s, not %.20s. With curl, choose the method with -X.",
                 match->allowed, method);

@@ -20,7 +20,12 @@ bool dry_run_begin(struct dry_run *real, struct stored_session *stored, struct f
     stored->is_dry_run = true;
     stored->session = NULL;
     stored_session_forget(stored);
-    return store_read_sessions(stored->store, stored->identity.name, load_copy, stored, fault);
+    // The copy's clock goes on from its last event, which must not seem older than it is.
+    int64_t leases_start_at = stored->leases_start_at;
+    stored->leases_start_at = stored->uptime;
+    bool ok = store_read_sessions(stored->store, stored->identity.name, load_copy, stored, fault);
+    stored->leases_start_at = leases_start_at;
+    return ok;
 }
 
 void dry_run_end(const struct dry_run *real, struct stored_session *stored) {

@@ -264,7 +264,8 @@ size_t driver_ask_generation(struct driver *driver) {
 uint64_t driver_ask_and_expire(struct driver *driver) {
     struct fault fault;
     size_t count = ask(driver, (struct ask_request){.count = 1, .lease = 1000});
-    driver->now += 1000;
+    // Time that ends in no event would be lost in a recovery, as it is in the daemon.
+    driver->now += count ? 1000 : 0;
     session_set_time(driver->session, driver->now);
     driver_require(session_expire(driver->session, &fault), &fault);
     return count ? driver_last_id(driver) : 0;

@@ -2,6 +2,7 @@
 
 #include "core/base/buffer.h"
 #include "core/base/size.h"
+#include "server/api/codec/json_mistakes.h"
 #include "server/api/codec/number.h"
 #include "server/api/request_limits.h"
 
@@ -145,6 +146,15 @@ static size_t original_position(const char *text, size_t size, size_t mended_pos
     return mended_position > added ? mended_position - added : 0;
 }
 
+// A shell passes JSON on one line.
+static bool has_lost_quotes(const char *text) {
+    const char *end = text + strcspn(text, "\n");
+    bool has_curly_quotes =
+        strstr(text, "\u201c") || strstr(text, "\u201d") || strstr(text, "\u2019");
+    return !strchr(text, '"') && !strchr(text, '\'') && strchr(text, ':') &&
+           !end[strspn(end, " \t\r\n")] && !has_curly_quotes;
+}
+
 static void refuse_at(const char *text, size_t position, const char *cause, struct fault *fault) {
     size_t line = 1;
     size_t column = 0;
@@ -152,7 +162,7 @@ static void refuse_at(const char *text, size_t position, const char *cause, stru
         line += text[i] == '\n';
         column = text[i] == '\n' ? 0 : column + ((text[i] & 0xc0) != 0x80);
     }
-    bool lost_quotes = !strchr(text, '"') && !strchr(text, '\'') && strchr(text, ':');
+    bool lost_quotes = has_lost_quotes(text);
     fault_describe(fault, FAULT_INVALID, "bad_json", "Bad JSON at line %zu, column %zu: %s.%s",
                    line, column ? column : 1, cause, lost_quotes ? quote_hint : "");
 }
@@ -171,6 +181,11 @@ static void refuse_parse(const char *text, size_t size, const json_error_t *erro
         cause = "the body is not UTF-8. Save it as UTF-8";
     }
     size_t position = original_position(text, size, (size_t)error->position);
+    struct json_mistake mistake = json_mistake_find(text);
+    if (mistake.cause && mistake.position < position && code != json_error_invalid_utf8) {
+        cause = mistake.cause;
+        position = mistake.position + 1;
+    }
     refuse_at(text, size_min(position, size), cause, fault);
 }
 
@@ -178,7 +193,7 @@ json_t *json_read(const char *text, size_t size, struct fault *fault) {
     if (text[strspn(text, " \t\r\n")] == '\'') {
         fault_describe(fault, FAULT_INVALID, "bad_json",
                        "Bad JSON at line 1, column 1: it begins with a single quote.%s",
-                       quote_hint);
+                       strchr(text, '"') ? " Remove the quotes around the JSON." : quote_hint);
         return NULL;
     }
     // jansson lets one pass after a number.

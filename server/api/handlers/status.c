@@ -5,6 +5,7 @@
 #include "server/api/codec/label.h"
 #include "server/api/handlers/estimate.h"
 #include "server/api/handlers/shared.h"
+#include "server/api/results/unlike_replicates.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -163,8 +164,8 @@ static bool write_workers(const struct context *context) {
 
 // The core says what can be done, and this adds how.
 static void write_warnings(const struct context *context, const struct compromise *compromise,
-                           uint64_t suspect) {
-    struct notice warnings[SESSION_MAX_NOTICES + 2];
+                           uint64_t suspect, bool has_unlike_replicates) {
+    struct notice warnings[SESSION_MAX_NOTICES + 3];
     size_t count = session_warnings(context->session, warnings);
     if (context_space(context)->objectives > 0) {
         count += session_front_warnings(context->session, compromise, warnings + count);
@@ -184,6 +185,13 @@ static void write_warnings(const struct context *context, const struct compromis
                  "may be a find or a slip: check it, and repeat or correct it.",
                  suspect);
         count++;
+    }
+    if (has_unlike_replicates) {
+        warnings[count++] = (struct notice){
+            "unlike_replicates",
+            "The entries of \"values\" keep lying far apart, like different quantities. They count "
+            "as replicates of one, so the search follows their median. To optimise several, create "
+            "a session with \"objectives\"; to just record the others, tell them as \"metrics\"."};
     }
     write_notices(context->out, "warnings", warnings, count);
 }
@@ -220,7 +228,9 @@ bool handle_status(struct context *context) {
     if (!write_recommended(context, &suspect) || !write_workers(context)) {
         return false;
     }
-    write_warnings(context, &compromise, suspect);
+    bool has_unlike_replicates =
+        spec->space.objectives == 0 && unlike_replicates_found(context->entry, &status);
+    write_warnings(context, &compromise, suspect, has_unlike_replicates);
     emit_text(out, "role", role_names[grant_role_for(context->grant, identity->name) - 1]);
     emit_text(out, "uid", identity->uid);
     emit_time(out, "created_at", identity->created_at);

@@ -4,6 +4,7 @@
 #include "core/policy/methods.h"
 #include "server/api/codec/json_read.h"
 #include "server/api/request_limits.h"
+#include "server/api/spec/foreign_names.h"
 #include "server/api/spec/outputs_read.h"
 #include "server/api/spec/space_read.h"
 #include "server/support/entropy.h"
@@ -45,7 +46,8 @@ static bool patch_number(const struct field *field, double min, double fallback,
 }
 
 bool spec_read_stop(const struct field *field, const struct space *space, struct stop_rules *stop) {
-    static const char *const known[] = {"target", "max_evaluations", "tol_x", "tol_value", NULL};
+    static const char *const known[] = {"target", "max_evaluations", "max_seconds",
+                                        "tol_x",  "tol_value",       NULL};
     struct stop_rules defaults = stop_rules_default();
     struct field budget = field_member(field, "max_evaluations");
     if (space->objectives > 0 && field_is_given(MEMBER(field, "target"))) {
@@ -59,7 +61,12 @@ bool spec_read_stop(const struct field *field, const struct space *space, struct
     if (budget.value) {
         stop->max_evaluations = defaults.max_evaluations;
     }
+    if (MEMBER(field, "max_seconds")->value) {
+        stop->max_seconds = defaults.max_seconds;
+    }
     return field_object(field, known) &&
+           field_number(MEMBER(field, "max_seconds"), 0.001, STOP_MOST_SECONDS,
+                        &stop->max_seconds) &&
            patch_number(MEMBER(field, "target"), -DBL_MAX, defaults.target, &stop->target) &&
            field_integer(&budget, 1, LIMIT_INTEGER, &stop->max_evaluations) &&
            patch_number(MEMBER(field, "tol_x"), 0, defaults.tol_x, &stop->tol_x) &&
@@ -180,6 +187,7 @@ bool spec_read(const struct field *root, const struct space *existing, struct sp
         read_restarts(MEMBER(root, "restarts"), &changeable->stop, &spec->restarts) &&
         field_copy_text(MEMBER(root, "description"), LIMIT_DESCRIPTION, &changeable->description);
     if (!ok) {
+        foreign_names_advise(root);
         spec_free(spec);
     }
     return ok;

@@ -273,6 +273,7 @@ static void read_rules(const json_t *root, struct spec *spec) {
     struct stop_rules *stop = &spec->changeable.stop;
     stop->target = member_or(given, "target", NAN);
     stop->max_evaluations = count_or(given, "max_evaluations", 0);
+    stop->max_seconds = fmin(fmax(member_or(given, "max_seconds", 0), 0), STOP_MOST_SECONDS);
     stop->tol_x = member_or(given, "tol_x", stop->tol_x);
     stop->tol_value = member_or(given, "tol_value", stop->tol_value);
 

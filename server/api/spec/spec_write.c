@@ -138,6 +138,9 @@ static void write_stop(struct buffer *out, const struct stop_rules *stop) {
     if (stop->max_evaluations) {
         emit_count(out, "max_evaluations", stop->max_evaluations);
     }
+    if (stop->max_seconds > 0) {
+        emit_number(out, "max_seconds", stop->max_seconds);
+    }
     emit_number(out, "tol_x", stop->tol_x);
     emit_number(out, "tol_value", stop->tol_value);
     emit_end_object(out);

@@ -33,6 +33,8 @@ function whyStopped({ status, spec, objective }) {
       return verdict("good", "Settled", `Nothing nearby does better. ${again}`);
     case "exhausted":
       return verdict("good", "All tried", detail);
+    case "max_seconds":
+      return verdict("caution", "Time is up", "The time limit has passed. Results still count.");
     case "stagnation":
       return verdict("caution", "No longer improving", `It has gained nothing for long. ${again}`);
     case "diverged":
