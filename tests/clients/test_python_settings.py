@@ -120,3 +120,14 @@ def test_tls_to_a_plain_port_is_not_retried(daemon):
     with pytest.raises(cmaesd.Error) as caught:
         cmaesd.Client(daemon.url.replace("http:", "https:"), retry_for=0, timeout=5).list()
     assert caught.value.code == "tls_failed"
+
+
+def test_an_imported_session_goes_on_with_the_same_typed_settings(daemon, tmp_path):
+    session, client, file = create(daemon), cmaesd.Client(daemon.url), tmp_path / "s.json"
+    session.tell(session.ask(given=SETTING), 1)
+    session.export(file)
+    copy = client.import_session("copy", file)
+    assert repr(copy.trial(1).params) == repr(SETTING)
+    assert repr(copy.ask().params) == repr(session.ask().params)
+    with pytest.raises(cmaesd.ConflictError):
+        client.import_session("copy", file)

@@ -3,7 +3,9 @@
 import builtins
 import math
 import os
+import uuid
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from ._channel import SESSIONS, Channel, pages, session_path
@@ -103,6 +105,12 @@ class Client:
         return Session(
             Channel(self._transport, name, status["uid"], self._worker, objectives, settings)
         )
+
+    def import_session(self, name: str, path: str | os.PathLike[str]) -> Session:
+        """Creates a session from a file of `Session.export`. A taken name is a ConflictError."""
+        route, content = f"{session_path(name)}/import", Path(path).read_bytes()
+        self._transport.send(Request("POST", route, content, uuid.uuid4().hex))
+        return self.open(name)
 
     def list(self) -> builtins.list[Summary]:
         """All sessions, by name."""

@@ -292,6 +292,11 @@ class Session:
         route = with_query(f"{self._channel.path}/trials{ending}", {"status": status, **query})
         Path(path).write_bytes(self._channel.transport.download(route, _SHEET_TYPES[ending]))
 
+    def export(self, path: str | os.PathLike[str]) -> None:
+        """Saves the whole session as one file, for `Client.import_session`."""
+        route = f"{self._channel.path}/export"
+        Path(path).write_bytes(self._channel.transport.download(route, "application/json"))
+
     def correct(self, trial: TrialOrId, **fields: Any) -> Trial:
         """Changes `value`, `values`, `constraints`, `status`, `note` or `metrics`, on record.
 
