@@ -199,7 +199,7 @@ def test_a_result_that_cannot_be_is_refused_with_the_fix(daemon, session):
         ({"objectives": 3}, "/objectives", "list of 2"),
         ({"objectives": [1, 2, 3]}, "/objectives", "list of 2"),
         ({"objectives": [1, "high"]}, "/objectives/1", "a number"),
-        ({"objectives": [1, []]}, "/objectives/1", "a number"),
+        ({"objectives": [1, []]}, "/objectives/1", "1 to 1000 entries"),
         ({"objectives": [[1, 2], [1, True]]}, "/objectives/1/1", "a number"),
         ({"objectives": [1, [2] * 1001]}, "/objectives/1", "1000"),
         ({"objectives": [None, 2], "status": "failed"}, "/objectives/1", "Leave one"),

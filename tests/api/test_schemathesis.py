@@ -109,4 +109,11 @@ def test_generated_requests_get_documented_replies(daemon, schema, uids, method,
         run(GenerationMode.POSITIVE, http)
         if operation.body or operation.query:
             run(GenerationMode.NEGATIVE, http)
+        # No generated file has the right checksum.
+        if route.endswith("/import"):
+            file = daemon.client().session("several").get("/export")
+            case = operation.Case(path_parameters={"name": "copy"}, body=file)
+            response = case.call(base_url=daemon.url, session=http, timeout=60)
+            seen.append(response.status_code)
+            case.validate_response(response, checks=CHECKS)
     assert min(seen) < 300, "no request got through to the handler"
