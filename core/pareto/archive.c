@@ -39,6 +39,12 @@ struct frame archive_frame(const struct archive *archive) {
                         archive->is_noisy ? FRAME_NARROW_MARGIN : FRAME_WIDE_MARGIN);
 }
 
+const double *archive_features(const struct archive *archive, size_t position) {
+    size_t row = history_view_find_id(archive->history, archive->front.members[position].id);
+    // Only a damaged state has a member without a row.
+    return history_view_row(archive->history, row < archive->history->count ? row : 0);
+}
+
 static size_t parent_position(const struct archive *archive, uint64_t trial) {
     size_t low = 0;
     size_t high = archive->parent_count;

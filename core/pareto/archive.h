@@ -43,6 +43,8 @@ bool archive_drop_forgotten(struct archive *archive);
 
 // It must not be empty.
 struct frame archive_frame(const struct archive *archive);
+// The setting of the member at this position.
+const double *archive_features(const struct archive *archive, size_t position);
 // NULL unless the trial is a member.
 struct parent *archive_parent(const struct archive *archive, uint64_t trial);
 // The position of the member that adds the most to the hypervolume, for the tries that it has had.

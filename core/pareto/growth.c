@@ -9,7 +9,7 @@ static double limit_of(const struct archive *archive, size_t objective) {
     return fmin(goal_cost_limit(archive->history->goal, objective), INFINITY);
 }
 
-static bool has_same_limits(const struct growth *growth, const struct archive *archive) {
+static bool has_same_limits(const struct archive_growth *growth, const struct archive *archive) {
     size_t same = 0;
     while (same < archive->front.objectives && growth->limits[same] == limit_of(archive, same)) {
         same++;
@@ -17,7 +17,7 @@ static bool has_same_limits(const struct growth *growth, const struct archive *a
     return same == archive->front.objectives;
 }
 
-void growth_check(struct growth *growth, const struct archive *archive, uint64_t results) {
+void growth_check(struct archive_growth *growth, const struct archive *archive, uint64_t results) {
     const struct front *front = &archive->front;
     uint64_t interval =
         RESULTS_PER_CHECK + RESULTS_PER_CHECK_AND_VARIABLE * archive->history->space->dimension;
@@ -36,12 +36,13 @@ void growth_check(struct growth *growth, const struct archive *archive, uint64_t
     growth->volume = hypervolume(front, frame.reference);
 }
 
-bool growth_is_below(const struct growth *growth, const struct archive *archive, double tolerance) {
+bool growth_is_below(const struct archive_growth *growth, const struct archive *archive,
+                     double tolerance) {
     return growth->is_known && has_same_limits(growth, archive) && growth->gain < tolerance;
 }
 
 void growth_fields(void *state, struct tagged *fields) {
-    struct growth *growth = state;
+    struct archive_growth *growth = state;
     tagged_count(fields, 1, &growth->results);
     tagged_reals(fields, 2, growth->limits, SPACE_MAX_OBJECTIVES);
     tagged_reals(fields, 3, growth->reference, SPACE_MAX_OBJECTIVES);

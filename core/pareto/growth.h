@@ -4,7 +4,7 @@
 #include "core/pareto/archive.h"
 
 // A zeroed struct knows of no growth yet.
-struct growth {
+struct archive_growth {
     // As of the last check.
     uint64_t results;
     double limits[SPACE_MAX_OBJECTIVES];
@@ -16,8 +16,9 @@ struct growth {
 };
 
 // After so many results of the run.
-void growth_check(struct growth *growth, const struct archive *archive, uint64_t results);
+void growth_check(struct archive_growth *growth, const struct archive *archive, uint64_t results);
 // Under today's limits.
-bool growth_is_below(const struct growth *growth, const struct archive *archive, double tolerance);
+bool growth_is_below(const struct archive_growth *growth, const struct archive *archive,
+                     double tolerance);
 
 tagged_walk growth_fields;

@@ -152,7 +152,7 @@ bool pareto_learn(void *state, const struct method_generation *news, struct faul
 bool pareto_refit(void *state, struct fault *fault) {
     struct pareto_run *run = state;
     forecast_untune(&run->forecast);
-    run->growth = (struct growth){0};
+    run->growth = (struct archive_growth){0};
     if (!archive_rebuild(&run->archive, FIRST_STEP, run->occupancy.point)) {
         return FAIL_NO_MEMORY(fault);
     }

@@ -24,13 +24,6 @@ enum {
     RESULTS_BEFORE_PROBE = 3,
 };
 
-static void copy_member(const struct pareto_run *run, size_t turn, double *features) {
-    const struct front *front = &run->archive.front;
-    size_t row = history_view_find_id(run->history, front->members[turn % front->count].id);
-    vector_copy(features, history_view_row(run->history, row < run->history->count ? row : 0),
-                run->common.n);
-}
-
 // One repeat shows whether the results are noisy. On a grid the session would move it elsewhere.
 static bool is_probe_due(const struct pareto_run *run) {
     const struct space *space = run->common.space;
@@ -84,7 +77,8 @@ static bool propose_features(struct pareto_run *run, struct variation *variation
     *label = LABEL_FROM_MODEL;
     if (has_members && !is_steered && (run->is_exhausted || is_probe_due(run))) {
         *label = LABEL_PROBE;
-        copy_member(run, variation->key.draw, features);
+        size_t position = variation->key.draw % run->archive.front.count;
+        vector_copy(features, archive_features(&run->archive, position), run->common.n);
         return true;
     }
     bool has_proposed = false;

@@ -54,12 +54,6 @@ static void consider(struct refinement *refinement) {
     }
 }
 
-static const double *features_of_member(const struct archive *archive, size_t position) {
-    size_t row = history_view_find_id(archive->history, archive->front.members[position].id);
-    // Only a damaged state has a member without a row.
-    return history_view_row(archive->history, row < archive->history->count ? row : 0);
-}
-
 // The nearest member on one side of it, in one objective. Without one, the member itself.
 static size_t pick_neighbour(struct refinement *refinement, size_t position) {
     const struct front *front = &refinement->run->archive.front;
@@ -92,7 +86,7 @@ static void mutate(struct refinement *refinement, const double *from, double ste
 
 static void search_around(struct refinement *refinement, size_t position, double step) {
     const struct archive *archive = &refinement->run->archive;
-    const double *start = features_of_member(archive, position);
+    const double *start = archive_features(archive, position);
     for (size_t i = 0; i < CANDIDATES_PER_ROUND; i++) {
         size_t neighbour = (double)i < BLENDED_SHARE * (double)CANDIDATES_PER_ROUND
                                ? pick_neighbour(refinement, position)
@@ -100,7 +94,7 @@ static void search_around(struct refinement *refinement, size_t position, double
         if (neighbour == position) {
             mutate(refinement, start, step);
         } else {
-            variation_blend(refinement->variation, start, features_of_member(archive, neighbour),
+            variation_blend(refinement->variation, start, archive_features(archive, neighbour),
                             refinement->candidate);
             consider(refinement);
         }
@@ -125,7 +119,7 @@ bool refine_front(struct pareto_run *run, struct variation *variation, double *f
                                     .best_score = -INFINITY};
     size_t position = archive_most_promising(archive, &refinement.frame);
     *parent = archive->front.members[position].id;
-    vector_copy(features, features_of_member(archive, position), run->common.n);
+    vector_copy(features, archive_features(archive, position), run->common.n);
     bool ok =
         neighbourhood_fit(&refinement.neighbourhood, run->history, features, run->archive.is_noisy);
     if (ok) {

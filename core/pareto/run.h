@@ -25,7 +25,7 @@ struct pareto_run {
     struct forecast forecast;
     struct weighted_sum weighted_sum;
     struct repeats repeats;
-    struct growth growth;
+    struct archive_growth growth;
     uint64_t results;      // of its own trials, since the run began or its bounds changed
     uint64_t rounds;       // in which they came
     uint64_t dropped_rows; // by the history, when it was last learned from
